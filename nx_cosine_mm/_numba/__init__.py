@@ -1,6 +1,7 @@
-"""All that touches numba: how kernels are compiled and cached, and one LLVM intrinsic."""
+"""All that touches numba: how kernels are compiled, cached and handed their arrays."""
 
 from .compiling import helper, kernel, wide
 from .prefetching import prefetch
+from .references import by_reference
 
-__all__ = ["helper", "kernel", "prefetch", "wide"]
+__all__ = ["by_reference", "helper", "kernel", "prefetch", "wide"]

@@ -10,6 +10,8 @@ import numba
 import numpy as np
 from numba.extending import register_jitable
 
+from .linking import HelperCompiler
+
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILED = ("_numba", "models", "search")  # The packages that hold kernels and helpers.
@@ -49,4 +51,5 @@ def helper(function: Function) -> Function:
     A helper cannot allocate. In return it does no reference counting, which would otherwise
     cost more than the arithmetic whenever a tuple of arrays is passed.
     """
-    return cast(Function, register_jitable(_nrt=False, forceinline=True, **_OPTIONS)(function))
+    options = {"_nrt": False, "forceinline": True, "no_cfunc_wrapper": True, **_OPTIONS}
+    return cast(Function, register_jitable(pipeline_class=HelperCompiler, **options)(function))

@@ -12,10 +12,11 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from .._arrays import Array, row_of_entries
-from .._numba import helper
+from .._numba import by_reference, helper
 from .special import log_gamma
 
 
+@by_reference
 class Features(NamedTuple):
     """Counts in CSR form, with a pseudo-count and a sign for each column.
 

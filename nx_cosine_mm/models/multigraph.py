@@ -6,6 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, row_of_entries
+from .._numba import by_reference
 
 # The columns of `Multigraph.stats`. Each adds up when nodes are put in a group.
 OUT, IN, SELF, INNER, NODES = range(5)
@@ -14,6 +15,7 @@ _LEAST_DISPERSION = 1e-4  # Of its most. Weights that vary by under 1% would mag
 _LEAST_WEIGHT = np.float32(1e-30)  # Relative to the largest, so that none underflows to no edge.
 
 
+@by_reference
 class Multigraph(NamedTuple):
     """Symmetric edge counts in CSR form, between nodes or between groups of nodes.
 

@@ -5,10 +5,11 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array
-from .._numba import helper
+from .._numba import by_reference, helper
 from .multigraph import Multigraph
 
 
+@by_reference
 class Links(NamedTuple):
     """Scratch space for the edge counts from one node to each block."""
 

@@ -9,13 +9,14 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array
-from .._numba import helper, kernel, wide
+from .._numba import by_reference, helper, kernel, wide
 from ..models.features import log_predictive
 from ..models.multigraph import IN, INNER, NODES, OUT, SELF
 from ..models.neighbours import clear, gather
 from .partition import Partition, is_alone, list_another, list_near, shift
 
 
+@by_reference
 class Rates(NamedTuple):
     """Each community's rate, less the background's and as a log ratio to it."""
 

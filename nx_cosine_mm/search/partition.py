@@ -5,12 +5,13 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array
-from .._numba import helper
+from .._numba import by_reference, helper
 from ..models.features import Features, count_features
 from ..models.multigraph import INNER, NODES, Multigraph
 from ..models.neighbours import Links
 
 
+@by_reference
 class Partition(NamedTuple):
     """A partition of ``graph`` in ``h`` communities, with the sums that a move changes."""
 

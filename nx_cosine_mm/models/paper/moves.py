@@ -6,13 +6,14 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import helper, wide
+from ..._numba import by_reference, helper, wide
 from .likelihood import FLOOR, fill_cosines, node_log_likelihood
 
 # This many ratios of terms, each within 1 / FLOOR of 1, cannot overflow.
 _MAX_RATIOS = 20
 
 
+@by_reference
 class State(NamedTuple):
     """Memberships, and each node's log-likelihood, which is kept because most proposals fail.
 

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array, row_of_entries
-from ..._numba import kernel
+from ..._numba import by_reference, kernel
 from ..chain import Tick, blocks
 from ..features import Features
 from ..moments import Moments
@@ -32,6 +32,7 @@ class Problem(NamedTuple):
     memberships: sparse.csr_array | None = None
 
 
+@by_reference
 class _Workspace(NamedTuple):
     """All that the kernel of a chain reads and writes."""
 
@@ -116,12 +117,12 @@ def _advance(
     trace: Array,
     rng: np.random.Generator,
 ) -> tuple[int, int]:
-    graph, features, state, statistics, tally = workspace
+    graph, state = workspace.graph, workspace.state
     accepted = proposed = 0
     for sweep in range(len(trace)):
-        trace[sweep] = update_parameters(graph, state, statistics, overlap, rng)
-        taken, tried = sweep_nodes(graph, features, state, repeats, rng)
+        trace[sweep] = update_parameters(graph, state, workspace.statistics, overlap, rng)
+        taken, tried = sweep_nodes(graph, workspace.features, state, repeats, rng)
         accepted, proposed = accepted + taken, proposed + tried
         if keep:
-            record(state, tally)
+            record(state, workspace.tally)
     return accepted, proposed

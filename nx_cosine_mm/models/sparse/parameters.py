@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import helper
+from ..._numba import by_reference, helper
 from ..multigraph import IN, OUT, SELF, Multigraph
 from ..special import binomial
 from .changes import LARGE_PRODUCT, RATE, SMALL_PRODUCT, spread_rates
@@ -18,6 +18,7 @@ from .posterior import LEARN, PROPORTION_PRIOR
 from .state import State, add_to_totals
 
 
+@by_reference
 class Statistics(NamedTuple):
     """What the parameters' conditional distributions depend on."""
 
@@ -137,10 +138,11 @@ def count_exposures(graph: Multigraph, state: State, statistics: Statistics) -> 
     """
     h, out, into, expected = state.h, 0.0, 0.0, 0.0
     for k in range(h):
-        state.totals[k, OUT] = state.totals[k, IN] = 0
-    for array in statistics:
-        for at in range(len(array)):
-            array[at] = 0
+        state.totals[k, OUT] = state.totals[k, IN] = statistics.firsts[k] = 0
+    for k in range(h + 1):
+        statistics.counts[k] = statistics.exposures[k] = statistics.pure[k] = 0
+    for size in range(len(statistics.sizes)):
+        statistics.sizes[size] = 0
     for i in range(state.n):
         add_to_totals(graph, state, i, 1.0)
         out, into = out + graph.stats[i, OUT], into + graph.stats[i, IN]

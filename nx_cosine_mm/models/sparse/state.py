@@ -8,7 +8,7 @@ from scipy import sparse
 from scipy.special import comb, gammaln
 
 from ..._arrays import Array
-from ..._numba import helper
+from ..._numba import by_reference, helper
 from ..block_sums import block_totals, exposures, outside
 from ..features import Features, feature_totals
 from ..multigraph import IN, INNER, OUT, Multigraph
@@ -17,6 +17,7 @@ from .posterior import Point
 MAX_MEMBERSHIPS = 8  # Few nodes have the edges to show more, and a row of 8 is one cache line.
 
 
+@by_reference
 class Focus(NamedTuple):
     """Scratch space for the neighbours of one node. `changes.focus_on` fills it."""
 
@@ -43,6 +44,7 @@ def _new_focus(h: int, degree: int, width: int) -> Focus:
     )
 
 
+@by_reference
 class State(NamedTuple):
     """Memberships and parameters.
 

@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import helper
+from ..._numba import by_reference, helper
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
 from .state import State, unit_sum
 
@@ -13,6 +13,7 @@ _FEWEST_SLOTS = 16  # Twice what a node can hold at once, so that only a stray v
 _CELLS = 500_000  # A small graph gets more slots, up to this many in all: 26 MB.
 
 
+@by_reference
 class Tally(NamedTuple):
     """Sums by slot and then node, so that the slots that few nodes need are seldom touched."""
 
