@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy import sparse
 
 Array = NDArray[Any]
 
@@ -21,6 +22,12 @@ def row_argmax(indptr: Array, indices: Array, data: Array) -> Array:
     starts = indptr[:-1]
     tops = np.flatnonzero(data == np.repeat(np.maximum.reduceat(data, starts), np.diff(indptr)))
     return indices[tops[np.searchsorted(tops, starts)]]
+
+
+def one_hot(labels: Array, h: int) -> sparse.csr_array:
+    """Return a row for each label, with a 1 in its column."""
+    rows = np.arange(len(labels) + 1, dtype=np.int32)
+    return sparse.csr_array((np.ones(len(labels)), labels, rows), shape=(len(labels), h))
 
 
 def renumber(labels: Array) -> tuple[Array, int]:

@@ -6,7 +6,9 @@ from typing import Any, Literal
 
 from .arguments import check_choices, checked_power, checked_settings, is_auto, make_workers
 from .graphs.attributes import read_attributes
+from .graphs.known import read_known
 from .graphs.read import read_graph
+from .graphs.weights import igraph_weights, is_per_edge
 from .results.fitting import fit_record
 from .results.recipe import Recipe
 from .results.result import Result
@@ -18,7 +20,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     *,
     model: Literal["sparse", "paper"] = "sparse",
     method: Literal["mcmc", "map"] = "mcmc",
-    weight: Hashable | None = "weight",
+    weight: Hashable | Sequence[float] | None = "weight",
     weight_power: float | Literal["auto"] = "auto",
     seed: Any = None,
     alpha: float | Sequence[float] | None = None,
@@ -29,6 +31,8 @@ def cosine_mixed_membership(  # noqa: PLR0913
     as_printed: bool = False,
     overlap: float | Literal["auto"] = "auto",
     attributes: Any = None,
+    fixed: Any = None,
+    bipartite: Any = None,
     n_jobs: int | None = None,
     executor: Executor | None = None,
     progress: bool | None = None,
@@ -45,7 +49,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
 
     Parameters
     ----------
-    G : NetworkX graph, igraph.Graph, or square NumPy or SciPy matrix
+    G : NetworkX graph, igraph.Graph, NumPy or SciPy matrix, or adjacency DataFrame
         It may be directed, and is never changed. Parallel edges add; loops are ignored.
     h : int, iterable of int, or "auto"
         The number of communities; candidates to choose it from; or "auto" to choose freely.
@@ -54,14 +58,15 @@ def cosine_mixed_membership(  # noqa: PLR0913
         The paper's model treats edges as binary, and takes at most 5,000 nodes.
     method : {"mcmc", "map"}
         Sample the posterior, or optimise the sparse model: faster, but with no uncertainty.
-    weight : hashable or None
+    weight : hashable, sequence or None
         The edge attribute that holds the weight; an edge without it has weight 1. None ignores
-        weights.
+        weights. For an igraph graph it can also be a weight for each edge.
     weight_power : float or "auto"
         Sparse model only: weights are raised to this power. 0 ignores their size and 1 takes them
         as given. By default it is learnt, and ``result.method_parameters`` holds it.
     seed : int, random.Random, numpy.random.Generator, numpy.random.RandomState or None
-        The same seed gives the same result, wherever and on however many threads it runs.
+        The same seed gives the same result, wherever and on however many threads it runs. With
+        None, one is drawn from Python's `random`.
     alpha : float or sequence of h floats, optional
         The Dirichlet prior of a node's weights. By default 4 for the sparse model, where it
         covers only the node's own communities, and 1/h for the paper's.
@@ -69,16 +74,23 @@ def cosine_mixed_membership(  # noqa: PLR0913
         The sweeps that each chain discards and keeps, and the number of chains. The paper's model
         has 5,000, 10,000 and 4. The sparse model starts with many short chains, and extends those
         of the three that are not given until the result is stable.
-    init : array of shape (n, h), list of node sets, or Result, optional
-        Where all chains start, in place of a search for each.
+    init : array or DataFrame of shape (n, h), node sets, clustering or Result, optional
+        Where all chains start, in place of a search for each. A result may be for an earlier
+        state of the graph, with other nodes.
     as_printed : bool
         Paper's model only: accept moves by the ratio that its Algorithm 1 prints, which counts
         the prior twice.
     overlap : float or "auto"
         Sparse model only: the prior share of nodes with several communities. 0 allows none.
-    attributes : list of names, matrix or DataFrame, optional
-        Sparse model only: node attributes, or a row of them for each node in the order of `G`.
-        Categories, numbers and word counts, with None or NaN where missing.
+    attributes : list of names, matrix, Series or DataFrame, optional
+        Sparse model only: node attributes, or a row of them for each node, by its index or else
+        in the order of `G`. Categories, numbers and word counts; None, NaN or NA where missing.
+    fixed : mapping or Series from node to label, or a node attribute's name, optional
+        Sparse model only: known labels. Each is a community, in which its nodes stay;
+        ``result.names`` says which. `h` may be larger than the number of labels.
+    bipartite : True, the nodes of one side, or a node attribute's name, optional
+        Sparse model only: expect no edge within a side. True reads NetworkX's ``bipartite``
+        attribute or igraph's ``type``, and takes a matrix's rows and then its columns as the nodes.
     n_jobs : int, optional
         The number of threads; by default, or with -1, one for each core.
     executor : concurrent.futures.Executor, optional
@@ -127,13 +139,16 @@ def cosine_mixed_membership(  # noqa: PLR0913
         as_printed=as_printed or None,
         overlap=None if is_auto(overlap) else overlap,
         attributes=attributes,
+        fixed=fixed,
+        bipartite=None if bipartite is False else bipartite,
         weight_power=None if is_auto(weight_power) else weight_power,
         burn_in=burn_in,
         draws=draws,
         chains=chains,
     )
     with make_workers(n_jobs, executor, progress) as workers:
-        network = read_graph(G, weight)
+        network = read_graph(G, weight, bipartite)
+        known, names = (None, ()) if fixed is None else read_known(G, fixed, network)
         described = [] if attributes is None else read_attributes(G, attributes, network)
         settings = checked_settings(
             network,
@@ -149,5 +164,9 @@ def cosine_mixed_membership(  # noqa: PLR0913
             chains=chains,
             as_printed=as_printed,
             init=init,
+            known=known,
+            names=names,
         )
+        if is_per_edge(weight):  # A copy, as the caller may change theirs.
+            weight = [float(value) for value in igraph_weights(G, weight) or ()]
         return Result(fit_record(G, network, Recipe(weight, described, settings), workers))

@@ -5,15 +5,20 @@ import random
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
+from itertools import islice
 from numbers import Real
 from typing import Any
 
 import numpy as np
 
-from .graphs.memberships import read_memberships
+from .graphs.memberships import read_memberships, with_known
 from .graphs.network import Network
 from .inference.settings import Settings
 from .inference.workers import Workers, available_cores
+
+# Limits far above real use. Beyond them a number is a slip, and would only exhaust time or memory.
+_MOST = {"burn_in": 10**10, "draws": 10**10, "chains": 10_000}
+_MOST_CANDIDATES = 1_000
 
 
 def check_choices(model: Any, method: Any, **options: Any) -> None:
@@ -30,7 +35,7 @@ def check_choices(model: Any, method: Any, **options: Any) -> None:
         "as_printed": ("model", model, "paper"),
         "overlap": ("model", model, "sparse"),
         "weight_power": ("model", model, "sparse"),
-        "attributes": ("model", model, "sparse"),
+        **dict.fromkeys(("attributes", "fixed", "bipartite"), ("model", model, "sparse")),
         **dict.fromkeys(("burn_in", "draws", "chains"), ("method", method, "mcmc")),
     }
     for option, value in options.items():
@@ -51,9 +56,16 @@ def checked_settings(network: Network, **arguments: Any) -> Settings:
     """Return the arguments in their plain forms."""
     given = Settings(**arguments)
     count, concentration = checked_h(given.h, network.n), _checked_alpha(given.alpha)
-    start = None if given.init is None else read_memberships(given.init, network)
-    if start is not None:
+    start = newcomers = None
+    if given.init is not None:
+        keeps_h = count is not None or isinstance(concentration, tuple)
+        start, newcomers = read_memberships(given.init, network, keeps_h)
         count = _h_of_init(count, start.shape[1], network.n)
+        newcomers = None if keeps_h else newcomers
+    if given.known is not None:
+        count = _h_for_labels(count, len(given.names))
+        start = None if start is None else with_known(start, given.known)
+        newcomers = None if newcomers is None else newcomers[given.known[newcomers] < 0]
     if isinstance(concentration, tuple) and len(concentration) != count:
         raise ValueError(
             f"alpha has {len(concentration)} entries, but h is "
@@ -72,12 +84,19 @@ def checked_settings(network: Network, **arguments: Any) -> Settings:
         chains=_checked_length("chains", given.chains, least=1),
         as_printed=bool(given.as_printed),
         init=start,
+        newcomers=newcomers,
         seed=_checked_seed(given.seed),
     )
 
 
 def _checked_length(name: str, value: Any, least: int) -> int | None:
-    return None if value is None else whole_number(name, value, least)
+    if value is None:
+        return None
+    if (length := whole_number(name, value, least)) > _MOST[name]:
+        raise ValueError(
+            f"{name} can be at most {_MOST[name]:,}, not {length:,}. Leave it out for the default."
+        )
+    return length
 
 
 def make_workers(n_jobs: Any, executor: Any, progress: Any) -> Workers:
@@ -98,7 +117,8 @@ def make_workers(n_jobs: Any, executor: Any, progress: Any) -> Workers:
 
 
 def _is_number(value: Any) -> bool:
-    return isinstance(value, Real) and not isinstance(value, bool) and math.isfinite(value)
+    is_finite = isinstance(value, int) or (isinstance(value, Real) and math.isfinite(value))
+    return is_finite and not isinstance(value, bool)
 
 
 def whole_number(name: str, value: Any, least: int, otherwise: str = "") -> int:
@@ -116,10 +136,16 @@ def checked_h(h: Any, n: int) -> int | tuple[int, ...] | None:
         return None
     several = isinstance(h, Iterable) and not isinstance(h, str | bytes)
     counts = set()
-    for value in h if several else [h]:
+    values = list(islice(h, _MOST_CANDIDATES + 1)) if several else [h]
+    for value in values:
         counts.add(count := whole_number("h", value, 1, ', or several such candidates, or "auto"'))
         if count > n:
             raise ValueError(f"h = {count}, but G has only {n} nodes. Pass an h from 1 to {n}.")
+    if len(values) > _MOST_CANDIDATES:
+        raise ValueError(
+            f"h can hold at most {_MOST_CANDIDATES:,} candidates, as each is searched. "
+            'Pass fewer, as with a step in the range, or "auto".'
+        )
     if not counts:
         raise ValueError(f'h={h!r} holds no candidates. Pass at least one, or "auto".')
     return tuple(sorted(counts)) if several else counts.pop()
@@ -132,6 +158,16 @@ def _h_of_init(h: int | tuple[int, ...] | None, columns: int, n: int) -> int:
             "Make them match, or leave h out."
         )
     return columns
+
+
+def _h_for_labels(h: int | tuple[int, ...] | None, labels: int) -> int | tuple[int, ...] | None:
+    """Return ``h`` without the candidates that are too few for the labels."""
+    if h is not None and np.max(h) < labels:
+        raise ValueError(
+            f"fixed has {labels} labels, but h is at most {np.max(h)}, and each label needs a "
+            f'community. Pass an h of {labels} or more, or "auto" and no init.'
+        )
+    return tuple(count for count in h if count >= labels) if isinstance(h, tuple) else h
 
 
 def _checked_alpha(alpha: Any) -> float | tuple[float, ...] | None:
@@ -168,9 +204,9 @@ def checked_power(power: Any, weight: Any) -> float | None:
 
 
 def _checked_seed(seed: Any) -> int:
-    """Return an integer. A generator gives one; None takes one from the operating system."""
+    """Return an integer. A generator gives one; with None, Python's own, as in NetworkX."""
     if seed is None:
-        return random.SystemRandom().getrandbits(53)
+        return random.getrandbits(53)
     if isinstance(seed, int | np.integer):
         return int(seed) if seed >= 0 else int(seed) % 2**64
     if isinstance(seed, np.random.Generator | np.random.RandomState | random.Random) or seed in (

@@ -28,3 +28,14 @@ def fit(request):
         return cosine_mixed_membership(G, h, **{"seed": 0} | request.param | options)
 
     return run
+
+
+@pytest.fixture(scope="session", params=["mcmc", "map"])
+def sparse_fit(request):
+    """The same for the sparse model alone."""
+    from nx_cosine_mm import cosine_mixed_membership
+
+    def run(G, h=2, **options):
+        return cosine_mixed_membership(G, h, **{"seed": 0, "method": request.param} | options)
+
+    return run

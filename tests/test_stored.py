@@ -61,7 +61,8 @@ def test_a_result_of_format_2():
     assert result.link_probability([(0, 1)])[0] > 0.5
     assert result.markers[0][0].value == "left"
     again = result.at(1).method_parameters
-    assert again == result.method_parameters | {"h": 1}
+    assert again == result.method_parameters | {"h": 1, "fixed": None, "bipartite": None}
+    assert result.names == (None, None)
 
 
 def test_the_parts_of_a_result_alone():

@@ -4,6 +4,7 @@ numba passes a tuple as all the numbers in it, some two hundred for a chain's st
 code that copies them takes longer than all the rest.
 """
 
+import zlib
 from typing import Any, TypeVar
 
 from numba import types
@@ -36,7 +37,8 @@ class _Reference(types.Type):
 
     @property
     def mangling_args(self) -> tuple[str, tuple[int]]:
-        return self.target.instance_class.__name__, (self._code,)
+        """A short name in the symbols, which would otherwise spell out every member."""
+        return self.target.instance_class.__name__, (zlib.crc32(self.name.encode()),)
 
 
 def by_reference(kind: Class) -> Class:
@@ -73,7 +75,7 @@ def _unbox(reference: _Reference, value: Any, c: Any) -> NativeValue:
 class _Members(AttributeTemplate):
     key = _Reference
 
-    def generic_resolve(self, reference: _Reference, name: str) -> Any:
+    def generic_resolve(self, reference: _Reference, name: str) -> Any:  # type: ignore[override]
         return reference.target[reference.fields.index(name)] if name in reference.fields else None
 
 

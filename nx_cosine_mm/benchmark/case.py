@@ -8,8 +8,9 @@ import networkx as nx
 import numpy as np
 
 from .._arrays import Array
+from ..graphs.labelled import igraph_groups, is_igraph, is_igraph_clustering, is_missing
 from ..graphs.network import Network
-from ..graphs.read import is_igraph, read_graph
+from ..graphs.read import read_graph
 
 # Communities as lists of rows of the network's adjacency matrix.
 Groups = list[list[int]]
@@ -24,6 +25,7 @@ class Task:
     source: Any = None  # The user's own graph, for the user's own methods.
     attributes: Any = None
     pairs: Array | None = None  # Pairs of rows whose edges are to be predicted.
+    known: Mapping[int, int] | None = None  # The labels of a few rows; the rest are to be inferred.
 
     def numbered(self, directed: bool) -> Network:
         """Return the network with its rows as labels; undirected unless ``directed``.
@@ -54,6 +56,7 @@ class Outcome(NamedTuple):
     probability: Array | None = None
     converged: bool | None = None
     levels: list[Groups] | None = None  # A partition for each level, coarse to fine.
+    classes: Array | None = None  # For each row, which of the task's known labels it is given.
 
 
 class Method(NamedTuple):
@@ -83,9 +86,9 @@ class Case:
     timing_only: bool = False  # Skip the scores that are slow on a large graph.
 
 
-def make_task(graph: Any, h: int | None, **extras: Any) -> Task:
+def make_task(graph: Any, h: int | None, bipartite: Any = None, **extras: Any) -> Task:
     """Return the task of finding ``h`` communities in a graph or matrix."""
-    return Task(read_graph(graph), h, **extras)
+    return Task(read_graph(graph, bipartite=bipartite), h, **extras)
 
 
 def groups_of(labels: Array) -> Groups:
@@ -108,8 +111,8 @@ def read_groups(communities: Any, network: Network, graph: Any, what: str) -> Gr
     """Read communities in any usual form. ``what`` names them in errors."""
     if isinstance(communities, str):
         communities = _node_attribute(graph, communities, network)
-    if hasattr(communities, "membership") and is_igraph(getattr(communities, "graph", None)):
-        communities = [[network.nodes[at] for at in group] for group in communities]
+    if is_igraph_clustering(communities):
+        communities = igraph_groups(communities, network)
     communities = getattr(communities, "communities", communities)
     if hasattr(communities, "items"):
         communities = _invert(dict(communities.items()))
@@ -144,6 +147,6 @@ def _invert(labels: Mapping[Hashable, Any]) -> list[list[Hashable]]:
     members: dict[Hashable, list[Hashable]] = {}
     for node, value in labels.items():
         for label in value if isinstance(value, list | set | frozenset) else [value]:
-            if label is not None and label == label:
+            if not is_missing(label):
                 members.setdefault(label, []).append(node)
     return list(members.values())

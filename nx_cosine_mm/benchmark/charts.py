@@ -6,7 +6,7 @@ from typing import Any
 from .._extras import require
 from ..results.plots.colours import colour
 
-_ACCURACIES = ("ami", "ari", "onmi", "auc")
+_ACCURACIES = ("ami", "ari", "onmi", "auc", "accuracy")
 _MARKERS = "os^Dv"
 
 

@@ -26,7 +26,7 @@ _FIELDS: tuple[str, ...] = (
     "published_ari",
     "published_nmi",
 )
-_FIELDS += (*stability.SCORES, "converged", "best_level", "finest_level")
+_FIELDS += (*stability.SCORES, "converged", "best_level", "finest_level", "accuracy")
 
 
 def _parser() -> argparse.ArgumentParser:

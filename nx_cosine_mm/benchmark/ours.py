@@ -27,6 +27,10 @@ def cosine(from_igraph: bool = False, **options: Any) -> Method:
         } | options
         if settings.pop("use_attributes", False):
             settings["attributes"] = task.attributes
+        if settings.pop("use_sides", False) and task.network.side is not None:
+            settings["bipartite"] = np.flatnonzero(task.network.side).tolist()
+        if task.known is not None:
+            settings["fixed"] = task.known
 
         def run() -> Result:
             result = cosine_mixed_membership(graph, **settings)
@@ -47,6 +51,7 @@ def _read_result(result: Any, task: Task) -> Outcome:
         link_scores=None if task.pairs is None else result.link_probability(task.pairs.tolist()),
         probability=np.array(list(result.hard.probability.values())) if sampled else None,
         converged=result.diagnostics.converged,
+        classes=np.array(result.names)[list(result.hard.labels.values())] if task.known else None,
     )
 
 

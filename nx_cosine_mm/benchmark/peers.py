@@ -106,6 +106,19 @@ def _adamic_adar(task: Task, seed: int) -> Callable[[], Array]:
     return lambda: np.array([score for _, _, score in nx.adamic_adar_index(graph, pairs)])
 
 
+def _classifier(name: str) -> Method:
+    def prepare(task: Task, seed: int) -> Callable[[], Any]:
+        graph = _networkx(task)
+        nx.set_node_attributes(graph, task.known, "label")
+        return partial(getattr(nx.node_classification, name), graph)
+
+    return Method(prepare, lambda found, task: Outcome(classes=np.array(found)), warm_up=False)
+
+
+CLASSIFIERS = {
+    "harmonic-function": _classifier("harmonic_function"),
+    "local-global-consistency": _classifier("local_and_global_consistency"),
+}
 PARTITIONS = {
     "greedy-modularity": _cdlib(
         "greedy_modularity", _networkx, lambda task, seed: {"weight": _weight(task)}

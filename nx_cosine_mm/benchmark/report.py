@@ -19,6 +19,7 @@ _TITLES = {
     "communities": "Communities found",
     "calibration": "Calibration error of the top membership",
     "onmi": "Overlapping NMI",
+    "accuracy": "Accuracy on the nodes whose labels were not given",
     "omega": "Omega index",
     "modularity": "Modularity",
     "sure": "Share of nodes with a probability of .95 or more",

@@ -44,6 +44,10 @@ class Scorer:
         case, scores = self._case, {}
         if case.linked is not None and link_scores is not None:
             scores["auc"] = self._metrics.roc_auc_score(case.linked, link_scores)
+        if case.truth and case.task.known and outcome.classes is not None:
+            true = _labels(case.truth, self._n)
+            true[list(case.task.known)] = -1
+            scores["accuracy"] = np.mean((outcome.classes == true)[true >= 0])
         as_cover = cover is not None and (self._truth_overlaps or partition is None)
         groups = cover if as_cover else partition
         if not groups:

@@ -16,6 +16,7 @@ BLOCK_MODELS = {
     "SBM5": ([40, 30, 20, 20], 0.02),
 }
 _INSIDE_BLOCKS = 0.8
+_HIDDEN = 0.1  # The share of edges that are hidden, to be predicted.
 
 
 def simple_graph(n: int, tails: Array, heads: Array) -> sparse.csr_array:
@@ -51,6 +52,39 @@ def planted(
     heads = np.where(rng.random(m) < mixing, rng.integers(n, size=m), nodes[inside])
     truth = [sorted(group.tolist()) for group in np.split(nodes, np.cumsum(sizes)[:-1])]
     return simple_graph(n, nodes[places], heads), truth
+
+
+def users_and_items(
+    users: int, items: int, h: int, degree: float, mixing: float, seed: int
+) -> tuple[sparse.csr_array, Groups]:
+    """Draw h groups of users, who come first, and of items. The degrees of both are lognormal."""
+    rng, m = np.random.default_rng(seed), int(users * degree)
+    labels, activity = np.arange(users + items) % h, rng.lognormal(size=users + items)
+
+    def draw(nodes: Array, count: int) -> Array:
+        return rng.choice(nodes, count, p=activity[nodes] / activity[nodes].sum())
+
+    shelf, tails = users + np.arange(items), draw(np.arange(users), m)
+    heads, loyal = draw(shelf, m), rng.random(m) >= mixing
+    for k in range(h):
+        chosen = loyal & (labels[tails] == k)
+        heads[chosen] = draw(shelf[labels[shelf] == k], chosen.sum())
+    return simple_graph(users + items, tails, heads), groups_of(labels)
+
+
+def hide_edges(graph: sparse.csr_array, seed: int) -> tuple[sparse.csr_array, Array, Array]:
+    """Hide a tenth of the edges, to be told from as many pairs that are not linked.
+
+    Return the rest of the graph, the pairs, and whether each is an edge.
+    """
+    rng, n = np.random.default_rng(seed), graph.shape[0]
+    edges = rng.permutation(np.column_stack(sparse.triu(graph).nonzero()))
+    hidden, seen = np.split(edges, [max(1, int(_HIDDEN * len(edges)))])
+    others = rng.integers(n, size=(10 * len(hidden) + 100, 2))
+    unlinked = (others[:, 0] != others[:, 1]) & (graph[others[:, 0], others[:, 1]] == 0)
+    pairs = np.concatenate([hidden, others[unlinked][: len(hidden)]])
+    rest = simple_graph(n, *seen.T) if len(seen) else graph
+    return rest, pairs, np.arange(len(pairs)) < len(hidden)
 
 
 def lfr(n: int, mixing: float, seed: int) -> tuple[sparse.csr_array, Groups]:

@@ -7,13 +7,12 @@ from itertools import pairwise
 from numbers import Real
 from typing import Any, NamedTuple
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
+from .labelled import check_rows, is_missing, is_pandas, node_values, rows_of_nodes
 from .network import Network, canonical_rows
-from .read import is_igraph
 
 # So many mostly zero columns of a matrix are read together, as the counts of words.
 _MIN_VOCABULARY = 10
@@ -31,7 +30,7 @@ class Attribute(NamedTuple):
 
 def read_attributes(graph: Any, attributes: Any, network: Network) -> list[Attribute]:
     """Return the attributes, with rows as in the network's adjacency matrix."""
-    if hasattr(attributes, "iloc") and hasattr(attributes, "columns"):
+    if is_pandas(attributes):
         found = _from_frame(attributes, network)
     elif sparse.issparse(attributes) or hasattr(attributes, "__array__") or _is_nested(attributes):
         found = _from_matrix(attributes, network.n, "column")
@@ -42,7 +41,10 @@ def read_attributes(graph: Any, attributes: Any, network: Network) -> list[Attri
                 "attributes must be a list of node attribute names or a matrix with a row a node, "
                 f"not {type(attributes).__name__}."
             )
-        found = [each for name in names for each in _encode(name, _node_values(graph, name))]
+        found = []
+        for name in names:
+            values = node_values(graph, name, "attributes", "them as a matrix with a row a node")
+            found += _encode(name, values)
     order = network.rows.argsort()
     return [_without_unique_values(each._replace(counts=each.counts[order])) for each in found]
 
@@ -60,51 +62,28 @@ def _without_unique_values(attribute: Attribute) -> Attribute:
     return Attribute(name, [values[at] for at in shared.tolist()], counts[:, shared])
 
 
-def _node_values(graph: Any, name: Hashable) -> list[Any]:
-    if isinstance(graph, nx.Graph):
-        known = {key for _, data in graph.nodes(data=True) for key in data}
-    elif is_igraph(graph):
-        known = set(graph.vs.attributes())
-    else:
-        raise ValueError(
-            f"attributes names {name!r}, but G is a matrix and has no node attributes. "
-            "Pass the attributes as a matrix with a row a node."
-        )
-    if name not in known:
-        raise ValueError(
-            f"attributes names {name!r}, which no node has. "
-            f"The nodes have {sorted(known, key=str) or 'no attributes'}."
-        )
-    return (
-        graph.vs[name]
-        if is_igraph(graph)
-        else [data.get(name) for _, data in graph.nodes(data=True)]
-    )
-
-
-def _check_rows(rows: int, n: int) -> None:
-    if rows != n:
-        raise ValueError(
-            f"attributes has {rows} rows, but G has {n} nodes. Give one a node, in G's order."
-        )
-
-
 def _from_frame(frame: Any, network: Network) -> list[Attribute]:
-    _check_rows(len(frame), network.n)
-    position = {label: at for at, label in enumerate(frame.index)}
-    if position.keys() == set(network.nodes):
-        frame = frame.iloc[[position[node] for node in network.nodes]]
-    frame = frame.astype(object).where(frame.notna(), None)
-    return [each for name, column in frame.items() for each in _encode(name, column.tolist())]
+    """Read a DataFrame or a Series by its index. A node with no row has missing values."""
+    rows, found = rows_of_nodes(frame.index, network, "attributes").tolist(), []
+    if frame.ndim == 1:
+        frame = frame.to_frame().set_axis(["column" if frame.name is None else frame.name], axis=1)
+    for name, column in frame.items():
+        values = [*column.tolist(), None]
+        found += _encode(name, [values[row] for row in rows])
+    return found
 
 
 def _from_matrix(matrix: Any, n: int, name: Hashable) -> list[Attribute]:
+    if np.ma.is_masked(matrix):
+        matrix = np.where(matrix.mask, np.array(None), matrix.data)
     if not sparse.issparse(matrix):
         matrix = np.asarray(matrix, dtype=None if isinstance(matrix, np.ndarray) else object)
         matrix = matrix[:, None] if matrix.ndim == 1 else matrix
     if matrix.ndim != 2:
         raise ValueError(f"attributes must have two dimensions, but its shape is {matrix.shape}.")
-    _check_rows(matrix.shape[0], n)
+    check_rows(matrix.shape[0], n, "attributes")
+    if matrix.dtype == object:
+        matrix = np.where(np.frompyfunc(is_missing, 1, 1)(matrix).astype(bool), np.nan, matrix)
     try:
         table = sparse.csc_array(matrix.astype(np.float64), copy=True)
     except (TypeError, ValueError):  # It holds text.
@@ -136,13 +115,9 @@ def _as_counts(table: sparse.csr_array) -> sparse.csr_array:
     return table if (table.data == np.floor(table.data)).all() else table / table.data.mean()
 
 
-def _is_missing(value: Any) -> bool:
-    return value is None or (isinstance(value, Real) and math.isnan(value))
-
-
 def _encode(name: Hashable, values: list[Any]) -> list[Attribute]:
     """Encode one attribute by the types of its values."""
-    values = [None if _is_missing(value) else value for value in values]
+    values = [None if is_missing(value) else value for value in values]
     known = [value for value in values if value is not None]
     if all(isinstance(value, Real) and not isinstance(value, bool) for value in known):
         return [_from_numbers(name, np.array(values, dtype=np.float64))]
@@ -168,9 +143,9 @@ def _bag(name: Hashable, value: Any) -> Mapping[Any, float]:
         return {}
     try:
         if not isinstance(value, Mapping):
-            return Counter(
-                value if isinstance(value, list | set | frozenset | np.ndarray) else [value]
-            )
+            words = value if isinstance(value, list | set | frozenset | np.ndarray) else [value]
+            return Counter(word for word in words if not is_missing(word))
+        value = {word: count for word, count in value.items() if not is_missing(count)}
         if all(0 <= count < math.inf for count in value.values()):
             return value
     except TypeError:

@@ -1,34 +1,79 @@
 """Read the memberships that a user gives as a start."""
 
+import re
 from collections.abc import Hashable, Iterable, Sequence
 from typing import Any
 
 import numpy as np
 from scipy import sparse
+from scipy.optimize import linear_sum_assignment
 
-from .network import Network
+from .._arrays import Array, one_hot, row_argmax
+from .labelled import igraph_groups, is_igraph_clustering, is_pandas, rows_of_nodes
+from .network import Network, nearest_labels
 
 _FORMS = "an n x h array, a list of node sets, or an earlier result"
 
 
-def read_memberships(init: Any, network: Network) -> sparse.csr_array:
-    """Return ``init`` with rows as in the network's adjacency matrix, each summing to 1."""
-    fuzzy = getattr(init, "fuzzy", init)
-    if hasattr(fuzzy, "sparse") and hasattr(fuzzy, "method_name"):
-        table = _from_result(list(fuzzy), fuzzy.sparse, network)
+def read_memberships(
+    init: Any, network: Network, keeps_h: bool
+) -> tuple[sparse.csr_array, Array | None]:
+    """Return ``init`` with rows as in the network's adjacency matrix, each summing to 1.
+
+    An earlier result may lack some nodes. They start with the nearest node that it has, and
+    their rows are returned too. Unless ``keeps_h``, communities whose members have all gone go too.
+    """
+    is_earlier = getattr(init, "method_name", None) == "CosineMM"
+    if is_earlier:
+        table = _from_result(init, network, keeps_h)
+    elif is_pandas(init) and init.ndim == 2:
+        table = _from_frame(init, network)
     elif sparse.issparse(init) or hasattr(init, "__array__") or _is_table(init, network.n):
         table = _from_array(init, network.n)
+    elif is_igraph_clustering(init):
+        table = _from_sets(igraph_groups(init, network), network)
     else:
         table = _from_sets(getattr(init, "communities", init), network)
     totals = table.sum(axis=1)
-    if not totals.all():
-        raise ValueError(
-            f"init gives node {network.nodes[int(totals.argmin())]!r} no community. "
-            "Give every node at least one."
-        )
-    table = (sparse.diags_array(1 / totals) @ table)[network.rows.argsort()]
+    if not totals.all() and not is_earlier:
+        raise _unplaced(network.nodes[int(totals.argmin())])
+    order = network.rows.argsort()
+    table = (sparse.diags_array(1 / np.where(totals, totals, 1)) @ table)[order]
     table.sum_duplicates()
-    return table
+    if totals.all():
+        return table, None
+    newcomers, labels = np.flatnonzero(totals[order] == 0), _largest(table)
+    nearest = np.maximum(nearest_labels(network.adjacency, labels)[newcomers], 0)
+    return with_labels(table, newcomers, nearest), newcomers
+
+
+def with_labels(table: sparse.csr_array, rows: Array, labels: Array) -> sparse.csr_array:
+    """Return ``table`` with each of ``rows`` wholly in its label, which may be a new column."""
+    n, h = table.shape[0], max(table.shape[1], labels.max(initial=0) + 1)
+    kept = sparse.diags_array(1.0 - np.isin(np.arange(n), rows)) @ table
+    kept.resize((n, h))
+    return kept + sparse.csr_array((np.ones(len(rows)), (rows, labels)), shape=(n, h))
+
+
+def with_known(table: sparse.csr_array, known: Array) -> sparse.csr_array:
+    """Put first the community that holds most of each label, and put the known nodes in it."""
+    rows, h = np.flatnonzero(known >= 0), table.shape[1]
+    shared = one_hot(known[rows], known.max() + 1).T @ table[rows]
+    named = linear_sum_assignment(shared.toarray(), maximize=True)[1]
+    order = np.append(named, np.setdiff1d(np.arange(h), named))
+    return with_labels(table[:, order].sorted_indices(), rows, known[rows])
+
+
+def _unplaced(node: Hashable) -> ValueError:
+    return ValueError(f"init gives node {node!r} no community. Give every node at least one.")
+
+
+def _largest(table: sparse.csr_array) -> Array:
+    """Return each row's largest community, or -1 for an empty row."""
+    labels, placed = np.full(table.shape[0], -1), np.flatnonzero(np.diff(table.indptr))
+    table = table[placed]
+    labels[placed] = row_argmax(table.indptr, table.indices, table.data)
+    return labels
 
 
 def _is_table(init: Any, n: int) -> bool:
@@ -37,6 +82,15 @@ def _is_table(init: Any, n: int) -> bool:
         return False
     rows = [row for row in init if isinstance(row, list | tuple | np.ndarray) and len(row) > 1]
     return len(rows) == n and all(isinstance(x, int | float | np.number) for x in rows[0])
+
+
+def _from_frame(frame: Any, network: Network) -> sparse.csr_array:
+    rows = rows_of_nodes(frame.index, network, "init")
+    if rows.min() < 0:
+        raise _unplaced(network.nodes[rows.argmin()])
+    # The table of `Result.to_pandas` has other columns beside the weights.
+    weights = [name for name in frame if re.fullmatch(r"membership_\d+", str(name))]
+    return _from_array((frame[weights] if weights else frame).iloc[rows], network.n)
 
 
 def _from_array(init: Any, n: int) -> sparse.csr_array:
@@ -57,14 +111,27 @@ def _from_array(init: Any, n: int) -> sparse.csr_array:
     return table
 
 
-def _from_result(
-    nodes: list[Hashable], table: sparse.csr_array, network: Network
-) -> sparse.csr_array:
-    position = {node: i for i, node in enumerate(nodes)}
-    for node in network.nodes:
-        if node not in position:
-            raise ValueError(f"init is a result for another graph: it lacks node {node!r}.")
-    return table[[position[node] for node in network.nodes]]
+def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_array:
+    """Return the rows of a result, or of one of its parts; empty ones for the nodes it lacks."""
+    fuzzy = getattr(earlier, "fuzzy", earlier)
+    if hasattr(fuzzy, "sparse"):
+        position, table = {node: i for i, node in enumerate(fuzzy)}, fuzzy.sparse
+    else:
+        position, groups = {}, earlier.communities
+        rows = [position.setdefault(node, len(position)) for group in groups for node in group]
+        columns = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+        table = sparse.csr_array((np.ones(len(rows)), (rows, columns)))
+    before = np.array([position.get(node, -1) for node in network.nodes])
+    if before.max() < 0:
+        raise ValueError(
+            f"init is a result for another graph: it has none of G's nodes, such as "
+            f"{network.nodes[0]!r}. Give both graphs the same labels, or leave init out."
+        )
+    if not keeps_h:
+        labels = _largest(table)
+        gone = np.setdiff1d(labels, labels[before[before >= 0]])
+        table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
+    return sparse.diags_array(1.0 * (before >= 0)) @ table[before]
 
 
 def _from_sets(communities: Any, network: Network) -> sparse.csr_array:
@@ -76,16 +143,11 @@ def _from_sets(communities: Any, network: Network) -> sparse.csr_array:
         raise ValueError(
             f"init must be {_FORMS}; this {type(communities).__name__} is none of them."
         )
-    position = {node: i for i, node in enumerate(network.nodes)}
-    table = sparse.dok_array((network.n, len(groups)))
-    for k, group in enumerate(groups):
-        for node in group:
-            if not isinstance(node, Hashable) or node not in position:
-                raise ValueError(f"init names {node!r}, which is not a node of G. Pass {_FORMS}.")
-            table[position[node], k] = 1
-    table = table.tocsr()
+    groups = [list(group) for group in groups]
+    rows = network.positions([node for group in groups for node in group], "init")
+    columns = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
     # A cover leaves isolated nodes out. Where they start makes no difference.
-    unplaced = ~network.has_edges()[network.rows] & (np.diff(table.indptr) == 0)
-    return sparse.csr_array(
-        table + sparse.csr_array(unplaced[:, None]) @ sparse.eye_array(1, len(groups))
-    )
+    isolated = np.setdiff1d(np.flatnonzero(~network.has_edges()[network.rows]), rows)
+    cells = np.append(rows, isolated), np.append(columns, 0 * isolated)
+    table = sparse.csr_array((np.ones(len(cells[0])), cells), shape=(network.n, len(groups)))
+    return table.minimum(1)

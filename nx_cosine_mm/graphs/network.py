@@ -1,14 +1,26 @@
 """The one form of a graph that the rest of the package sees."""
 
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
-from typing import Any
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import dijkstra
 
 from .._arrays import Array
+
+
+class Edges(NamedTuple):
+    """A graph as it was read. ``tails`` and ``heads`` are positions in ``nodes``."""
+
+    nodes: Sequence[Hashable]  # A range if the graph has no labels.
+    tails: Array
+    heads: Array
+    values: Sequence[Any] | Array | None
+    directed: bool | None  # None for a matrix, which is directed unless it is symmetric.
+    both_ways: bool  # Whether an undirected edge is already listed from each of its ends.
 
 
 @dataclass(frozen=True)
@@ -26,6 +38,10 @@ class Network:
         ``directed``.
     loops
         Row by row, the weight of the loops. No model uses them, but an export keeps them.
+    labelled
+        False if ``nodes`` are only positions, as for a matrix.
+    side
+        In a two-mode graph, row by row, whether the node is on the side of row 0.
     """
 
     nodes: tuple[Hashable, ...]
@@ -33,6 +49,8 @@ class Network:
     adjacency: sparse.csr_array
     directed: bool
     loops: Array
+    labelled: bool = True
+    side: Array | None = None
 
     @property
     def n(self) -> int:
@@ -45,6 +63,41 @@ class Network:
         if self.directed:
             linked[self.adjacency.indices] = True
         return linked
+
+    def positions(self, nodes: Sequence[Any], argument: str) -> Array:
+        """Return the place of each of ``nodes``, which the user gave as ``argument``."""
+        position = {node: i for i, node in enumerate(self.nodes)}
+        for node in nodes:
+            if not isinstance(node, Hashable) or node not in position:
+                raise ValueError(
+                    f"{argument} names {node!r}, which is not a node of G. "
+                    f"Use G's own labels, such as {self.nodes[0]!r}."
+                )
+        return np.array([position[node] for node in nodes], dtype=np.int64)
+
+    def oriented(self) -> "Network":
+        """Return a two-mode graph as arcs from one side to the other; any other as it is.
+
+        A model of out-degree times in-degree then expects no edge within a side (Barber, 2007).
+        """
+        if self.side is None:
+            return self
+        both = self.adjacency + self.adjacency.T if self.directed else self.adjacency
+        arcs = sparse.diags_array(1.0 * self.side) @ both
+        return replace(self, adjacency=arcs.sorted_indices(), directed=True)
+
+
+def nearest_labels(adjacency: sparse.csr_array, labels: Array) -> Array:
+    """Replace each label of -1 by that of the nearest node that has one, if any is in reach."""
+    arrays = adjacency.indices.astype(np.int32), adjacency.indptr.astype(np.int32)
+    *_, nearest = dijkstra(
+        sparse.csr_array((np.ones(adjacency.nnz), *arrays), shape=adjacency.shape),
+        directed=False,
+        indices=np.flatnonzero(labels >= 0),
+        return_predecessors=True,
+        min_only=True,
+    )
+    return np.where(nearest >= 0, labels[np.maximum(nearest, 0)], labels)
 
 
 def canonical_rows(nodes: Sequence[Any]) -> Array:

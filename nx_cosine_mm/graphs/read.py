@@ -1,66 +1,81 @@
 """Read each supported kind of graph."""
 
-import sys
-from collections.abc import Hashable, Sequence
+import os
+from collections.abc import Hashable
 from itertools import chain
-from typing import Any, NamedTuple
+from pathlib import Path
+from typing import Any
 
 import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array
-from .network import Network, adjacency_matrix, canonical_rows, flatten
-from .weights import DEFAULT_WEIGHT, checked_weights, unknown_weight, warn_of_near_names
+from .labelled import igraph_labels, is_igraph
+from .matrices import is_matrix, matrix_edges
+from .network import Edges, Network, adjacency_matrix, canonical_rows, flatten
+from .sides import read_sides, with_sides
+from .weights import (
+    DEFAULT_WEIGHT,
+    checked_weights,
+    igraph_weights,
+    is_per_edge,
+    unknown_weight,
+    warn_of_near_names,
+)
 
 # Two entries differ by rounding if by this share of the larger, as in single precision,
 _RELATIVE_ROUNDING = 1e-6
 _ABSOLUTE_ROUNDING = 1e-12  # or by this share of the median entry, as where a zero was expected.
+_READERS = {".gml": "gml", ".graphml": "graphml", ".gexf": "gexf", ".net": "pajek"}
 
 
-class _Edges(NamedTuple):
-    """A graph as it was read. ``tails`` and ``heads`` are positions in ``nodes``."""
-
-    nodes: Sequence[Hashable]
-    tails: Array
-    heads: Array
-    values: Sequence[Any] | Array | None
-    directed: bool | None  # None for a matrix, which is directed unless it is symmetric.
-    both_ways: bool  # Whether an undirected edge is already listed from each of its ends.
-
-
-def read_graph(graph: Any, weight: Hashable | None = DEFAULT_WEIGHT) -> Network:
-    """Return the network of a NetworkX graph, an igraph graph or a square matrix."""
+def read_graph(graph: Any, weight: Any = DEFAULT_WEIGHT, bipartite: Any = None) -> Network:
+    """Return the network of a NetworkX graph, an igraph graph, a matrix or a DataFrame."""
+    if isinstance(bipartite, bool | np.bool_):
+        bipartite = bool(bipartite) or None
+    if is_per_edge(weight) and not is_igraph(graph):
+        raise TypeError(
+            f"weight must be an edge attribute's name or None, not a {type(weight).__name__}: only "
+            "igraph numbers its edges. In NetworkX, use nx.set_edge_attributes(G, weights, "
+            '"weight"). In a matrix, the entries are the weights.'
+        )
     if isinstance(graph, nx.Graph):
-        return _network(_from_networkx(graph, weight))
-    if is_igraph(graph):
-        return _network(_from_igraph(graph, weight))
-    if sparse.issparse(graph) or isinstance(graph, np.ndarray):
-        return _network(_from_matrix(graph, weight))
-    raise TypeError(
-        "G must be a NetworkX graph, an igraph graph, or a square NumPy or SciPy matrix, "
-        f"not {type(graph).__name__}. For a list of edges, pass nx.Graph(edges)."
+        network = _network(_from_networkx(graph, weight))
+    elif is_igraph(graph):
+        network = _network(_from_igraph(graph, weight))
+    elif is_matrix(graph):
+        network = _network(matrix_edges(graph, weight, two_mode=bipartite is True))
+        if bipartite is True:
+            return with_sides(network, np.arange(network.n) < graph.shape[0])
+    else:
+        raise TypeError(
+            "G must be a NetworkX graph, an igraph graph, or a NumPy, SciPy or pandas matrix, "
+            f"not {type(graph).__name__}. {_way_to_a_graph(graph)}"
+        )
+    if bipartite is None:
+        return network
+    return with_sides(network, read_sides(graph, bipartite, network))
+
+
+def _way_to_a_graph(given: Any) -> str:
+    if not isinstance(given, str | os.PathLike):
+        return "For a list of edges, pass nx.Graph(edges)."
+    path = os.fsdecode(given)
+    suffix = Path(path.lower().removesuffix(".gz")).suffix
+    if suffix == ".csv":
+        return (
+            f"Read the file first: nx.from_pandas_edgelist(pd.read_csv({path!r})) if it has the "
+            f'columns source and target, or nx.read_edgelist({path!r}, delimiter=",").'
+        )
+    if suffix in _READERS:
+        return f"Read the file first: nx.read_{_READERS[suffix]}({path!r})."
+    return (
+        f"Read the file first: nx.read_edgelist({path!r}), or nx.read_weighted_edgelist if its "
+        "third column is a weight."
     )
 
 
-def is_igraph(graph: Any) -> bool:
-    """Tell whether ``graph`` is an igraph graph, without importing igraph."""
-    module = sys.modules.get("igraph")
-    return module is not None and isinstance(graph, module.Graph)
-
-
-def igraph_labels(graph: Any) -> Sequence[Hashable]:
-    """Return the vertices' names if each has one of its own, and otherwise their indices."""
-    for attribute in ("name", "_nx_name"):
-        if attribute in graph.vs.attributes():
-            names = graph.vs[attribute]
-            usable = all(name is not None and isinstance(name, Hashable) for name in names)
-            if usable and len(set(names)) == len(names):
-                return names
-    return range(graph.vcount())
-
-
-def _network(edges: _Edges) -> Network:
+def _network(edges: Edges) -> Network:
     nodes, tails, heads, values, directed, both_ways = edges
     n = len(nodes)
     if n == 0:
@@ -93,7 +108,7 @@ def _network(edges: _Edges) -> Network:
         )
     is_loop = tails == heads
     loops = np.bincount(rows[tails[is_loop]], weights[is_loop], n)
-    return Network(tuple(nodes), rows, adjacency, directed, loops)
+    return Network(tuple(nodes), rows, adjacency, directed, loops, not isinstance(nodes, range))
 
 
 def _is_nearly_symmetric(adjacency: sparse.csr_array) -> bool:
@@ -101,7 +116,7 @@ def _is_nearly_symmetric(adjacency: sparse.csr_array) -> bool:
     return bool(excess.max() <= _ABSOLUTE_ROUNDING * np.median(adjacency.data))
 
 
-def _from_networkx(graph: nx.Graph, weight: Hashable | None) -> _Edges:
+def _from_networkx(graph: nx.Graph, weight: Hashable | None) -> Edges:
     nodes = list(graph)
     position = {node: i for i, node in enumerate(nodes)}
     owners, neighbours = zip(*graph.adjacency(), strict=True) if nodes else ((), ())
@@ -120,43 +135,14 @@ def _from_networkx(graph: nx.Graph, weight: Hashable | None) -> _Edges:
         raise unknown_weight(weight, set(chain.from_iterable(data)))
     elif weight is not None:
         warn_of_near_names(set(chain.from_iterable(data)))
-    return _Edges(nodes, tails, heads, values, graph.is_directed(), both_ways=True)
+    return Edges(nodes, tails, heads, values, graph.is_directed(), both_ways=True)
 
 
-def _from_igraph(graph: Any, weight: Hashable | None) -> _Edges:
-    ends = flatten(graph.get_edgelist(), 2 * graph.ecount())
-    values = None
-    if weight in graph.es.attributes():
-        # None is how igraph says that an edge lacks an attribute that others have.
-        values = [1 if value is None else value for value in graph.es[weight]]
-    elif ends.size and weight not in (None, DEFAULT_WEIGHT):
-        raise unknown_weight(weight, set(graph.es.attributes()))
-    elif weight is not None:
+def _from_igraph(graph: Any, weight: Any) -> Edges:
+    ends, values = flatten(graph.get_edgelist(), 2 * graph.ecount()), igraph_weights(graph, weight)
+    if values is None and weight is not None:
+        if ends.size and weight != DEFAULT_WEIGHT:
+            raise unknown_weight(weight, set(graph.es.attributes()))
         warn_of_near_names(set(graph.es.attributes()))
     labels = igraph_labels(graph)
-    return _Edges(labels, ends[::2], ends[1::2], values, graph.is_directed(), both_ways=False)
-
-
-def _from_matrix(matrix: Any, weight: Hashable | None) -> _Edges:
-    if matrix.ndim != 2 or matrix.shape[0] != matrix.shape[1]:
-        raise ValueError(
-            f"G must be a square adjacency matrix, but its shape is {matrix.shape}. "
-            "For an array of edges, pass nx.Graph(edges.tolist())."
-        )
-    if weight not in (None, DEFAULT_WEIGHT):
-        raise ValueError(
-            f"weight={weight!r} names an edge attribute, but a matrix has none: its entries are "
-            "the weights. Leave weight out, or pass weight=None to ignore them."
-        )
-    if sparse.issparse(matrix):
-        entries = sparse.coo_array(matrix)
-        tails, heads, values = entries.row, entries.col, entries.data
-    else:
-        dense = np.asarray(matrix)
-        tails, heads = np.nonzero(dense != 0)
-        values = dense[tails, heads]
-    n = matrix.shape[0]
-    if weight is None:
-        pattern = sparse.csr_array((values != 0, (tails, heads)), shape=(n, n))
-        (tails, heads), values = pattern.nonzero(), None
-    return _Edges(range(n), tails, heads, values, directed=None, both_ways=True)
+    return Edges(labels, ends[::2], ends[1::2], values, graph.is_directed(), both_ways=False)

@@ -1,12 +1,14 @@
 """Check edge weights, and name the edge when one is bad."""
 
 import warnings
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from numbers import Real
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
+from .labelled import is_pandas
 
 DEFAULT_WEIGHT = "weight"
 _WAY_OUT = "Mend or remove the edge, or pass weight=None to ignore weights."
@@ -14,6 +16,32 @@ _FOR_CORRELATIONS = (
     " For correlations r, the usual weights are (1 + r) / 2, or abs(r) if the sign does not "
     "matter, or max(r, 0)."
 )
+
+
+def is_per_edge(weight: Any) -> bool:
+    """Tell a value for each edge from an attribute's name, which may be a tuple too."""
+    if isinstance(weight, tuple | range):
+        return len(weight) > 2 and all(isinstance(each, Real) for each in weight)
+    return isinstance(weight, Iterable) and not isinstance(weight, Hashable)
+
+
+def igraph_weights(graph: Any, weight: Any) -> list[Any] | None:
+    """Return the value of each edge, from an attribute or a sequence; None if there are none."""
+    if not is_per_edge(weight):
+        if weight not in graph.es.attributes():
+            return None
+        weight = graph.es[weight]
+    edges = range(graph.ecount())
+    if is_pandas(weight) or isinstance(weight, Mapping):
+        if set(weight.keys()) != set(edges):
+            raise ValueError("weight must be indexed by the ids of G's edges, or be a plain list.")
+        weight = [weight[edge] for edge in edges]
+    if len(weight) != len(edges):
+        raise ValueError(
+            f"weight has {len(weight)} values, but G has {len(edges)} edges. Give one an edge."
+        )
+    # None is how igraph says that an edge lacks an attribute that others have.
+    return [1 if value is None else value for value in weight]
 
 
 def checked_weights(values: Sequence[Any] | Array, edge_at: Callable[[int], Any]) -> Array:

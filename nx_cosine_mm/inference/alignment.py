@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from .._arrays import Array, row_argmax
+from .._arrays import Array, one_hot, row_argmax
 from ..models.moments import Moments
 
 _MEDOID_AMONG = 8  # The medoid only seeds the consensus, and its cost grows with the square.
@@ -22,17 +22,21 @@ _DENSE_H = 300  # Up to this, SciPy's dense solver is the quicker, and its table
 def votes(moments: Moments) -> sparse.csr_array:
     """Return a 1 for each node's label: all that alignment needs, and far sparser."""
     labels, h = moments.labels(), moments.shape[1]
-    return _one_hot(labels, h)
+    return one_hot(labels, h)
 
 
-def _one_hot(labels: Array, h: int) -> sparse.csr_array:
-    rows = np.arange(len(labels) + 1, dtype=np.int32)
-    return sparse.csr_array((np.ones(len(labels)), labels, rows), shape=(len(labels), h))
+def matching(table: sparse.csr_array, reference: sparse.csr_array, named: int = 0) -> Array:
+    """Return the new name of each column of ``table``, to share most weight with ``reference``.
+
+    The first ``named`` keep theirs.
+    """
+    shared = table.T @ reference
+    rest = _best_names(shared[named:, named:] if named else shared)
+    return np.append(np.arange(named, dtype=np.int32), named + rest)
 
 
-def matching(table: sparse.csr_array, reference: sparse.csr_array) -> Array:
-    """Return the new name of each column of ``table``, to share most weight with ``reference``."""
-    h, shared = reference.shape[1], table.T @ reference
+def _best_names(shared: sparse.csr_array) -> Array:
+    h = shared.shape[0]
     if h <= _DENSE_H:
         return linear_sum_assignment(shared.toarray(), maximize=True)[1].astype(np.int32)
     shared.data += 1e-9  # The solver reads a zero as no match at all.
@@ -43,30 +47,30 @@ def matching(table: sparse.csr_array, reference: sparse.csr_array) -> Array:
     return new
 
 
-def align(moments: Moments, reference: Moments) -> Moments:
+def align(moments: Moments, reference: Moments, named: int = 0) -> Moments:
     """Rename the communities of ``moments`` so that they share most with ``reference``."""
-    return moments.relabelled(matching(votes(moments), votes(reference)))
+    return moments.relabelled(matching(votes(moments), votes(reference), named))
 
 
-def consensus(tables: Sequence[sparse.csr_array]) -> list[Array]:
+def consensus(tables: Sequence[sparse.csr_array], named: int = 0) -> list[Array]:
     """Return new names for the columns of each table of `votes`, to match their majority best.
 
     The majority is hardened, as a user would compare two partitions. Matched to the mean itself,
     a small sure group would hold a name against a larger one in doubt, and seem surer than it is.
     """
     majority = tables[_medoid(tables[:_MEDOID_AMONG])]
-    names = [matching(table, majority) for table in tables]
+    names = [matching(table, majority, named) for table in tables]
     for _ in range(_REALIGNMENTS):
         majority, before = hardened(sum(map(renamed, tables, names))), majority
         if np.array_equal(majority.indices, before.indices):
             break
-        names = [matching(table, majority) for table in tables]
+        names = [matching(table, majority, named) for table in tables]
     return names
 
 
 def hardened(table: sparse.csr_array) -> sparse.csr_array:
     """Return a 1 in the place of each row's largest entry."""
-    return _one_hot(row_argmax(table.indptr, table.indices, table.data), table.shape[1])
+    return one_hot(row_argmax(table.indptr, table.indices, table.data), table.shape[1])
 
 
 def renamed(table: sparse.csr_array, new: Array) -> sparse.csr_array:

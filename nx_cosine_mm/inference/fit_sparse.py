@@ -28,6 +28,7 @@ def fit_sparse(
     network: Network, attributes: list[sparse.csr_array], settings: Settings, workers: Workers
 ) -> Fit:
     """Fit the sparse model. Each of ``attributes`` is a block of counts with a row a node."""
+    network = network.oriented()
     start = run_search(network, attributes, settings, workers)
     problem = Problem(
         start.graph,
@@ -40,8 +41,9 @@ def fit_sparse(
         task, steps = partial(_optimise, start, problem, settings), len(ascent_plan(start.graph))
         [fit] = workers.run("Optimising", [task], steps)
     else:
-        graded = None if settings.init is None else settings.init[start.rows]
-        fit = sample_sparse(start, problem._replace(memberships=graded), settings, workers)
+        fit = sample_sparse(
+            start, problem._replace(memberships=start.memberships), settings, workers
+        )
     fit = with_all_nodes(fit, start, network)
     # Whatever the weights, these add up to the count of edges, as an edge's probability needs.
     weights = relative_weights(network.adjacency, start.weight_power).astype(np.float64)

@@ -28,7 +28,7 @@ class Pooled(NamedTuple):
 
 def pool_all(runs: list[Run]) -> Pooled:
     """Pool every chain with equal weight, so that the modes that they found all count."""
-    names = consensus([votes(run.moments) for run in runs])
+    names = consensus([votes(run.moments) for run in runs], runs[0].named)
     chains = [run.moments.relabelled(new) for run, new in zip(runs, names, strict=True)]
     return Pooled(
         combine(chains, np.full(len(runs), 1 / len(runs))),
@@ -61,7 +61,8 @@ def agreements(runs: list[Run]) -> Array:
     """Return the share of nodes that each chain does not dispute with the best."""
     best = runs[_best(runs)].moments
     reference = best.matrix()
-    return np.array([_agreement(align(run.moments, best).matrix(), reference) for run in runs])
+    aligned = (align(run.moments, best, run.named).matrix() for run in runs)
+    return np.array([_agreement(table, reference) for table in aligned])
 
 
 def _agreement(first: sparse.csr_array, second: sparse.csr_array) -> float:
@@ -80,9 +81,9 @@ def _set_agreement(runs: list[Run]) -> float:
     if len(runs) == 1:
         return np.nan
     even, odd = _mean_memberships(runs[::2]), _mean_memberships(runs[1::2])
-    return _agreement(renamed(even, matching(hardened(even), hardened(odd))), odd)
+    return _agreement(renamed(even, matching(hardened(even), hardened(odd), runs[0].named)), odd)
 
 
 def _mean_memberships(runs: list[Run]) -> sparse.csr_array:
-    names = consensus([votes(run.moments) for run in runs])
+    names = consensus([votes(run.moments) for run in runs], runs[0].named)
     return sum(map(renamed, (run.moments.matrix() for run in runs), names)) / len(runs)

@@ -20,9 +20,10 @@ class Run(NamedTuple):
     growth: float  # The relative rise in the count of memberships, from one half to the other.
     trace: Array
     acceptance: float
+    named: int = 0  # So many communities, the first, have labels, and are never renamed.
 
 
-def run_chain(chain: Chain, burn_in: int, draws: int, tick: Tick) -> Run:
+def run_chain(chain: Chain, burn_in: int, draws: int, tick: Tick, named: int = 0) -> Run:
     """Run a chain. The halves of its draws are tallied apart, to show whether it still drifts."""
     chain.burn_in(burn_in, tick)
     lengths = [length for length in (draws // 2, draws - draws // 2) if length]
@@ -35,17 +36,20 @@ def run_chain(chain: Chain, burn_in: int, draws: int, tick: Tick) -> Run:
             kept += trace[-done % stride :: stride].tolist()
             done += length
         halves.append(chain.take_moments())
-    return summarise(halves, lengths, np.array(kept), moves[0] / max(moves[1], 1))
+    return summarise(halves, lengths, np.array(kept), moves[0] / max(moves[1], 1), named)
 
 
-def summarise(halves: list[Moments], lengths: list[int], trace: Array, acceptance: float) -> Run:
+def summarise(
+    halves: list[Moments], lengths: list[int], trace: Array, acceptance: float, named: int = 0
+) -> Run:
     """Return the run that has these halves."""
     first, last = (half.values[:, BELONGS].sum() for half in (halves[0], halves[-1]))
-    aligned = [align(half, halves[-1]) for half in halves[:-1]] + halves[-1:]
+    aligned = [align(half, halves[-1], named) for half in halves[:-1]] + halves[-1:]
     return Run(
         combine(aligned, np.divide(lengths, sum(lengths))),
         np.mean([half.squared_lengths() for half in halves], axis=0),
         last / first - 1,
         trace,
         acceptance,
+        named,
     )

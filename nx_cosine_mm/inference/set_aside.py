@@ -19,7 +19,8 @@ _MAX_ENTRIES = 64
 def with_all_nodes(fit: Fit, start: Start, network: Network) -> Fit:
     """Extend a fit of ``start.rows`` to the whole network."""
     n, rows, moments = network.n, start.rows, fit.moments
-    if start.apart is not None and start.h_scores:  # A given h must stay as it is.
+    # A given h must stay as it is, and so must a community that has a label.
+    if start.apart is not None and start.h_scores and not start.named:
         moments = _within_components(moments, start.graph.matrix())
     moments = moments._replace(rows=rows[moments.rows])
     if start.apart is not None:

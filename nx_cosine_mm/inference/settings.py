@@ -1,5 +1,6 @@
 """What a fit is asked for, and what it hands back."""
 
+from collections.abc import Hashable
 from dataclasses import dataclass, field
 from enum import IntEnum
 
@@ -35,6 +36,9 @@ class Settings:
     as_printed: bool = False
     init: sparse.csr_array | None = None  # Rows as in `Network.adjacency`, each summing to 1.
     apart: Array | None = None  # For `Result.at`: the `Start.apart` of the first fit.
+    known: Array | None = None  # Row by row, the place in `names` of the node's label, or -1.
+    names: tuple[Hashable, ...] = ()
+    newcomers: Array | None = None  # The rows that `init` lacked, if they may add communities.
 
     def stream(self, kind: Stream, *key: int) -> np.random.SeedSequence:
         """Return the seed of one task. It depends on the task, not on where or when that runs."""

@@ -109,7 +109,9 @@ def _advance(job: _Job, origin: _Origin, tick: Tick) -> _Outcome:
     )
     _, burn_in, draws = job.schedule
     tick(done)
-    run = run_chain(SparseChain(job.problem, state, rng), burn_in - done, draws, tick)
+    run = run_chain(
+        SparseChain(job.problem, state, rng), burn_in - done, draws, tick, job.start.named
+    )
     checkpoint = _Checkpoint(state, rng, burn_in + draws, merit) if job.resumable else None
     return _Outcome(run, float(state.anchored.mean()), merit, checkpoint)
 
@@ -129,6 +131,8 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
         if problem.memberships is None:  # The optimiser grows the overlap faster than a chain.
             ascend(problem, state, budgets.ascent_plan(start.graph), check)
         state.anchored[:] = start.anchors(budgets.anchor_sweeps(start.graph), rng, check)
+    if start.known is not None:
+        state.anchored[start.known >= 0] = True
     if problem.memberships is not None:  # Only to learn whether the user's start has any evidence.
         start = start.polished(effort, rng, check)
     return _Checkpoint(state, rng, 0, start.merit)

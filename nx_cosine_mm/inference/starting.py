@@ -25,5 +25,7 @@ def run_search(
         settings.weight_power,
         settings.apart,
         wants_labels=settings.method == "map",
+        known=settings.known,
+        newcomers=settings.newcomers,
     )
     return find_start(network, attributes, request)

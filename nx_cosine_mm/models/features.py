@@ -11,9 +11,11 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln
 
-from .._arrays import Array, row_of_entries
+from .._arrays import Array, one_hot, row_of_entries
 from .._numba import by_reference, helper
 from .special import log_gamma
+
+_DENSE = 8  # A column has a cell for every community if that is at most this many for each holder.
 
 
 @by_reference
@@ -40,25 +42,48 @@ def no_features(n: int) -> Features:
     return Features(np.zeros(n + 1, np.int64), np.zeros(0, np.int32), *np.zeros((3, 0)))
 
 
-def community_counts(counts: sparse.csr_array, labels: Array, h: int) -> Array:
+@by_reference
+class Totals(NamedTuple):
+    """Each community's total in each column, in memory that grows with the counts and not with h.
+
+    Column v has the cells from ``starts[v]``: one for each community, or if few nodes have the
+    value, one for each of those, with ``owners`` to say whose total is in it.
+    """
+
+    h: int
+    starts: Array
+    owners: Array
+    values: Array
+
+
+def community_counts(counts: sparse.csr_array, labels: Array, h: int) -> sparse.csr_array:
     """Return the sum of the rows of ``counts`` in each community."""
-    width = counts.shape[1]
-    cells = labels[row_of_entries(counts.indptr)].astype(np.int64) * width + counts.indices
-    return np.bincount(cells, counts.data, h * width).astype(np.float64).reshape(h, width)
+    return (one_hot(labels, h).T.tocsr() @ counts).sorted_indices()
 
 
-def feature_totals(features: Features, labels: Array, h: int) -> Array:
+def feature_totals(features: Features, labels: Array, h: int) -> Totals:
     """Return each community's total in each column of ``features``."""
     if not features.sign.size:
-        return np.zeros((h, 0))
-    return community_counts(features.matrix(), labels, h)
+        return Totals(h, np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
+    holders = np.bincount(features.indices, minlength=len(features.sign))
+    is_dense = _DENSE * holders >= h
+    starts = np.append(0, np.cumsum(np.where(is_dense, h, holders)))
+    sums = community_counts(features.matrix(), labels, h).tocsc()
+    columns = row_of_entries(sums.indptr)
+    ranks = np.arange(sums.nnz) - sums.indptr[columns]
+    cells = starts[columns] + np.where(is_dense[columns], sums.indices, ranks)
+    owners, values = np.full(starts[-1], -1, np.int32), np.zeros(starts[-1])
+    owners[cells], values[cells] = sums.indices, sums.data
+    return Totals(h, starts, owners, values)
 
 
-def feature_evidence(features: Features, totals: Array) -> float:
+def feature_evidence(features: Features, totals: Totals) -> float:
     """Return the log marginal likelihood of the attributes, given their community totals."""
-    return float(
-        ((gammaln(totals + features.pseudo) - gammaln(features.pseudo)) @ features.sign).sum()
-    )
+    cells = np.flatnonzero(totals.values > 0)
+    columns = row_of_entries(totals.starts)[cells]
+    pseudo = features.pseudo[columns]
+    terms = gammaln(totals.values[cells] + pseudo) - gammaln(pseudo)
+    return float((terms * features.sign[columns]).sum())
 
 
 def make_features(blocks: list[sparse.csr_array], concentrations: list[float]) -> Features:
@@ -79,20 +104,40 @@ def make_features(blocks: list[sparse.csr_array], concentrations: list[float]) -
 
 
 @helper
-def log_predictive(features: Features, totals: Array, i: int, k: int) -> float:
+def _cell(totals: Totals, column: int, k: int) -> int:
+    """Return the cell of community k in a column, or -1."""
+    start, end = totals.starts[column], totals.starts[column + 1]
+    if end - start == totals.h:
+        return start + k
+    for cell in range(start, end):
+        if totals.owners[cell] == k:
+            return cell
+    return -1
+
+
+@helper
+def log_predictive(features: Features, totals: Totals, i: int, k: int) -> float:
     """Return the log probability of node i's attributes in community k, whose totals omit i."""
     total = 0.0
     for at in range(features.indptr[i], features.indptr[i + 1]):
         column, count = features.indices[at], features.counts[at]
+        cell = _cell(totals, column, k)
         # Taking fractional counts out again can leave a total a rounding error below zero.
-        seen = abs(totals[k, column]) + features.pseudo[column]
+        seen = (abs(totals.values[cell]) if cell >= 0 else 0.0) + features.pseudo[column]
         rising = math.log(seen) if count == 1 else log_gamma(seen + count) - log_gamma(seen)
         total += features.sign[column] * rising
     return total
 
 
 @helper
-def count_features(features: Features, totals: Array, i: int, k: int, sign: float) -> None:
+def count_features(features: Features, totals: Totals, i: int, k: int, sign: float) -> None:
     """Add node i's attributes to community k's totals, or with ``sign`` -1 take them out."""
     for at in range(features.indptr[i], features.indptr[i + 1]):
-        totals[k, features.indices[at]] += sign * features.counts[at]
+        column = features.indices[at]
+        cell = _cell(totals, column, k)
+        if cell < 0:  # The node is a holder and is in no cell, so the least cell is empty.
+            cell = totals.starts[column]
+            for other in range(cell, totals.starts[column + 1]):
+                cell = other if totals.values[other] < totals.values[cell] else cell
+            totals.owners[cell], totals.values[cell] = k, 0
+        totals.values[cell] += sign * features.counts[at]

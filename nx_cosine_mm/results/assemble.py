@@ -1,7 +1,6 @@
 """Put a fit in the user's terms."""
 
 import hashlib
-from collections.abc import Hashable
 from dataclasses import replace
 from typing import Any
 
@@ -10,10 +9,9 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from ..graphs.attributes import Attribute
+from ..graphs.labelled import is_igraph
 from ..graphs.network import Network
-from ..graphs.read import is_igraph
-from ..inference.settings import Fit, Settings
+from ..inference.settings import Fit
 from ..models.moments import MEAN, Moments
 from .markers import find_markers
 from .recipe import Recipe
@@ -22,9 +20,10 @@ from .record import Record
 
 def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
     """Return the record of a fit: rows in the order of the nodes, communities largest first."""
-    weight, attributes, settings = recipe
+    _, attributes, settings = recipe
     learnt = replace(settings, weight_power=fit.weight_power, apart=fit.apart)
-    moments, labels = _largest_first(fit.moments)
+    moments, labels, new = _largest_first(fit.moments)
+    names = dict(zip(new.tolist(), settings.names, strict=False))
     h, rows, diagnostics = moments.shape[1], network.rows, fit.diagnostics
     if diagnostics.node_rhat is not None:
         diagnostics = replace(diagnostics, node_rhat=diagnostics.node_rhat[rows])
@@ -37,14 +36,15 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
         diagnostics=diagnostics,
         h_scores=fit.h_scores,
         levels=fit.levels or (h,),
-        recipe=recipe._replace(settings=replace(learnt, init=None)),
+        recipe=recipe._replace(settings=replace(learnt, init=None, newcomers=None)),
         markers=find_markers([attributes[at] for at in fit.related], labels, h),
-        parameters=_parameters(h, weight, attributes, settings, fit),
+        parameters=_parameters(h, network, recipe, fit),
+        names=tuple(names.get(k) for k in range(h)),
     )
 
 
-def _largest_first(moments: Moments) -> tuple[Moments, Array]:
-    """Sort the communities by size, then by first member; return the labels too."""
+def _largest_first(moments: Moments) -> tuple[Moments, Array, Array]:
+    """Sort the communities by size, then by first member; return the labels and new names too."""
     (n, h), labels = moments.shape, moments.labels()
     # Break exact ties for good, so that the argmax is the same in any order of the columns.
     top = moments.columns == labels[moments.rows]
@@ -53,7 +53,7 @@ def _largest_first(moments: Moments) -> tuple[Moments, Array]:
     first = np.full(h, n)
     np.minimum.at(first, labels, np.arange(n))
     new = np.lexsort((first, -np.bincount(labels, minlength=h))).argsort().astype(np.int32)
-    return moments.relabelled(new), new[labels]
+    return moments.relabelled(new), new[labels], new
 
 
 def _in_node_order(moments: Moments, rows: Array) -> Moments:
@@ -66,13 +66,14 @@ def _in_node_order(moments: Moments, rows: Array) -> Moments:
     )
 
 
-def _parameters(
-    h: int, weight: Hashable | None, attributes: list[Attribute], settings: Settings, fit: Fit
-) -> dict[str, Any]:
+def _parameters(h: int, network: Network, recipe: Recipe, fit: Fit) -> dict[str, Any]:
     """Return every argument that bears on the result, in forms that hash and go into JSON.
 
     cdlib's rankings cut this at the first underscore, so h is first and such names are last.
     """
+    weight, attributes, settings = recipe
+    if isinstance(weight, list):
+        weight = _digest([network.adjacency])
     parameters: dict[str, Any] = {
         "h": h,
         "model": settings.model,
@@ -87,6 +88,9 @@ def _parameters(
         parameters["attributes"] = (
             _digest([each.counts for each in attributes]) if attributes else None
         )
+        known = settings.known
+        parameters["fixed"] = None if known is None else _digest([sparse.csr_array([known + 1])])
+        parameters["bipartite"] = None if network.side is None else True
     if fit.schedule is not None:
         chains, burn_in, draws = fit.schedule
         parameters |= {"chains": chains, "draws": draws, "burn_in": burn_in}

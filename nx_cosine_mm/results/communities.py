@@ -1,18 +1,17 @@
 """Hard and overlapping communities: sequences of node sets."""
 
-from collections.abc import Hashable, Iterator, Mapping, Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
-from types import MappingProxyType
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
 from .._extras import require
-from ..graphs.read import is_igraph
-from ..graphs.write import to_igraph
 from ..models.moments import BELONGS, MEAN
+from .lent import lend
 from .record import Record
+from .sources import fitted_igraph
 from .view import View
 
 _SIZES_SHOWN = 10
@@ -53,27 +52,6 @@ class _NodeSets(View, Sequence[frozenset[Hashable]]):
             f"<{type(self).__name__} of {len(self._record.nodes)} nodes in {count}: sizes {sizes}>"
         )
 
-    def to_cdlib(self) -> Any:
-        """Return a ``cdlib.NodeClustering``, largest community first. Needs the ``cdlib`` extra.
-
-        Examples
-        --------
-        >>> import networkx as nx
-        >>> from nx_cosine_mm import cosine_mixed_membership
-        >>> cosine_mixed_membership(nx.barbell_graph(5, 0), 2, seed=0).hard.to_cdlib().communities
-        [[0, 1, 2, 3, 4], [5, 6, 7, 8, 9]]
-        """
-        return self._to_cdlib("NodeClustering")
-
-    def _igraph(self) -> tuple[Any, list[float] | None]:
-        """Return the user's igraph graph or an equivalent, and the weights that the fit used."""
-        source, name = self._record.source, self._record.parameters["weight"]
-        if not is_igraph(source):
-            source, name = to_igraph(self._record.network), "weight"
-        if name not in source.es.attributes():
-            return source, None
-        return source, [1.0 if value is None else float(value) for value in source.es[name]]
-
 
 class Partition(_NodeSets):
     """Each node in its largest community: a sequence of frozen sets, largest first.
@@ -90,11 +68,13 @@ class Partition(_NodeSets):
     (True, 1)
     """
 
-    @cached_property
-    def labels(self) -> Mapping[Hashable, int]:
-        """The index of each node's community."""
-        record = self._record
-        return MappingProxyType(dict(zip(record.nodes, record.labels.tolist(), strict=True)))
+    @property
+    def labels(self) -> dict[Hashable, int]:
+        """The index of each node's community. Editing this dict does not change the result."""
+        return self._by_node("labels", self._record.labels)
+
+    def _by_node(self, name: str, values: Array) -> dict[Hashable, Any]:
+        return lend(vars(self), name, lambda: zip(self._record.nodes, values.tolist(), strict=True))
 
     @property
     def probability(self) -> dict[Hashable, float] | None:
@@ -113,9 +93,9 @@ class Partition(_NodeSets):
         (True, True)
         """
         record = self._record
-        if not record.has_probabilities:
-            return None
-        return dict(zip(record.nodes, record.probability.tolist(), strict=True))
+        return (
+            self._by_node("probability", record.probability) if record.has_probabilities else None
+        )
 
     def to_igraph(self) -> Any:
         """Return an ``igraph.VertexClustering``, with vertex i for ``result.nodes[i]``.
@@ -129,7 +109,7 @@ class Partition(_NodeSets):
         >>> cosine_mixed_membership(nx.barbell_graph(5, 0), 2, seed=0).hard.to_igraph().membership
         [0, 0, 0, 0, 0, 1, 1, 1, 1, 1]
         """
-        graph, weights = self._igraph()
+        graph, weights = fitted_igraph(self._record)
         return require("igraph", "igraph").VertexClustering(
             graph, self._record.labels.tolist(), modularity_params={"weights": weights}
         )
@@ -138,7 +118,8 @@ class Partition(_NodeSets):
 class Cover(_NodeSets):
     """Overlapping communities: a sequence of frozen sets, in the order of the fuzzy columns.
 
-    A node may be in several or in none. A community with no members is left out.
+    A node may be in several or in none. A community with no members is left out, so `columns`
+    says which column each set is.
 
     Examples
     --------
@@ -169,6 +150,20 @@ class Cover(_NodeSets):
             keep = (values[:, MEAN] >= self._threshold - 1e-12) & placed[rows]
         return rows[keep], columns[keep]
 
+    @property
+    def columns(self) -> tuple[int, ...]:
+        """For each set, its community in ``fuzzy``, ``hard`` and ``names``.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import cosine_mixed_membership
+        >>> cover = cosine_mixed_membership(nx.barbell_graph(8, 0), 2, seed=0).cover()
+        >>> {k: len(members) for k, members in zip(cover.columns, cover)}
+        {0: 8, 1: 8}
+        """
+        return tuple(np.unique(self._entries()[1]).tolist())
+
     def to_igraph(self) -> Any:
         """Return an ``igraph.VertexCover``, with vertex i for ``result.nodes[i]``.
 
@@ -183,4 +178,4 @@ class Cover(_NodeSets):
         """
         position = self._record.position
         groups = [[position[node] for node in group] for group in self.communities]
-        return require("igraph", "igraph").VertexCover(self._igraph()[0], groups)
+        return require("igraph", "igraph").VertexCover(fitted_igraph(self._record)[0], groups)

@@ -39,11 +39,17 @@ def recipe_at(record: Record, k: Any) -> Recipe:
             f"Call cosine_mixed_membership with h={k} and those attributes."
         )
     settings = recipe.settings
+    if k < len(settings.names):
+        raise ValueError(
+            f"fixed has {len(settings.names)} labels, and each needs a community, so k must be at "
+            f"least that, not {k}."
+        )
     if isinstance(settings.alpha, tuple) and len(settings.alpha) != k:
         raise ValueError(
             f"alpha has {len(settings.alpha)} entries, so it does not suit {k} communities. "
             f"Call cosine_mixed_membership with h={k} and another alpha."
         )
     # Components stay apart at every level, as long as that leaves a community for the rest.
-    apart = settings.apart if settings.apart is not None and settings.apart.max() + 1 < k else None
+    apart, needed = settings.apart, max(len(settings.names), 1)
+    apart = apart if apart is not None and apart.max() + 1 + needed <= k else None
     return recipe._replace(settings=replace(settings, h=int(k), init=None, apart=apart))

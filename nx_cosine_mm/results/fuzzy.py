@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
-from typing import Any
 
 import numpy as np
 from scipy.sparse import csr_array
@@ -75,8 +74,9 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
         spread = self.sparse_std
         return None if spread is None else frozen(to_dense(spread, "fuzzy.sparse_std"))
 
-    def to_cdlib(self) -> Any:
-        """Return a ``cdlib.FuzzyNodeClustering``. Needs the ``cdlib`` extra.
+    @property
+    def allocation_matrix(self) -> dict[Hashable, dict[int, float]]:
+        """The weights as cdlib's ``FuzzyNodeClustering`` holds them.
 
         cdlib allows no empty community. If there is one, each node's weights on the others are
         scaled to sum to 1.
@@ -85,9 +85,9 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
         --------
         >>> import networkx as nx
         >>> from nx_cosine_mm import cosine_mixed_membership
-        >>> clustering = cosine_mixed_membership(nx.barbell_graph(6, 0), 2, seed=0).fuzzy.to_cdlib()
-        >>> 0 in clustering.communities[0], clustering.allocation_matrix[0][0] > 0.9
-        (True, True)
+        >>> fuzzy = cosine_mixed_membership(nx.barbell_graph(6, 0), 2, seed=0).fuzzy
+        >>> fuzzy.allocation_matrix[0][0] > 0.9
+        True
         """
         used, allocation = int(self._record.labels.max()) + 1, {}
         for node, weights in self.items():
@@ -95,4 +95,4 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
             allocation[plain(node)] = {
                 k: weight / total for k, weight in weights.items() if k < used
             }
-        return self._to_cdlib("FuzzyNodeClustering", allocation)
+        return allocation

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from ..graphs.network import Network
 from ..models.moments import UNIT, Mode
 from .record import Record
 
@@ -23,8 +24,7 @@ def link_probability(record: Record, pairs: Iterable[Any]) -> Array:
     if record.degrees is None:
         probability = np.minimum(pooled, 1)
     else:
-        out, into = _smoothed(record.degrees, record.network.directed).T
-        scale = (1 if record.network.directed else 2) * out[tails] * into[heads]
+        scale = _degree_factors(record.network, record.degrees, tails, heads)
         probability = -np.expm1(-scale * pooled)
         if record.modes:  # A node that took no part in the chains has only its pooled means.
             fitted = (np.diff(record.modes[0].units.indptr) > 0)[ends].all(axis=1)
@@ -37,11 +37,25 @@ def _affinity(mode: Mode, tails: Array, heads: Array) -> Array:
     return mode.eps + (mode.units[tails] * mode.units[heads]) @ mode.rho
 
 
-def _smoothed(degrees: Array, directed: bool) -> Array:
+def _degree_factors(network: Network, degrees: Array, tails: Array, heads: Array) -> Array:
+    """Return the edges that each pair would have at rate 1."""
+    if network.side is None:
+        out, into = _smoothed(degrees, 0.5 if network.directed else 0.25).T
+        return (1 if network.directed else 2) * out[tails] * into[heads]
+    side = network.side[network.rows]
+    out, into = _smoothed(degrees, 0.5 * np.column_stack([side, ~side])).T
+    forwards = 1.0
+    if network.directed:  # The model sees no directions, so each gets its share of the arcs.
+        forwards = np.diff(network.adjacency.indptr)[network.side].sum() / network.adjacency.nnz
+    backwards = 1 - forwards if network.directed else 1.0
+    return forwards * out[tails] * into[heads] + backwards * into[tails] * out[heads]
+
+
+def _smoothed(degrees: Array, extra: Array | float) -> Array:
     """Add half an edge to each degree, as Jeffreys' prior does, so that none is zero."""
     scale = degrees[:, 0].sum()  # The square root of the count of all edges.
-    smoothed = degrees + (0.5 if directed else 0.25) / scale
-    return smoothed * scale / smoothed[:, 0].sum()
+    smoothed = degrees + extra / scale
+    return smoothed * scale / smoothed.sum(axis=0)
 
 
 def _rows(record: Record, pair: Any) -> list[int]:

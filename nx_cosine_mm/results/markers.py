@@ -5,7 +5,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, row_of_entries
 from ..graphs.attributes import Attribute
 from ..models.features import community_counts
 
@@ -27,18 +27,19 @@ def find_markers(
 ) -> tuple[tuple[tuple[Any, Any, float, float], ...], ...]:
     """Return each community's markers, ranked by what they add to its divergence from the whole."""
     ranked: list[list[tuple[float, tuple[Any, Any, float, float]]]] = [[] for _ in range(h)]
-    sizes = np.maximum(np.bincount(labels, minlength=h), 1)[:, None]
+    sizes = np.bincount(labels, minlength=h)
     for name, values, counts in attributes:
         holders = community_counts((counts > 0).astype(np.float64), labels, h)
-        inside, overall = holders / sizes, holders.sum(axis=0) / len(labels)
-        clear = inside - overall > _STANDARD_ERRORS * np.sqrt(overall * (1 - overall) / sizes)
+        communities, columns = row_of_entries(holders.indptr), holders.indices
+        size = sizes[communities]
+        inside, overall = holders.data / size, holders.sum(axis=0)[columns] / len(labels)
+        clear = inside - overall > _STANDARD_ERRORS * np.sqrt(overall * (1 - overall) / size)
         divergence = inside * np.log(np.where(clear, inside / overall, 1))
-        for k in range(h):
-            ranked[k] += [
-                (divergence[k, v], (name, values[v], float(inside[k, v]), float(overall[v])))
-                for v in np.argsort(-divergence[k], kind="stable")[:_MOST]
-                if clear[k, v]
-            ]
+        order = np.lexsort((-divergence, communities))
+        is_early = np.arange(len(order)) - holders.indptr[communities] < _MOST
+        for at in order[is_early & clear[order]]:
+            marker = (name, values[columns[at]], float(inside[at]), float(overall[at]))
+            ranked[communities[at]].append((divergence[at], marker))
     return tuple(
         tuple(marker for _, marker in sorted(row, key=lambda pair: -pair[0])[:_MOST])
         for row in ranked

@@ -1,6 +1,5 @@
 """All that a result needs, beside its graph, to be fitted again with another h."""
 
-from collections.abc import Hashable
 from typing import Any, NamedTuple
 
 from scipy import sparse
@@ -12,7 +11,7 @@ from ..inference.settings import Settings
 class Recipe(NamedTuple):
     """The checked arguments of a fit."""
 
-    weight: Hashable | None
+    weight: Any  # An attribute's name, None, or a list with a weight for each edge.
     attributes: list[Attribute]
     settings: Settings
 
@@ -22,7 +21,7 @@ class Recipe(NamedTuple):
             (name, list(values), (counts.data, counts.indices, counts.indptr))
             for name, values, counts in self.attributes
         ]
-        return {"attributes": attributes, "settings": vars(self.settings) | {"init": None}}
+        return {"weight": self.weight, "attributes": attributes, "settings": vars(self.settings)}
 
 
 def restored(stored: dict[str, Any] | None, parameters: dict[str, Any], n: int) -> Recipe | None:
@@ -32,7 +31,8 @@ def restored(stored: dict[str, Any] | None, parameters: dict[str, Any], n: int) 
             Attribute(name, values, sparse.csr_array(arrays, shape=(n, len(values))))
             for name, values, arrays in stored["attributes"]
         ]
-        return Recipe(parameters["weight"], attributes, Settings(**stored["settings"]))
+        weight = stored.get("weight", parameters["weight"])  # Format 2 has it there only.
+        return Recipe(weight, attributes, Settings(**stored["settings"]))
     if parameters.get("attributes"):
         return None
     overlap = parameters.get("overlap", "auto")

@@ -5,19 +5,18 @@ from dataclasses import dataclass, fields
 from functools import cached_property
 from typing import Any
 
-import networkx as nx
 import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, frozen, row_argmax
 from ..graphs.network import Network
-from ..graphs.write import storable, to_networkx
+from ..graphs.write import storable
 from ..inference.diagnostics import Diagnostics
 from ..models.moments import DOMINANT, MEAN, Mode, Moments
 from .recipe import Recipe, restored
 
 # The layout of a pickled record. Raise it with any change, and migrate in `__setstate__`.
-FORMAT = 2
+FORMAT = 3
 
 
 @dataclass(frozen=True, eq=False)
@@ -35,6 +34,7 @@ class Record:
     recipe: Recipe | None  # None if it was stored in format 1 with attributes.
     markers: tuple[tuple[tuple[Any, Any, float, float], ...], ...]
     parameters: dict[str, Any]
+    names: tuple[Hashable | None, ...]
 
     def __post_init__(self) -> None:
         for array in (self.diagnostics.traces, self.diagnostics.node_rhat):
@@ -82,10 +82,15 @@ class Record:
         rows, columns, values, _ = self.moments
         return frozen(np.minimum(values[columns == self.labels[rows], DOMINANT], 1))
 
+    @property
+    def weight(self) -> Any:
+        """The argument that the weights were read by."""
+        return self.parameters["weight"] if self.recipe is None else self.recipe.weight
+
     @cached_property
-    def graph(self) -> nx.Graph:
-        """A NetworkX graph with these labels, which is the one kind that cdlib can always score."""
-        return self.source if isinstance(self.source, nx.Graph) else to_networkx(self.network)
+    def copies(self) -> dict[str, Any]:
+        """The graphs that were built for exports, kept to be used again."""
+        return {}
 
     def __getstate__(self) -> dict[str, Any]:
         """Store plain containers only, so that the classes behind them are free to change."""
@@ -111,6 +116,7 @@ class Record:
             network=Network(**network | {"adjacency": adjacency}),
             moments=moments,
             levels=state.get("levels", (moments.shape[1],)),
+            names=state.get("names", (None,) * moments.shape[1]),
             recipe=restored(state.get("recipe"), state["parameters"], moments.shape[0]),
             modes=tuple(
                 Mode(sparse.csr_array(units, shape=(moments.shape[0], len(rho))), rho, eps)

@@ -13,6 +13,7 @@ from .communities import Cover, Partition
 from .fitting import fit_record, recipe_at
 from .fuzzy import Fuzzy
 from .markers import Marker
+from .matching import continuations
 from .plots.draw import draw
 from .view import View
 
@@ -76,6 +77,54 @@ class Result(View):
         Just ``(h,)`` if h was given. `at` gives the communities of a level.
         """
         return self._record.levels
+
+    @property
+    def names(self) -> tuple[Hashable | None, ...]:
+        """For each community, its label from ``fixed``, or None.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import cosine_mixed_membership
+        >>> G = nx.ring_of_cliques(3, 8)
+        >>> result = cosine_mixed_membership(G, fixed={2: "law", 20: "art"}, seed=0)
+        >>> result.names, result.names[result.hard.labels[23]]
+        (('law', None, 'art'), 'art')
+        """
+        return self._record.names
+
+    def match(self, earlier: "Result") -> dict[int, int | None]:
+        """Return, for each community, the community of `earlier` that it continues, or None.
+
+        One continues another if they share at least half of the smaller, allowing for the rate
+        at which nodes came and went; of several, the one that it shares most with. So a birth
+        has None, the parts of a split all have their parent, and a community that died or was
+        absorbed is not among the values.
+
+        Parameters
+        ----------
+        earlier : Result
+            For a graph that shares some nodes with this one.
+
+        Returns
+        -------
+        dict
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import cosine_mixed_membership
+        >>> G = nx.ring_of_cliques(4, 8)
+        >>> earlier = cosine_mixed_membership(G.subgraph(range(24)), seed=0)
+        >>> cosine_mixed_membership(G.subgraph(range(8, 32)), seed=0).match(earlier)
+        {0: 1, 1: 2, 2: None}
+        """
+        if not isinstance(earlier, View):
+            raise TypeError(
+                "earlier must be a result of cosine_mixed_membership, "
+                f"not {type(earlier).__name__}."
+            )
+        return continuations(self._record, earlier._record)
 
     def at(self, k: int) -> "Result":
         """Return the result for the same graph and options with k communities.
@@ -198,9 +247,10 @@ class Result(View):
             ``std`` of that; the ``probability`` that this is its dominant community; the
             probability that it is ``mixed``, which is near 1 for a bridge and near 0 for a node in
             doubt; the ``entropy`` of its weights in bits; ``n_communities``, how many the default
-            cover puts it in; and ``membership_0`` onwards. The long form has ``node``,
-            ``community``, ``membership``, ``std`` and the ``probability`` of belonging. With
-            ``method="map"`` there is no ``std``, ``probability`` or ``mixed``.
+            cover puts it in; with ``fixed``, the community's ``name``; and ``membership_0``
+            onwards. The long form has ``node``, ``community``, ``membership``, ``std`` and the
+            ``probability`` of belonging. With ``method="map"`` there is no ``std``,
+            ``probability`` or ``mixed``.
 
         Examples
         --------

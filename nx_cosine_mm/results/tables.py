@@ -9,7 +9,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._extras import require
-from ..graphs.read import igraph_labels, is_igraph
+from ..graphs.labelled import igraph_labels, is_igraph
 from ..models.moments import BELONGS, MEAN, MIXED
 from .fuzzy import Fuzzy
 from .memory import to_dense
@@ -29,6 +29,8 @@ def node_columns(record: Record) -> dict[str, Array]:
         "entropy": np.abs(np.bincount(rows, weights * np.log2(np.maximum(weights, 1e-300)))),
         "n_communities": np.bincount(rows, values[:, BELONGS] > 0.5).astype(np.int64),
     }
+    if any(name is not None for name in record.names):
+        table["name"] = np.fromiter(record.names, object)[record.labels]
     if (spread := Fuzzy(record).sparse_std) is not None:
         table["std"] = spread.data[top]
     if record.has_probabilities:
@@ -63,6 +65,11 @@ def annotate(record: Record, graph: Any, prefix: str) -> None:
     if not (isinstance(graph, nx.Graph) or is_igraph(graph)):
         raise TypeError(f"annotate needs a NetworkX or igraph graph, not {type(graph).__name__}.")
     nodes = igraph_labels(graph) if is_igraph(graph) else list(graph)
+    if isinstance(nodes, range) and len(nodes) != len(record.nodes):
+        raise ValueError(
+            f"G has {len(nodes)} vertices with no names, and the graph that was fitted had "
+            f"{len(record.nodes)}, so their indices do not match. Name the vertices before the fit."
+        )
     for node in nodes:
         if node not in record.position:
             raise ValueError(

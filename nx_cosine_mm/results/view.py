@@ -8,7 +8,9 @@ import numpy as np
 
 from .._arrays import Array
 from .._extras import require
+from .cdlib_methods import NAMES, cdlib_method
 from .record import Record
+from .sources import fitted_networkx
 
 
 def split_nodes(record: Record, rows: Array, columns: Array) -> list[list[Hashable]]:
@@ -25,7 +27,7 @@ def plain(node: Hashable) -> Hashable:
 
 
 class View:
-    """A read-only view of a record, with the attributes that cdlib's functions read."""
+    """A read-only view of a record, with the attributes and the methods of a cdlib clustering."""
 
     _record: Record
     method_name = "CosineMM"
@@ -39,6 +41,14 @@ class View:
 
     def __delattr__(self, name: str) -> NoReturn:
         raise AttributeError(f"{type(self).__name__} is immutable, so {name} cannot be deleted.")
+
+    def __getattr__(self, name: str) -> Any:
+        if name not in NAMES.split():
+            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+        return cdlib_method(self, name)
+
+    def __dir__(self) -> list[str]:
+        return [*super().__dir__(), *NAMES.split()]
 
     def __reduce__(self) -> tuple[Any, ...]:
         return type(self), (self._record,)
@@ -54,8 +64,11 @@ class View:
 
     @property
     def graph(self) -> nx.Graph:
-        """The NetworkX graph that was fitted, or a NetworkX copy of another kind of graph."""
-        return self._record.graph
+        """The graph as it was fitted: yours if it is an unchanged NetworkX graph, else a copy.
+
+        Each use reads all the edges to tell which, so keep it in a variable.
+        """
+        return fitted_networkx(self._record)
 
     @property
     def method_parameters(self) -> dict[str, Any]:
@@ -67,18 +80,30 @@ class View:
         """The share of the nodes that are in a community."""
         return len(np.unique(self._entries()[0])) / len(self._record.nodes)
 
-    def get_description(self, *args: Any, **kwargs: Any) -> str:
-        """Return the name and the parameters as cdlib's plots label them."""
-        return str(self._to_cdlib("NodeClustering").get_description(*args, **kwargs))
+    def to_cdlib(self) -> Any:
+        """Return a ``cdlib.NodeClustering``, largest community first. Needs the ``cdlib`` extra.
 
-    def _to_cdlib(self, kind: str, *allocation: Any) -> Any:
-        """Return a real cdlib clustering of the class named ``kind``."""
-        make = getattr(require("cdlib", "cdlib"), kind)
-        made = make(
-            [], *allocation, self.graph, self.method_name, self.method_parameters, self.overlap
-        )
+        A result gives its hard partition. `Fuzzy` gives a ``FuzzyNodeClustering``.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import cosine_mixed_membership
+        >>> cosine_mixed_membership(nx.barbell_graph(5, 0), 2, seed=0).to_cdlib().communities
+        [[0, 1, 2, 3, 4], [5, 6, 7, 8, 9]]
+        """
+        made = self._clustering()
+        made.communities.sort(key=len, reverse=True)
+        return made
+
+    def _clustering(self) -> Any:
+        """Return a real cdlib clustering, with the communities in this view's order."""
+        cdlib, about = require("cdlib", "cdlib"), (self.method_name, self.method_parameters)
+        if (allocation := getattr(self, "allocation_matrix", None)) is None:
+            made = cdlib.NodeClustering([], self.graph, *about, self.overlap)
+        else:
+            made = cdlib.FuzzyNodeClustering([], allocation, self.graph, *about, self.overlap)
         # Set afterwards: the constructor would turn a label such as "\\1" into the number 1.
-        groups = ([plain(node) for node in group] for group in self.communities)
-        made.communities = sorted(groups, key=len, reverse=True)
+        made.communities = [[plain(node) for node in group] for group in self.communities]
         made.node_coverage = self.node_coverage
         return made

@@ -10,6 +10,7 @@ from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
 from .blocks import contract, is_same_partition
 from .evidence import BALANCED
+from .known import spread_labels, with_unnamed
 from .merges import merge_to, merge_to_best
 from .moves import Mover
 from .refinement import find_subgroups, resolution_for
@@ -104,10 +105,17 @@ class Search:
                 found = self.pick([found, rival])
         return found
 
-    def refine(self, labels: Array, balanced: bool = False) -> Found:
+    def from_known(self, known: Array) -> Found:
+        """Search with the nodes whose ``known`` label is not -1 held in those communities."""
+        labels = spread_labels(self._graph, known, self._rng)
+        if self._h and self._h > known.max() + 1:
+            labels = with_unnamed(labels, self.attempt(k_means=True).labels, known, self._h)
+        return self.refine(labels, balanced=True, known=known)
+
+    def refine(self, labels: Array, balanced: bool = False, known: Array | None = None) -> Found:
         """Move single nodes: by Gibbs sweeps, to leave shallow optima, and then greedily."""
         labels, h = renumber(labels)
-        mover = Mover(self._graph, self._features, labels, h, self._rng)
+        mover = Mover(self._graph, self._features, labels, h, self._rng, known)
         sweeps = self._effort.gibbs_sweeps
         if h > 1:
             mover.evenness = self._evenness(balanced)  # Only until the nodes have settled.

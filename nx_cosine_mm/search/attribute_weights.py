@@ -44,8 +44,7 @@ def _best_concentration(block: sparse.csr_array, labels: Array, h: int) -> float
     if not block.nnz:
         return math.inf
     totals = community_counts(block, labels, h)
-    _, columns = cells = np.nonzero(totals)
-    seen, sizes = totals[cells], totals.sum(axis=1)
+    seen, columns, sizes = totals.data, totals.indices, totals.sum(axis=1)
     share = totals.sum(axis=0)[columns] / totals.sum()
     evidence = [
         (gammaln(seen + beta * share) - gammaln(beta * share)).sum()

@@ -6,6 +6,7 @@ from typing import NamedTuple
 from .._arrays import Array
 from ..models.features import Features
 from ..models.multigraph import Multigraph
+from .known import count_with_known
 from .ladder import Ladder, Rung
 from .parts import count_within
 from .request import Request
@@ -27,7 +28,9 @@ class Choice(NamedTuple):
     levels: tuple[int, ...]
 
 
-def choose_h(graph: Multigraph, features: Features, request: Request) -> Choice:
+def choose_h(
+    graph: Multigraph, features: Features, known: Array | None, request: Request
+) -> Choice:
     """Return the candidate of highest score; or with no candidates, the `default_count`."""
     ladder = Ladder(graph, features, request)
     if isinstance(request.h, tuple):
@@ -38,10 +41,15 @@ def choose_h(graph: Multigraph, features: Features, request: Request) -> Choice:
         while ladder.refine(h := default_count(ladder.rungs)):
             pass
         finer = count_within(graph, ladder.rungs[h].labels, request)
+        if known is not None:
+            ladder.add([h := count_with_known(ladder.rungs[h].labels, known)])
         ladder.add([finer])
     rungs = ladder.rungs
     scores = {count: rung.score for count, rung in rungs.items()}
-    return Choice(h, rungs[h].labels, scores, levels(rungs, h, finer))
+    fewest = 1 if known is None else known.max() + 1
+    return Choice(
+        h, rungs[h].labels, scores, tuple(k for k in levels(rungs, h, finer) if k >= fewest)
+    )
 
 
 def default_count(rungs: dict[int, Rung]) -> int:

@@ -33,6 +33,8 @@ def gibbs_sweeps(
     for _ in range(sweeps):
         _draw_rates(partition, rates, rng)
         for i in partition.order:
+            if partition.held[i]:
+                continue
             if is_alone(partition, i):  # It stays only because it must, which is no certainty.
                 partition.doubt[i] += 1
                 continue

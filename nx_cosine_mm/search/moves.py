@@ -26,7 +26,10 @@ _NO_DOUBT = 1e-9  # Below this a node shares nothing, and its neighbours need no
 
 
 class Mover:
-    """A partition in ``h`` communities that single moves improve, emptying none of them."""
+    """A partition in ``h`` communities that single moves improve, emptying none of them.
+
+    A node whose ``known`` label is not -1 stays where it is.
+    """
 
     def __init__(
         self,
@@ -35,6 +38,7 @@ class Mover:
         labels: Array,
         h: int,
         rng: np.random.Generator,
+        known: Array | None = None,
     ) -> None:
         self.labels = labels.astype(np.int32)
         self.totals = block_totals(graph, self.labels, h)
@@ -46,6 +50,7 @@ class Mover:
             graph,
             features,
             self.labels,
+            np.zeros(graph.n, np.bool_) if known is None else known >= 0,
             self.totals,
             self.feature_totals,
             evidences=np.empty(h),
@@ -102,7 +107,7 @@ def _greedy_sweep(partition: Partition, settings: Scoring, rng: np.random.Genera
     _score_communities(partition, settings)
     moved, has_features = 0, len(partition.features.sign) > 0
     for i in partition.order:
-        if not partition.awake[i] or is_alone(partition, i):
+        if not partition.awake[i] or partition.held[i] or is_alone(partition, i):
             continue
         own, partition.awake[i] = labels[i], False
         found = gather(graph, labels, i, links, wide(0))
@@ -128,7 +133,7 @@ def _log_odds(
     _score_communities(partition, settings)
     links, gains = partition.links, partition.gains
     for i in partition.order:
-        if is_alone(partition, i):
+        if partition.held[i] or is_alone(partition, i):
             continue
         own, found = (
             partition.labels[i],

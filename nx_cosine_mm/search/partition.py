@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._numba import by_reference, helper
-from ..models.features import Features, count_features
+from ..models.features import Features, Totals, count_features
 from ..models.multigraph import INNER, NODES, Multigraph
 from ..models.neighbours import Links
 
@@ -19,8 +19,9 @@ class Partition(NamedTuple):
     graph: Multigraph
     features: Features
     labels: Array
+    held: Array  # Whether the user has fixed the node's community.
     totals: Array
-    feature_totals: Array
+    feature_totals: Totals
     evidences: Array  # Each community's `evidence_of`.
     awake: Array
     doubt: Array  # Each node's probability of being outside its first community, summed.

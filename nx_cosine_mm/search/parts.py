@@ -17,7 +17,7 @@ from .request import Budget, Request, graph_rng
 from .score import DECISIVE, score
 
 
-def components_apart(graph: Multigraph, request: Request) -> Array:
+def components_apart(graph: Multigraph, known: Array | None, request: Request) -> Array:
     """Return the number of each node's component if that stands apart, and otherwise -1.
 
     With h unknown, a component that is not worth dividing is a community by itself. The score
@@ -29,6 +29,8 @@ def components_apart(graph: Multigraph, request: Request) -> Array:
         return np.full(graph.n, -1)
     task = partial(_is_divided, graph, components, request.budget(graph.work).rung)
     [divided] = request.run([task])
+    if known is not None:  # A known node belongs with the others of its label.
+        divided[components[known >= 0]] = True
     return np.where(divided[components], -1, np.cumsum(~divided)[components] - 1)
 
 

@@ -32,6 +32,8 @@ class Request(NamedTuple):
     weight_power: float | None = None  # None to learn it.
     apart: Array | None = None  # `Start.apart` of an earlier search, to keep.
     wants_labels: bool = True  # False if only h is needed, as each chain searches for itself.
+    known: Array | None = None  # For every node, the community that it is held in, or -1.
+    newcomers: Array | None = None  # The nodes that ``init`` lacked, if they may add to h.
 
 
 def graph_rng(*key: int) -> np.random.Generator:

@@ -1,6 +1,6 @@
 """The one score that partitions are compared by, whether or not h is given."""
 
-from ..models.features import Features, feature_evidence
+from ..models.features import Features, feature_evidence, feature_totals
 from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph
 from .affinity import log_affinity
 from .evidence import log_evidence, log_partition_prior
@@ -21,7 +21,7 @@ def score(graph: Multigraph, features: Features, mover: Mover) -> tuple[float, f
     whole = mover.totals.sum(axis=0, keepdims=True)
     whole[0, INNER] = whole[0, OUT] * whole[0, IN]  # The degrees are scaled so that this holds.
     attributes = feature_evidence(features, mover.feature_totals)
-    attributes -= feature_evidence(features, mover.feature_totals.sum(axis=0, keepdims=True))
+    attributes -= feature_evidence(features, feature_totals(features, 0 * mover.labels, 1))
     edges, affinity = (
         log_evidence(mover.totals, mover.evenness) - log_evidence(whole),
         log_affinity(graph, mover.labels, h),

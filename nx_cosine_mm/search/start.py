@@ -7,12 +7,14 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, row_argmax
+from ..graphs.memberships import with_labels
 from ..graphs.network import Network
 from ..models.chain import Tick
 from ..models.features import Features, make_features, no_features
 from ..models.multigraph import Multigraph, make_multigraph
 from .attempts import Effort, Found, Search
 from .attribute_weights import learn_concentrations
+from .births import find_births
 from .choosing import choose_h
 from .moves import Mover
 from .parts import components_apart
@@ -38,16 +40,26 @@ class Start(NamedTuple):
     related: tuple[int, ...] = ()  # Which attributes are used.
     merit: float = 0.0  # The `Found.merit` of a search: above 0 if it beats one community.
     points: Array | None = None  # An embedding that further searches share.
+    known: Array | None = None  # Each node's fixed community, or -1.
+    memberships: sparse.csr_array | None = None  # The user's start, of which `labels` is the gist.
+
+    @property
+    def named(self) -> int:
+        """How many communities have a label. They come first."""
+        return 0 if self.known is None else int(self.known.max()) + 1
 
     def embedded(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return this start with the embedding that each `searched` would otherwise work out."""
         search = Search(self.graph, self.features, self.h, effort, rng, tick)
-        return self._replace(points=search.embedding() if effort.attempts > 1 else None)
+        is_used = effort.attempts > 1 and self.h > self.named
+        return self._replace(points=search.embedding() if is_used else None)
 
     def searched(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return a start with as many communities, from a new search of its own."""
         search = Search(self.graph, self.features, self.h, effort, rng, tick)
         search.points = self.points
+        if self.known is not None:
+            return self.at(search.from_known(self.known))
         attempts = [search.attempt(k_means=at % 2 == 1) for at in range(effort.attempts)]
         found = search.pick(attempts)
         if found.merit < _FAINT * self.graph.n:  # Faint groups take many more sweeps to form.
@@ -58,7 +70,7 @@ class Start(NamedTuple):
 
     def polished(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return this start after greedy sweeps. Unlike a search, they keep the names."""
-        mover = Mover(self.graph, self.features, self.labels, self.h, rng)
+        mover = Mover(self.graph, self.features, self.labels, self.h, rng, self.known)
         mover.greedy_sweeps(effort.greedy_sweeps)
         search = Search(
             self.graph, self.features, self.h, effort._replace(gibbs_sweeps=0), rng, tick
@@ -75,13 +87,14 @@ class Start(NamedTuple):
         Left free on a dense graph, overlap spends communities on unions of groups. So a node
         whose community is beyond doubt when every node has just one keeps that as its dominant.
         """
-        mover = Mover(self.graph, no_features(self.graph.n), self.labels, self.h, rng)
+        mover = Mover(self.graph, no_features(self.graph.n), self.labels, self.h, rng, self.known)
         return mover.gibbs_sweeps(sweeps, tick) < _BEYOND_DOUBT
 
 
 def find_start(network: Network, attributes: list[sparse.csr_array], request: Request) -> Start:
     """Search by the edges alone; then again, with those attributes that are related to them."""
-    linked, power = np.flatnonzero(network.has_edges()), request.weight_power
+    placed = network.has_edges() | (request.known is not None and request.known >= 0)
+    linked, power = np.flatnonzero(placed), request.weight_power
     if power is None:
         power = learn_power(_adjacency_among(network, linked), network.directed, request)
 
@@ -91,7 +104,7 @@ def find_start(network: Network, attributes: list[sparse.csr_array], request: Re
     whole, apart = among(linked), request.apart
     if request.h is None:
         apart = np.full(network.n, -1)
-        apart[linked] = components_apart(whole, request)
+        apart[linked] = components_apart(whole, _known_among(linked, request), request)
     rows = linked if apart is None else linked[apart[linked] < 0]
     graph = whole if len(rows) == len(linked) else among(rows)
     # With h unknown the ladder gives labels anyway, and those do not depend on the seed.
@@ -109,7 +122,7 @@ def find_start(network: Network, attributes: list[sparse.csr_array], request: Re
         return start if is_done else _with_labels(start, request)
     blocks = [attributes[at] for at in related]
     described = sum(np.diff(block.indptr) for block in blocks) > 0
-    rows = np.flatnonzero(network.has_edges() | described)
+    rows = np.flatnonzero(placed | described)
     features = make_features([block[rows] for block in blocks], [learnt[at] for at in related])
     start = _search(rows, whole if len(rows) == len(linked) else among(rows), features, request)
     return start._replace(weight_power=power, related=related)
@@ -119,17 +132,37 @@ def _adjacency_among(network: Network, rows: Array) -> sparse.csr_array:
     return network.adjacency if len(rows) == network.n else network.adjacency[rows][:, rows]
 
 
+def _known_among(rows: Array, request: Request) -> Array | None:
+    return None if request.known is None else request.known[rows]
+
+
 def _search(rows: Array, graph: Multigraph, features: Features, request: Request) -> Start:
     """Choose h unless it is given. What follows is then the same as if it had been."""
-    h, init = request.h, request.init
-    if init is not None:
-        labels = row_argmax(init.indptr, init.indices, init.data)[rows].astype(np.int32)
-        return Start(rows, graph, features, init.shape[1], labels, {}, (init.shape[1],))
+    h, known = request.h, _known_among(rows, request)
     if isinstance(h, int):
-        start = Start(rows, graph, features, h, np.zeros(graph.n, np.int32), {}, (h,))
+        start = Start(rows, graph, features, h, np.zeros(graph.n, np.int32), {}, (h,), known=known)
     else:
-        start = Start(rows, graph, features, *choose_h(graph, features, request))
+        start = Start(
+            rows, graph, features, *choose_h(graph, features, known, request), known=known
+        )
+    if request.init is not None:
+        return _at_init(start, request.init[rows], request)
     return _with_labels(start, request) if request.wants_labels else start
+
+
+def _at_init(start: Start, table: sparse.csr_array, request: Request) -> Start:
+    labels = row_argmax(table.indptr, table.indices, table.data).astype(np.int32)
+    if request.newcomers is not None:
+        is_new, effort = (
+            np.isin(start.rows, request.newcomers),
+            request.budget(start.graph.work).rung,
+        )
+        [births] = request.run([partial(find_births, start.graph, labels, is_new, effort)])
+        born = np.flatnonzero(births >= 0)
+        labels[born] = start.h + births[born]
+        table = with_labels(table, born, labels[born])
+    h = int(table.shape[1])
+    return start._replace(h=h, labels=labels, levels=(h,), memberships=table)
 
 
 def _with_labels(start: Start, request: Request) -> Start:
@@ -145,4 +178,7 @@ def _attempt(
     start: Start, effort: Effort, seed: np.random.SeedSequence, number: int, tick: Tick
 ) -> Found:
     rng = np.random.default_rng(seed)
-    return Search(start.graph, start.features, start.h, effort, rng, tick).attempt(number % 2 == 1)
+    search = Search(start.graph, start.features, start.h, effort, rng, tick)
+    return (
+        search.attempt(number % 2 == 1) if start.known is None else search.from_known(start.known)
+    )

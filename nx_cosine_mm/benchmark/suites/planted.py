@@ -6,9 +6,9 @@ import networkx as nx
 
 from ..case import Case, make_task
 from ..folders import Dataset
-from ..ours import CHOOSING_H, LEVELS, LEVELS_SHOWN, OURS
+from ..ours import CHOOSING_H, LEVELS, LEVELS_SHOWN, OURS, cosine
 from ..peers import COVERS, FAST, PARTITIONS
-from ..synthetic import lfr, nested, planted
+from ..synthetic import hide_edges, lfr, nested, planted, users_and_items
 from ..weighted import GRAPHS
 
 _SPARSE = {name: OURS[name] for name in ("cosine", "cosine-map")}
@@ -25,6 +25,7 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
         yield from _partitions(seed, quick)
         yield from _covers(seed, quick)
         yield from _counts(seed, quick)
+        yield from _two_modes(seed, quick)
         graph, truth = nested(seed)
         yield Case(
             "nested",
@@ -66,6 +67,26 @@ def _covers(seed: int, quick: bool) -> Iterator[Case]:
         graph, truth = planted(40 * h, h, 20, 0.15, seed, mixed)
         task, shown = make_task(graph, h), ("onmi", "omega")
         yield Case(f"{mixed:.0%} mixed", task, methods, [seed], truth, group="Overlap", shown=shown)
+
+
+def _two_modes(seed: int, quick: bool) -> Iterator[Case]:
+    methods = {"cosine": OURS["cosine"], "cosine-bipartite": cosine(use_sides=True)}
+    users, items = (200, 60) if quick else (1500, 300)
+    for mixing in (0.3,) if quick else (0.3, 0.45, 0.6):
+        graph, truth = users_and_items(users, items, 5, 10, mixing, seed)
+        seen, pairs, linked = hide_edges(graph, seed)
+        task = make_task(seen, 5, bipartite=range(users), pairs=pairs)
+        yield Case(
+            f"mixing {mixing}",
+            task,
+            methods,
+            [seed],
+            truth,
+            linked,
+            "Users and items",
+            ("ami", "auc"),
+            timing_only=True,
+        )
 
 
 def _counts(seed: int, quick: bool) -> Iterator[Case]:

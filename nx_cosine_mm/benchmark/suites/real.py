@@ -1,5 +1,6 @@
 """The graphs that ship with NetworkX, and those in the data folder."""
 
+import math
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 
@@ -14,12 +15,12 @@ from .. import stability
 from ..case import Case, Groups, Method, Task, make_task, read_groups
 from ..folders import Dataset
 from ..ours import CHOOSING_H, LEVELS, LEVELS_SHOWN, OURS, cosine
-from ..peers import ADAMIC_ADAR, COVERS, FAST, PARTITIONS
-from ..synthetic import digits, simple_graph
+from ..peers import ADAMIC_ADAR, CLASSIFIERS, COVERS, FAST, PARTITIONS
+from ..synthetic import digits, hide_edges, simple_graph
 
 LARGE = 200_000  # Edges. Above this, only the fastest methods run, once.
 _PAPER_NODES = 150  # Above this, the paper's model would take most of the suite's time.
-_HIDDEN = 0.1  # The share of edges that are hidden, to be predicted.
+_KNOWN = 0.05  # The share of each class whose labels are given.
 _MANY_SEEDS = 10  # For a graph that is small enough.
 _STABILITY = (*stability.SCORES, "converged")
 _SPARSE = {name: OURS[name] for name in ("cosine", "cosine-map")}
@@ -139,18 +140,33 @@ def _partition(data: Dataset, seeds: Sequence[int]) -> Iterator[Case]:
     )
     for seed in seeds:
         yield _hidden_edges(data.name, graph, len(truth), seed)
+        yield _known_labels(data.name, task, truth, seed)
+
+
+def _known_labels(name: str, task: Task, truth: Groups, seed: int) -> Case:
+    """Give the labels of a few nodes of each class, at least one."""
+    rng, methods = np.random.default_rng(seed), _SPARSE | CLASSIFIERS
+    known = {
+        node: k
+        for k, group in enumerate(truth)
+        for node in rng.permutation(group)[: math.ceil(_KNOWN * len(group))].tolist()
+    }
+    task = replace(task, known=known)
+    return Case(
+        name,
+        task,
+        methods,
+        [seed],
+        truth,
+        group="Known labels",
+        shown=("accuracy",),
+        timing_only=True,
+    )
 
 
 def _hidden_edges(name: str, graph: sparse.csr_array, h: int, seed: int) -> Case:
-    """Hide a tenth of the edges, to be told from as many pairs that are not linked."""
-    rng, n = np.random.default_rng(seed), graph.shape[0]
-    edges = rng.permutation(np.column_stack(sparse.triu(graph).nonzero()))
-    hidden, seen = np.split(edges, [max(1, int(_HIDDEN * len(edges)))])
-    others = rng.integers(n, size=(10 * len(hidden) + 100, 2))
-    unlinked = (others[:, 0] != others[:, 1]) & (graph[others[:, 0], others[:, 1]] == 0)
-    pairs = np.concatenate([hidden, others[unlinked][: len(hidden)]])
-    task = make_task(simple_graph(n, *seen.T) if len(seen) else graph, h, pairs=pairs)
-    methods, linked = _SPARSE | {"adamic-adar": ADAMIC_ADAR}, np.arange(len(pairs)) < len(hidden)
+    seen, pairs, linked = hide_edges(graph, seed)
+    task, methods = make_task(seen, h, pairs=pairs), _SPARSE | {"adamic-adar": ADAMIC_ADAR}
     return Case(name, task, methods, [seed], linked=linked, group="Hidden edges", shown=("auc",))
 
 

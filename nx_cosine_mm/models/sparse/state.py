@@ -10,7 +10,7 @@ from scipy.special import comb, gammaln
 from ..._arrays import Array
 from ..._numba import by_reference, helper
 from ..block_sums import block_totals, exposures, outside
-from ..features import Features, feature_totals
+from ..features import Features, Totals, feature_totals
 from ..multigraph import IN, INNER, OUT, Multigraph
 from .posterior import Point
 
@@ -61,7 +61,7 @@ class State(NamedTuple):
     pure_label: Array  # A pure node's community, else -1: one small array answers most look-ups.
     anchored: Array  # Whether the node must keep its dominant community.
     totals: Array  # S_k, for out-degrees and for in-degrees.
-    feature_totals: Array
+    feature_totals: Totals
     rates: Array  # rho_k, and then eps.
     proportions: Array
     log_shares: Array  # By number of communities: the log prior of that number, for one set.

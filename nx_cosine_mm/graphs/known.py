@@ -1,0 +1,40 @@
+"""Read the labels that the user knows."""
+
+from collections.abc import Hashable, Mapping
+from typing import Any
+
+import numpy as np
+
+from .._arrays import Array
+from .labelled import is_missing, is_pandas, node_values
+from .network import Network, canonical_rows
+
+_FORMS = "a mapping or a Series from node to label"
+
+
+def read_known(graph: Any, fixed: Any, network: Network) -> tuple[Array | None, tuple[Any, ...]]:
+    """Return the number of each row's label, or -1, and the labels; None if there are none."""
+    if isinstance(fixed, Mapping) or (is_pandas(fixed) and fixed.ndim == 1):
+        pairs = list(fixed.items())
+    elif isinstance(fixed, str):
+        pairs = list(zip(network.nodes, node_values(graph, fixed, "fixed", _FORMS), strict=True))
+    else:
+        raise TypeError(
+            f"fixed must be {_FORMS}, or a node attribute's name, not {type(fixed).__name__}."
+        )
+    rows = network.rows[network.positions([node for node, _ in pairs], "fixed")]
+    labels: dict[int, Hashable] = {}
+    for row, (node, label) in zip(rows.tolist(), pairs, strict=True):
+        if is_missing(label):
+            continue
+        if not isinstance(label, Hashable) or labels.setdefault(row, label) != label:
+            raise ValueError(
+                f"fixed gives node {node!r} more than one label: {label!r}. Give it its main one."
+            )
+    if not labels:
+        return None, ()
+    names = list(dict.fromkeys(labels[row] for row in sorted(labels)))
+    number = dict(zip(names, canonical_rows(names).tolist(), strict=True))
+    known = np.full(network.n, -1, np.int32)
+    known[list(labels)] = [number[label] for label in labels.values()]
+    return known, tuple(sorted(names, key=number.__getitem__))

@@ -1,0 +1,125 @@
+"""Match what carries labels to the nodes, so that nothing of the kind is read by position."""
+
+import math
+import sys
+from collections.abc import Hashable, Sequence
+from numbers import Real
+from typing import Any
+
+import networkx as nx
+import numpy as np
+
+from .._arrays import Array
+from .network import Network
+
+
+def is_igraph(graph: Any) -> bool:
+    """Tell whether ``graph`` is an igraph graph, without importing igraph."""
+    module = sys.modules.get("igraph")
+    return module is not None and isinstance(graph, module.Graph)
+
+
+def is_pandas(table: Any) -> bool:
+    """Tell whether ``table`` is a Series or a DataFrame, without importing pandas."""
+    module = sys.modules.get("pandas")
+    return module is not None and isinstance(table, module.Series | module.DataFrame)
+
+
+def is_missing(value: Any) -> bool:
+    """Tell whether ``value`` is None, NaN, or what pandas or a masked array has for a gap."""
+    pandas = sys.modules.get("pandas")
+    if pandas is not None and (value is pandas.NA or value is pandas.NaT):
+        return True
+    return value is None or value is np.ma.masked or (isinstance(value, Real) and math.isnan(value))
+
+
+def igraph_labels(graph: Any) -> Sequence[Hashable]:
+    """Return the vertices' names if each has one of its own, and otherwise their indices."""
+    for attribute in ("name", "_nx_name"):
+        if attribute in graph.vs.attributes():
+            names = graph.vs[attribute]
+            usable = all(name is not None and isinstance(name, Hashable) for name in names)
+            if usable and len(set(names)) == len(names):
+                return names
+    return range(graph.vcount())
+
+
+def node_values(graph: Any, name: Any, argument: str, otherwise: str) -> list[Any]:
+    """Return a node attribute in the order of the nodes, with None where a node lacks it.
+
+    ``otherwise`` is what to pass for ``argument`` if the graph can have no attributes.
+    """
+    if isinstance(graph, nx.Graph):
+        known = {key for _, data in graph.nodes(data=True) for key in data}
+    elif is_igraph(graph):
+        known = set(graph.vs.attributes())
+    else:
+        raise ValueError(
+            f"{argument} names {name!r}, but G is a matrix and has no node attributes. "
+            f"Pass {otherwise}."
+        )
+    if not isinstance(name, Hashable) or name not in known:
+        raise ValueError(
+            f"{argument} names {name!r}, which no node has. "
+            f"The nodes have {sorted(known, key=str) or 'no attributes'}."
+        )
+    if is_igraph(graph):
+        return list(graph.vs[name])
+    return [data.get(name) for _, data in graph.nodes(data=True)]
+
+
+def is_row_numbers(index: Any) -> bool:
+    """Tell whether a pandas index is the one that a table gets when it is given no labels."""
+    return type(index).__name__ == "RangeIndex" and index.start == 0 and index.step == 1
+
+
+def rows_of_nodes(index: Any, network: Network, argument: str) -> Array:
+    """Return each node's row in a table with this pandas index, or -1 if it has none.
+
+    The table may have rows for other nodes too, or lack some; with both, its labels are of
+    another kind. Rows are taken in order only if one side has no labels to go by.
+    """
+    row = {label: at for at, label in enumerate(index)}
+    rows = np.array([row.get(node, -1) for node in network.nodes])
+    found, is_unique = np.count_nonzero(rows >= 0), len(row) == len(index)
+    if found == network.n and is_unique:
+        return rows
+    is_numbering = index.dtype.kind in "iu" and index.is_monotonic_increasing
+    if is_row_numbers(index) or (not found and (is_numbering or not network.labelled)):
+        check_rows(len(index), network.n, argument)
+        return np.arange(network.n)
+    if not is_unique:
+        raise ValueError(
+            f"{argument} has several rows for {index[index.duplicated()].tolist()[0]!r}. "
+            "Give each node one."
+        )
+    if found < len(row):
+        nodes = set(network.nodes)
+        raise ValueError(
+            f"{argument} has a row for {next(x for x in row if x not in nodes)!r}, which is not a "
+            f"node of G, and none for node {network.nodes[rows.argmin()]!r}. Index it by the "
+            "nodes, or use reset_index(drop=True) if its rows are in G's order."
+        )
+    return rows
+
+
+def check_rows(rows: int, n: int, argument: str) -> None:
+    """Check a table that is read by position."""
+    if rows != n:
+        raise ValueError(
+            f"{argument} has {rows} rows, but G has {n} nodes. Give one a node, in G's order."
+        )
+
+
+def is_igraph_clustering(communities: Any) -> bool:
+    """Tell whether ``communities`` is a ``VertexClustering`` or a ``VertexCover``."""
+    return hasattr(type(communities), "membership") and is_igraph(getattr(communities, "graph", 0))
+
+
+def igraph_groups(clustering: Any, network: Network) -> list[list[Hashable]]:
+    """Return an igraph clustering, which holds indices into its own graph, as lists of nodes."""
+    labels, nodes = igraph_labels(clustering.graph), set(network.nodes)
+    is_bare = isinstance(labels, range) or (not network.labelled and nodes.isdisjoint(labels))
+    if is_bare and len(labels) == network.n and not nodes.issuperset(labels):
+        labels = network.nodes
+    return [[labels[at] for at in group] for group in clustering]

@@ -1,0 +1,37 @@
+"""Dicts that a result hands out: real ones, quick to get again, and safe to edit."""
+
+from collections.abc import Callable
+from typing import Any
+
+_EDITS = "__setitem__ __delitem__ __ior__ clear pop popitem setdefault update"
+
+
+class _Lent(dict[Any, Any]):
+    """A dict that notes when it is edited."""
+
+    edited = False
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        return dict, (dict(self),)
+
+
+def _noting(edit: Callable[..., Any]) -> Callable[..., Any]:
+    def noted(self: _Lent, /, *args: Any, **kwargs: Any) -> Any:
+        self.edited = True
+        return edit(self, *args, **kwargs)
+
+    return noted
+
+
+for _name in _EDITS.split():
+    setattr(_Lent, _name, _noting(getattr(dict, _name)))
+
+
+def lend(store: dict[str, Any], name: str, items: Callable[[], Any]) -> dict[Any, Any]:
+    """Return the dict in ``store``, made afresh if it is absent or its borrower has edited it.
+
+    A new copy each time would make ``labels[node]`` in a loop over the nodes quadratic.
+    """
+    if name not in store or store[name].edited:
+        store[name] = _Lent(items())
+    return store[name]
