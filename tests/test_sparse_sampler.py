@@ -29,15 +29,16 @@ WORDS = np.array([[2, 0], [1, 0], [0, 1], [0, 3.0]])
 
 
 def log_likelihood(weights, units, rho, eps):
-    """A_ij ~ Poisson(d_i d_j (eps + sum_k rho_k u_ik u_jk)), up to a constant. Draws come first."""
+    """The formula of docs/models.md, with its cosine, up to a constant. Draws come first."""
+    units = units / np.linalg.norm(units, axis=-1, keepdims=True)
+    theta = 1 / units.sum(axis=-1)  # Over the degree.
     n, directed = len(weights), (weights != weights.T).any()
     # In the model's unit, which test_weights.py checks.
     total = make_multigraph(sparse.csr_array(weights), directed).counts.sum(dtype=float)
     counts = weights * total / weights.sum() / (2 if directed else 1)
     expected = np.outer(counts.sum(axis=1), counts.sum(axis=0)) / counts.sum() * (1 - np.eye(n))
-    rate = (
-        np.einsum("...ik,...jk,...k->...ij", units, units, rho) + np.asarray(eps)[..., None, None]
-    )
+    rate = np.einsum("...i,...j,...ik,...jk,...k->...ij", theta, theta, units, units, rho)
+    rate += np.asarray(eps)[..., None, None]
     return (counts * np.log(rate) - expected * rate).sum(axis=(-1, -2)) / (1 if directed else 2)
 
 
@@ -70,7 +71,7 @@ def prior_draws(overlap, count=400_000):
     first = (rng.random((count, 4, 1)) > proportions.cumsum(axis=1)[:, None]).sum(axis=2)
     ranks = (rng.random((count, 4, H)) - np.eye(H)[first]).argsort(axis=2).argsort(axis=2)
     units = rng.gamma(ALPHA, size=(count, 4, H)) * (ranks < sizes[..., None])
-    units /= np.linalg.norm(units, axis=2, keepdims=True)
+    units /= units.sum(axis=2, keepdims=True)
     return (
         units,
         rng.exponential(1 / rng.exponential(1 / H, (count, H))),
@@ -112,7 +113,7 @@ def new_chain(weights, alpha, overlap=LEARN, words=None, anchored=False):
 def dense_units(state):
     units = np.zeros((len(state.pure_label), len(state.proportions)))
     rows, slots = np.nonzero(np.arange(state.member.shape[1]) < state.size[:-1, None])
-    units[rows, state.member[rows, slots]] = state.unit[rows, slots]
+    units[rows, state.member[rows, slots]] = state.weight[rows, slots]
     return units
 
 
@@ -154,7 +155,7 @@ def test_a_hastings_factor_that_was_off_by_a_tenth_would_be_caught():
 
 def by_scipy(weights, words, alpha, point):
     """The log posterior from SciPy's densities, a node at a time."""
-    units, h = point.units.toarray(), len(alpha)
+    units, h = point.weights.toarray(), len(alpha)
     total = log_likelihood(weights, units, point.rho, point.eps)
     total += log_attributes(words, units.argmax(axis=1), h)
     for row in units:
@@ -190,7 +191,7 @@ def test_the_stated_posterior_is_the_sum_of_scipys_densities(mixed_chain):
         stated = log_posterior(multigraph, features, alpha, point)
         gaps.append(stated - by_scipy(weights, words, alpha, point))
         chain.sample(trace)
-        expected = log_likelihood(weights, point.units.toarray(), point.rho, point.eps)
+        expected = log_likelihood(weights, point.weights.toarray(), point.rho, point.eps)
         assert trace[0] == pytest.approx(expected, abs=1e-4)
     assert np.ptp(gaps) < 1e-4  # They differ by a constant.
 

@@ -9,7 +9,8 @@ from scipy import sparse
 from .._arrays import Array, row_argmax
 
 # The columns of `Moments.values`: the means of Z_ik, of its square, of whether i belongs to k, of
-# u_ik, of whether k is i's dominant community, and of whether it is and i has others too.
+# i's factor in an edge's rate (u_ik in the paper's model), of whether k is i's dominant community,
+# and of whether it is and i has others too.
 MEAN, SQUARE, BELONGS, UNIT, DOMINANT, MIXED = STATISTICS = range(6)
 
 

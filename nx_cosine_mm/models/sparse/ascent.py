@@ -51,10 +51,10 @@ def ascend(problem: Problem, state: State, sweeps: Sequence[Sweep], tick: Tick) 
 
 def point_moments(state: State) -> Moments:
     """Return the moments of a distribution that is all at ``state``."""
-    units = as_point(state).units
-    rows, unit = row_of_entries(units.indptr), units.data
-    weight, dominant = unit / np.bincount(rows, unit)[rows], np.diff(rows, prepend=-1) > 0
+    weights = as_point(state).weights
+    rows, weight = row_of_entries(weights.indptr), weights.data
+    dominant = np.diff(rows, prepend=-1) > 0
     mixed = dominant & (state.size[rows] > 1)
-    values = np.column_stack([weight, weight**2, np.ones(len(rows)), unit, dominant, mixed])
+    values = np.column_stack([weight, weight**2, np.ones(len(rows)), weight, dominant, mixed])
     table = parameter_table(state.rates, state.proportions)
-    return Moments(rows, units.indices.astype(np.int32), values, table)
+    return Moments(rows, weights.indices.astype(np.int32), values, table)

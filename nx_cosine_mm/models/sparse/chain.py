@@ -60,7 +60,7 @@ def _grade(state: State, memberships: sparse.csr_array, width: int) -> None:
     keep = (slots < width) & (weights >= weights[starts[rows]] / _TOKEN_WEIGHT)
     rows, slots, weights = rows[keep], slots[keep], weights[keep]
     state.member[rows, slots] = memberships.indices[order][keep]
-    state.unit[rows, slots] = weights / np.sqrt(np.bincount(rows, weights**2))[rows]
+    state.weight[rows, slots] = weights / np.bincount(rows, weights)[rows]
     state.size[:-1] = np.bincount(rows)
     state.pure_label[state.size[:-1] > 1] = -1
 

@@ -10,9 +10,9 @@ from ..._numba import helper
 from ..features import Features, count_features, log_predictive
 from ..multigraph import IN, OUT, Multigraph
 from ..special import log_gamma
-from .state import State, add_to_totals, unit_sum
+from .state import State, add_to_totals
 
-# Columns of `State.scratch`: a row's rho_k u_k; the edges from the node in focus to pure members
+# Columns of `State.scratch`: a row's rho_k Z_k; the edges from the node in focus to pure members
 # of k; and k's proposal weight, its count of neighbours with each counted 1 / (its size).
 RATE, PURE_EDGES, PROPOSAL_WEIGHT = range(3)
 _COMMUNITIES, _MIXED_NEIGHBOURS, _ENTRIES = range(3)  # The entries of `Focus.used`,
@@ -40,7 +40,7 @@ def focus_on(graph: Multigraph, state: State, i: int) -> None:
             communities += scratch[k, PROPOSAL_WEIGHT] == 0
             scratch[k, PROPOSAL_WEIGHT] += share
             focus.owner[entries], focus.member[entries] = mixed, k
-            focus.unit[entries] = state.unit[j, slot]
+            focus.weight[entries] = state.weight[j, slot]
             entries += 1
         focus.counts[mixed] = graph.counts[at]
         mixed += 1
@@ -86,7 +86,7 @@ def accept_proposal(features: Features, state: State, i: int) -> None:
     state.size[i] = state.size[proposal]
     for slot in range(state.size[i]):
         state.member[i, slot] = state.member[proposal, slot]
-        state.unit[i, slot] = state.unit[proposal, slot]
+        state.weight[i, slot] = state.weight[proposal, slot]
     state.pure_label[i] = state.member[i, 0] if state.size[i] == 1 else -1
     state.focus.scores[_CURRENT] = state.focus.scores[_PROPOSED]
 
@@ -94,7 +94,7 @@ def accept_proposal(features: Features, state: State, i: int) -> None:
 @helper
 def log_prior(state: State, row: int) -> float:
     """Return the log prior density of one row: how many communities, which, and their weights."""
-    size, total = state.size[row], unit_sum(state, row)
+    size = state.size[row]
     if size == 1:
         return state.log_shares[1] + math.log(state.proportions[state.member[row, 0]])
     proportions, concentration, dirichlet = 0.0, 0.0, 0.0
@@ -102,17 +102,17 @@ def log_prior(state: State, row: int) -> float:
         k = state.member[row, slot]
         proportions += state.proportions[k]
         concentration += state.alpha[k]
-        dirichlet += (state.alpha[k] - 1) * math.log(state.unit[row, slot] / total)
+        dirichlet += (state.alpha[k] - 1) * math.log(state.weight[row, slot])
         dirichlet -= state.log_gamma_alpha[k]
     return state.log_shares[size] + math.log(proportions) + dirichlet + log_gamma(concentration)
 
 
 @helper
 def spread_rates(state: State, row: int, scale: float) -> None:
-    """Write a row's rho_k u_k, times ``scale``, to the scratch space; 0 erases it."""
+    """Write a row's rho_k Z_k, times ``scale``, to the scratch space; 0 erases it."""
     for slot in range(state.size[row]):
         k = state.member[row, slot]
-        state.scratch[k, RATE] = scale * state.rates[k] * state.unit[row, slot]
+        state.scratch[k, RATE] = scale * state.rates[k] * state.weight[row, slot]
 
 
 @helper
@@ -126,7 +126,7 @@ def _node_score(graph: Multigraph, state: State, i: int, row: int) -> float:
     for slot in range(state.size[row]):
         k = state.member[row, slot]
         exposure = out * state.totals[k, IN] + into * state.totals[k, OUT]
-        score -= state.rates[k] * state.unit[row, slot] * exposure
+        score -= state.rates[k] * state.weight[row, slot] * exposure
         if state.scratch[k, PURE_EDGES] > 0:
             score += state.scratch[k, PURE_EDGES] * math.log(1 + state.scratch[k, RATE])
     score += _mixed_edges(state)
@@ -140,7 +140,7 @@ def _mixed_edges(state: State) -> float:
     focus, total, product = state.focus, 0.0, 1.0
     # One flat loop: a loop for each neighbour would end at a place that cannot be predicted.
     for at in range(focus.used[_ENTRIES]):
-        focus.shared[focus.owner[at]] += focus.unit[at] * state.scratch[focus.member[at], RATE]
+        focus.shared[focus.owner[at]] += focus.weight[at] * state.scratch[focus.member[at], RATE]
     for at in range(focus.used[_MIXED_NEIGHBOURS]):
         if focus.counts[at] == 1 and product < LARGE_PRODUCT:  # One logarithm for many edges.
             product *= 1 + focus.shared[at]

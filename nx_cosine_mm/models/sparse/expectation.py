@@ -56,7 +56,7 @@ def _expect_edges(graph: Multigraph, state: State, statistics: Statistics, i: in
         statistics.counts[h] += count * state.rates[h] / rate
         for slot in range(state.size[j]):
             k = state.member[j, slot]
-            statistics.counts[k] += count * state.unit[j, slot] * state.scratch[k, RATE] / rate
+            statistics.counts[k] += count * state.weight[j, slot] * state.scratch[k, RATE] / rate
     spread_rates(state, i, 0.0)
     return total
 

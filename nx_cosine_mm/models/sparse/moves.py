@@ -101,8 +101,8 @@ def _propose_add(state: State, i: int, k: int, rng: np.random.Generator) -> Move
     weight = rng.standard_gamma(2.0)
     weight /= weight + rng.standard_gamma(2.0 * size)
     for slot in range(size):
-        state.unit[proposal, slot] *= 1 - weight
-    state.member[proposal, size], state.unit[proposal, size], state.size[proposal] = (
+        state.weight[proposal, slot] *= 1 - weight
+    state.member[proposal, size], state.weight[proposal, size], state.size[proposal] = (
         k,
         weight,
         size + 1,
@@ -114,9 +114,12 @@ def _propose_add(state: State, i: int, k: int, rng: np.random.Generator) -> Move
 def _propose_drop(state: State, i: int, rng: np.random.Generator) -> Move:
     """Undo `_propose_add`."""
     proposal, last, slot = open_proposal(state, i), state.size[i] - 1, _pick(state.size[i], rng)
-    member, unit = state.member, state.unit
-    lost, weight = member[proposal, slot], unit[proposal, slot]
-    member[proposal, slot], unit[proposal, slot] = member[proposal, last], unit[proposal, last]
+    member, weights = state.member, state.weight
+    lost, weight = member[proposal, slot], weights[proposal, slot]
+    member[proposal, slot], weights[proposal, slot] = (
+        member[proposal, last],
+        weights[proposal, last],
+    )
     state.size[proposal] = last
     return -1, wide(lost), 1 / _add_factor(last, weight)
 
@@ -126,16 +129,16 @@ def _propose_shift(graph: Multigraph, state: State, i: int, rng: np.random.Gener
     """Move weight between two communities, by less where many edges pin the weights down."""
     if state.size[i] == 1:
         return _NOTHING
-    proposal, size, unit = open_proposal(state, i), state.size[i], state.unit
+    proposal, size, weights = open_proposal(state, i), state.size[i], state.weight
     giver = _pick(size, rng)
     taker = (giver + 1 + _pick(size - 1, rng)) % size
-    reach = (unit[proposal, giver] + unit[proposal, taker]) / math.sqrt(
+    reach = (weights[proposal, giver] + weights[proposal, taker]) / math.sqrt(
         _SHIFT_PRIOR + (graph.indptr[i + 1] - graph.indptr[i]) / _EDGES_PER_SHIFT
     )
     step = reach * (2 * rng.random() - 1)
-    unit[proposal, giver] -= step
-    unit[proposal, taker] += step
-    return -1, -1, 1.0 if unit[proposal, giver] > 0 and unit[proposal, taker] > 0 else 0.0
+    weights[proposal, giver] -= step
+    weights[proposal, taker] += step
+    return -1, -1, 1.0 if weights[proposal, giver] > 0 and weights[proposal, taker] > 0 else 0.0
 
 
 @helper

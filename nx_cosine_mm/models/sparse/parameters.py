@@ -38,10 +38,10 @@ def new_statistics(state: State) -> Statistics:
 
 @helper
 def shared_rate(state: State, j: int) -> float:
-    """Return sum_k rho_k u_ik u_jk, for the node i whose rates are in the scratch space."""
+    """Return sum_k rho_k Z_ik Z_jk, for the node i whose rates are in the scratch space."""
     total = 0.0
     for slot in range(state.size[j]):
-        total += state.unit[j, slot] * state.scratch[state.member[j, slot], RATE]
+        total += state.weight[j, slot] * state.scratch[state.member[j, slot], RATE]
     return total
 
 
@@ -69,7 +69,7 @@ def _share_mixed(
     left = rate
     for slot in range(state.size[j]):  # A multinomial, one term at a time; eps takes the rest.
         k = state.member[j, slot]
-        term = state.unit[j, slot] * state.scratch[k, RATE]
+        term = state.weight[j, slot] * state.scratch[k, RATE]
         if term > 0 and whole > 0:
             taken = binomial(whole, term / left, rng)
             statistics.counts[k] += taken
@@ -79,7 +79,7 @@ def _share_mixed(
         statistics.exposures[h] += extra
         for slot in range(state.size[j]):
             k = state.member[j, slot]
-            both = state.unit[j, slot] * state.scratch[k, RATE] / state.rates[k]
+            both = state.weight[j, slot] * state.scratch[k, RATE] / state.rates[k]
             statistics.exposures[k] += extra * both
     return rate
 
@@ -149,7 +149,7 @@ def count_exposures(graph: Multigraph, state: State, statistics: Statistics) -> 
         statistics.exposures[h] -= graph.stats[i, SELF]
         statistics.sizes[state.size[i]] += 1
         for slot in range(state.size[i]):
-            own = graph.stats[i, SELF] * state.unit[i, slot] ** 2
+            own = graph.stats[i, SELF] * state.weight[i, slot] ** 2
             statistics.exposures[state.member[i, slot]] -= own
     for k in range(h + 1):
         statistics.exposures[k] += (

@@ -4,8 +4,9 @@ This is the formula of ``docs/models.md``, term by term. The kernels work out on
 in `changes` and `parameters`, and the tests hold them to this function.
 
 With one community a node it is a degree-corrected block model (Karrer and Newman, 2011). Mixed
-nodes follow the Poisson model of Ball, Karrer and Newman (2011), with the cosine of Ouyang, Dey
-and Zhang (2023) in place of their inner product.
+nodes follow the cosine of Ouyang, Dey and Zhang (2023), with degree factors theta_i = d_i / |u_i|_1
+that keep each node's expected degree at its observed one. As theta_i u_i = d_i Z_i, the code needs
+only the weights Z, and the likelihood has the form of Ball, Karrer and Newman (2011).
 """
 
 import math
@@ -28,7 +29,7 @@ LEARN = -1.0  # Stands for an `overlap` that is not fixed.
 class Point(NamedTuple):
     """A value for every unknown of the model."""
 
-    units: sparse.csr_array  # u_ik, with a row of length 1 for each node.
+    weights: sparse.csr_array  # Z_ik, with a row that sums to 1 for each node.
     rho: Array
     eps: float
     proportions: Array
@@ -37,8 +38,8 @@ class Point(NamedTuple):
 
 def log_posterior(graph: Multigraph, features: Features, alpha: Array, point: Point) -> float:
     """Return the log posterior density at ``point``, up to a constant."""
-    units, h = point.units, len(point.rho)
-    dominant = row_argmax(units.indptr, units.indices, units.data)
+    weights, h = point.weights, len(point.rho)
+    dominant = row_argmax(weights.indptr, weights.indices, weights.data)
     return (
         log_likelihood(graph, point)
         + feature_evidence(features, feature_totals(features, dominant, h))
@@ -49,13 +50,13 @@ def log_posterior(graph: Multigraph, features: Features, alpha: Array, point: Po
 
 def log_likelihood(graph: Multigraph, point: Point) -> float:
     """Return sum A_ij log(rate_ij) over the edges, less the expected count over all pairs."""
-    units, rho, eps = point.units, point.rho, point.eps
+    weights, rho, eps = point.weights, point.rho, point.eps
     tails, heads = row_of_entries(graph.indptr), graph.indices
-    rates = eps + (units[tails] * units[heads]) @ rho
+    rates = eps + (weights[tails] * weights[heads]) @ rho
     observed = graph.counts.astype(np.float64) @ np.log(rates) / 2  # Each pair is listed twice.
     out, into, own = graph.stats[:, [OUT, IN, SELF]].T
     background = out.sum() * into.sum() - own.sum()
-    inside = (out @ units) * (into @ units) - own @ units**2
+    inside = (out @ weights) * (into @ weights) - own @ weights**2
     return float(observed - eps * background - rho @ inside)
 
 
@@ -66,14 +67,13 @@ def size_prior(count: int) -> Array:
 
 def _log_prior_of_memberships(alpha: Array, point: Point) -> float:
     """Sum over the nodes: how many communities each has, which, and its weights on them."""
-    units, h = point.units, len(point.rho)
-    rows, own, sizes = row_of_entries(units.indptr), units.indices, np.diff(units.indptr)
+    weights, h = point.weights, len(point.rho)
+    rows, own, sizes = row_of_entries(weights.indptr), weights.indices, np.diff(weights.indptr)
     how_many = np.log(point.shares[sizes - 1])
     # Any of them may have come first, by its mixing proportion; the rest are a uniform subset.
     subsets = gammaln(h) - gammaln(sizes) - gammaln(h - sizes + 1)
     which = np.log(np.bincount(rows, point.proportions[own])) - subsets
-    weights = units.data / np.bincount(rows, units.data)[rows]
-    dirichlet = np.bincount(rows, (alpha[own] - 1) * np.log(weights) - gammaln(alpha[own]))
+    dirichlet = np.bincount(rows, (alpha[own] - 1) * np.log(weights.data) - gammaln(alpha[own]))
     dirichlet += gammaln(np.bincount(rows, alpha[own]))
     return float((how_many + which + dirichlet).sum())
 

@@ -1,6 +1,5 @@
 """What a chain of the sparse model holds, and how one node's row of it changes."""
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -26,7 +25,7 @@ class Focus(NamedTuple):
     shared: Array  # and the pair's rate, which is zero between uses.
     owner: Array  # For each membership of a mixed neighbour: which neighbour has it,
     member: Array  # its community,
-    unit: Array  # and its u_jk.
+    weight: Array  # and its Z_jk.
     used: Array  # The lengths of those three lists.
     scores: Array  # The node's share of the log posterior, as it is and as proposed.
 
@@ -38,7 +37,7 @@ def _new_focus(h: int, degree: int, width: int) -> Focus:
         shared=np.zeros(degree),
         owner=np.zeros(degree * width, np.uint32),
         member=np.zeros(degree * width, np.uint32),
-        unit=np.zeros(degree * width),
+        weight=np.zeros(degree * width),
         used=np.zeros(3, np.int64),
         scores=np.zeros(2),
     )
@@ -49,7 +48,7 @@ class State(NamedTuple):
     """Memberships and parameters.
 
     Node i has ``size[i]`` communities, listed in ``member[i]`` with the dominant one, of largest
-    weight, first. ``unit[i]`` holds its weights scaled to length 1. Row n of these three arrays
+    weight, first. ``weight[i]`` holds its weights, which sum to 1. Row n of these three arrays
     belongs to no node, and holds the proposal.
     """
 
@@ -57,7 +56,7 @@ class State(NamedTuple):
     h: int
     size: Array
     member: Array
-    unit: Array
+    weight: Array
     pure_label: Array  # A pure node's community, else -1: one small array answers most look-ups.
     anchored: Array  # Whether the node must keep its dominant community.
     totals: Array  # S_k, for out-degrees and for in-degrees.
@@ -79,14 +78,14 @@ def pure_state(
     # Column by column, so that the slots that few nodes use stay out of the cache. A single
     # column would count as row by row too, and be compiled for a second time.
     shape = (n + 1, max(width, 2))
-    member, unit = np.zeros(shape, np.int32, order="F"), np.zeros(shape, order="F")
-    member[:n, 0], unit[:n, 0] = labels, 1
+    member, weight = np.zeros(shape, np.int32, order="F"), np.zeros(shape, order="F")
+    member[:n, 0], weight[:n, 0] = labels, 1
     return State(
         n=n,
         h=h,
         size=np.ones(n + 1, np.int32),
         member=member,
-        unit=unit,
+        weight=weight,
         pure_label=labels.astype(np.int32),
         anchored=np.zeros(n, np.bool_),
         totals=np.zeros((h, 2)),
@@ -113,11 +112,13 @@ def as_point(state: State) -> Point:
     """Return the state in the terms of the model's formula."""
     sizes = state.size[: state.n]
     rows, slots = np.nonzero(np.arange(sizes.max()) < sizes[:, None])
-    entries = (state.unit[rows, slots], state.member[rows, slots], np.append(0, sizes.cumsum()))
+    entries = (state.weight[rows, slots], state.member[rows, slots], np.append(0, sizes.cumsum()))
     shares = np.exp(state.log_shares[1:])
     shares *= comb(state.h - 1, np.arange(len(shares)))
-    units = sparse.csr_array(entries, shape=(state.n, state.h))
-    return Point(units, state.rates[:-1].copy(), state.rates[-1], state.proportions.copy(), shares)
+    weights = sparse.csr_array(entries, shape=(state.n, state.h))
+    return Point(
+        weights, state.rates[:-1].copy(), state.rates[-1], state.proportions.copy(), shares
+    )
 
 
 @helper
@@ -136,43 +137,34 @@ def slot_of(state: State, row: int, k: int) -> int:
 
 
 @helper
-def unit_sum(state: State, row: int) -> float:
-    """Return what a row's units must be divided by to give weights that sum to 1."""
-    total = 0.0
-    for slot in range(state.size[row]):
-        total += state.unit[row, slot]
-    return total
-
-
-@helper
 def open_proposal(state: State, i: int) -> int:
-    """Copy node i to the spare row, with weights that sum to 1, and return that row."""
-    proposal, total = state.n, unit_sum(state, i)
+    """Copy node i to the spare row, and return that row."""
+    proposal = state.n
     state.size[proposal] = state.size[i]
     for slot in range(state.size[i]):
         state.member[proposal, slot] = state.member[i, slot]
-        state.unit[proposal, slot] = state.unit[i, slot] / total
+        state.weight[proposal, slot] = state.weight[i, slot]
     return proposal
 
 
 @helper
 def close_proposal(state: State) -> None:
-    """Scale the proposal's weights to length 1, and put its dominant community first."""
-    proposal, square, top = state.n, 0.0, 0
-    member, unit = state.member, state.unit
+    """Scale the proposal's weights to sum to 1, and put its dominant community first."""
+    proposal, total, top = state.n, 0.0, 0
+    member, weight = state.member, state.weight
     for slot in range(state.size[proposal]):
-        square += unit[proposal, slot] ** 2
-        top = slot if unit[proposal, slot] > unit[proposal, top] else top
+        total += weight[proposal, slot]
+        top = slot if weight[proposal, slot] > weight[proposal, top] else top
     for slot in range(state.size[proposal]):
-        unit[proposal, slot] /= math.sqrt(square)
+        weight[proposal, slot] /= total
     member[proposal, 0], member[proposal, top] = member[proposal, top], member[proposal, 0]
-    unit[proposal, 0], unit[proposal, top] = unit[proposal, top], unit[proposal, 0]
+    weight[proposal, 0], weight[proposal, top] = weight[proposal, top], weight[proposal, 0]
 
 
 @helper
 def add_to_totals(graph: Multigraph, state: State, i: int, sign: float) -> None:
     """Add node i to the sums S_k, or with ``sign`` -1 take it out."""
     for slot in range(state.size[i]):
-        k, unit = state.member[i, slot], sign * state.unit[i, slot]
-        state.totals[k, OUT] += unit * graph.stats[i, OUT]
-        state.totals[k, IN] += unit * graph.stats[i, IN]
+        k, weight = state.member[i, slot], sign * state.weight[i, slot]
+        state.totals[k, OUT] += weight * graph.stats[i, OUT]
+        state.totals[k, IN] += weight * graph.stats[i, IN]

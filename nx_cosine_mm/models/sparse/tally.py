@@ -7,7 +7,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._numba import by_reference, helper
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
-from .state import State, unit_sum
+from .state import State
 
 _FEWEST_SLOTS = 16  # Twice what a node can hold at once, so that only a stray visit is forgotten.
 _CELLS = 500_000  # A small graph gets more slots, up to this many in all: 26 MB.
@@ -57,14 +57,12 @@ def record(state: State, tally: Tally) -> None:
         tally.proportions[k] += state.proportions[k]
     for i in range(state.n):
         pure = state.pure_label[i] >= 0
-        total = 1.0 if pure else unit_sum(state, i)
         for at in range(state.size[i]):
             slot = _slot_for(tally, i, state.pure_label[i] if pure else state.member[i, at])
-            unit = 1.0 if pure else state.unit[i, at]
-            tally.sums[slot, i, MEAN] += unit / total
-            tally.sums[slot, i, SQUARE] += (unit / total) ** 2
+            weight = 1.0 if pure else state.weight[i, at]
+            tally.sums[slot, i, MEAN] += weight
+            tally.sums[slot, i, SQUARE] += weight**2
             tally.sums[slot, i, BELONGS] += 1
-            tally.sums[slot, i, UNIT] += unit
             tally.sums[slot, i, DOMINANT] += at == 0
             tally.sums[slot, i, MIXED] += at == 0 and not pure
 
@@ -75,4 +73,5 @@ def tally_moments(tally: Tally, parameters: Array) -> Moments:
     sums = tally.sums[slots, rows]
     # Dividing by the node's own sum, not the draws, makes up for any community that lost its slot.
     sums /= np.bincount(rows, sums[:, MEAN])[rows, None]
+    sums[:, UNIT] = sums[:, MEAN]
     return Moments(rows.astype(np.int32), tally.community[slots, rows], sums, parameters)

@@ -53,7 +53,7 @@ def _propose_growth(state: State, i: int, communities: Array) -> bool:
         if is_full(state, proposal):
             return False
         slot = state.size[proposal]
-        state.member[proposal, slot], state.unit[proposal, slot] = k, _NEW_SHARE / state.size[i]
+        state.member[proposal, slot], state.weight[proposal, slot] = k, _NEW_SHARE / state.size[i]
         state.size[proposal] += 1
     return True
 
@@ -61,13 +61,13 @@ def _propose_growth(state: State, i: int, communities: Array) -> bool:
 @helper
 def _propose_shrinking(state: State, i: int) -> bool:
     """Propose node i without its weakest community, if it has several."""
-    size, member, unit = state.size[i], state.member, state.unit
+    size, member, weight = state.size[i], state.member, state.weight
     proposal, last = open_proposal(state, i), size - 1
     weakest = last
     for slot in range(1, last):
-        weakest = slot if unit[proposal, slot] < unit[proposal, weakest] else weakest
+        weakest = slot if weight[proposal, slot] < weight[proposal, weakest] else weakest
     member[proposal, weakest] = member[proposal, last]
-    unit[proposal, weakest] = unit[proposal, last]
+    weight[proposal, weakest] = weight[proposal, last]
     state.size[proposal] = last
     return size > 1
 
@@ -75,7 +75,7 @@ def _propose_shrinking(state: State, i: int) -> bool:
 @helper
 def _propose_scaling(state: State, i: int, slot: int, factor: float) -> bool:
     """Propose node i with one of its weights scaled."""
-    state.unit[open_proposal(state, i), slot] *= factor
+    state.weight[open_proposal(state, i), slot] *= factor
     return True
 
 
