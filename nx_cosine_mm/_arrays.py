@@ -21,7 +21,7 @@ def row_argmax(indptr: Array, indices: Array, data: Array) -> Array:
     """
     starts = indptr[:-1]
     tops = np.flatnonzero(data == np.repeat(np.maximum.reduceat(data, starts), np.diff(indptr)))
-    return indices[tops[np.searchsorted(tops, starts)]]
+    return indices[tops if len(tops) == len(starts) else tops[np.searchsorted(tops, starts)]]
 
 
 def one_hot(labels: Array, h: int) -> sparse.csr_array:

@@ -34,7 +34,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     fixed: Any = None,
     bipartite: Any = None,
     n_jobs: int | None = None,
-    executor: Executor | None = None,
+    executor: Executor | Any | None = None,
     progress: bool | None = None,
 ) -> Result:
     r"""Find fuzzy, overlapping and hard communities with the cosine mixed-membership model.
@@ -93,7 +93,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
         attribute or igraph's ``type``, and takes a matrix's rows and then its columns as the nodes.
     n_jobs : int, optional
         The number of threads; by default, or with -1, one for each core.
-    executor : concurrent.futures.Executor, optional
+    executor : concurrent.futures.Executor or distributed.Client, optional
         Run chains and searches there, not on threads.
     progress : bool, optional
         Whether to show a bar. By default one appears after a second, in a terminal or notebook.

@@ -13,6 +13,7 @@ import numpy as np
 
 from .graphs.memberships import read_memberships, with_known
 from .graphs.network import Network
+from .inference.cluster import is_client
 from .inference.settings import Settings
 from .inference.workers import Workers, available_cores
 
@@ -101,10 +102,10 @@ def _checked_length(name: str, value: Any, least: int) -> int | None:
 
 def make_workers(n_jobs: Any, executor: Any, progress: Any) -> Workers:
     """Return the workers that the arguments ask for."""
-    if executor is not None and not isinstance(executor, Executor):
+    if not (executor is None or isinstance(executor, Executor) or is_client(executor)):
         raise TypeError(
-            f"executor must be a concurrent.futures.Executor, not {type(executor).__name__}. "
-            "For Dask, pass client.get_executor()."
+            "executor must be a concurrent.futures.Executor or a distributed.Client, "
+            f"not {type(executor).__name__}."
         )
     if executor is not None and n_jobs is not None:
         raise ValueError(

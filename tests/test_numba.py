@@ -11,7 +11,7 @@ import numpy as np
 import pytest
 
 import nx_cosine_mm
-from nx_cosine_mm._numba import compiling, helper, kernel, prefetch
+from nx_cosine_mm._numba import caching, helper, kernel, prefetch
 
 CHANGED = f"numba {numba.__version__} has changed; see nx_cosine_mm/_numba"
 
@@ -45,7 +45,7 @@ def test_a_kernel_frees_the_gil_and_is_cached_under_the_digest():
 
     assert double(2) == 4
     assert double.targetoptions["nogil"], CHANGED
-    cached = Path(double.stats.cache_path).glob(f"*double_{compiling._source_digest()}*.nbi")
+    cached = Path(double.stats.cache_path).glob(f"*double_{caching.source_digest()}*.nbi")
     assert list(cached), CHANGED
 
 
@@ -56,4 +56,4 @@ def test_the_digest_covers_every_file_that_is_compiled():
         for path in package.rglob("*.py")
         if re.search(r"^@(kernel|helper)|intrinsic\(", path.read_text(encoding="utf-8"), re.M)
     }
-    assert compiled == set(compiling.COMPILED)
+    assert compiled == set(caching.COMPILED)

@@ -65,7 +65,7 @@ def summaries(units, rho, eps):
 def prior_draws(overlap, count=400_000):
     rng = np.random.default_rng(1)
     mixed = rng.random((count, 1)) if overlap == LEARN else overlap
-    three = rng.dirichlet([1, 0.5], count)[:, 1:]
+    three = rng.dirichlet([10, 5], count)[:, 1:]
     sizes = 1 + (rng.random((count, 4)) < mixed) * (1 + (rng.random((count, 4)) < three))
     proportions = rng.dirichlet([PROPORTION_PRIOR] * H, count)
     first = (rng.random((count, 4, 1)) > proportions.cumsum(axis=1)[:, None]).sum(axis=2)
@@ -167,7 +167,7 @@ def by_scipy(weights, words, alpha, point):
     total += stats.expon.logpdf(point.eps) + stats.lomax.logpdf(point.rho, 1, scale=h).sum()
     total += stats.dirichlet.logpdf(point.proportions, [PROPORTION_PRIOR] * h)
     mixed = point.shares[1:] / point.shares[1:].sum()
-    return total + stats.dirichlet.logpdf(mixed, 0.5 ** np.arange(len(mixed)))
+    return total + stats.dirichlet.logpdf(mixed, 10 * 0.5 ** np.arange(len(mixed)))
 
 
 @pytest.fixture(params=["plain", "weighted", "directed", "directed weighted"])

@@ -7,7 +7,8 @@ is used, since the helper is inlined in a kernel that is then optimised whole.
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
-from numba.core.compiler import Compiler
+
+from .indexing import KernelCompiler
 
 
 class _NoEngine:
@@ -35,11 +36,11 @@ class _LinkOnly(JITCodeLibrary):
         return 0
 
 
-class HelperCompiler(Compiler):
-    """numba's own pipeline, which ends in a library that can only be linked."""
+class HelperCompiler(KernelCompiler):
+    """A kernel's pipeline, but it ends in a library that can only be linked."""
 
     def define_pipelines(self) -> Any:
-        """Return numba's passes."""
+        """Return the passes."""
         state = self.state
         state.library = _LinkOnly(_NoEngine(state.targetctx.codegen()), state.func_id.func_qualname)
         return super().define_pipelines()

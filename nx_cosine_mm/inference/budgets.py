@@ -37,7 +37,7 @@ ALL_FOLDS_WORK = 20_000  # With more edges, one part of the weights is enough to
 
 # The sparse model's sampler. It starts short, and grows only while the chains show a need.
 SMALL_WORK = 1_000_000  # Up to this, a graph can afford the full first schedule below.
-FIRST = Schedule(16, 20, 30)  # 16 chains seldom all agree by chance on a node in doubt.
+FIRST = Schedule(16, 10, 20)  # 16 chains seldom all agree by chance on a node in doubt.
 FIRST_IF_LARGE = Schedule(8, 4, 8)  # A large graph's chains differ by mode more than by draw.
 CHAIN_EFFORT = (2, 1, 12)  # As `FIT_EFFORT`. With less, chains start in poor modes more often.
 FAINT_FACTOR = 6  # Near the detection limit, a start needs this many times the Gibbs sweeps.
@@ -61,7 +61,7 @@ def search_budget(work: int) -> Budget:
     """Return how hard to search for h, for the weights' power and for the optimiser's start."""
     fit = _effort(work, *FIT_EFFORT)
     attempts, ratio = next((attempts, ratio) for most, attempts, ratio in LADDERS if work <= most)
-    rung = fit._replace(attempts=attempts, rounds=int(work <= RUNG_ROUNDS_WORK))
+    rung = fit._replace(attempts=attempts, rounds=int(work <= RUNG_ROUNDS_WORK), rough=False)
     return Budget(fit, rung, ratio, MOST_DIVIDED, folds=3 if work <= ALL_FOLDS_WORK else 1)
 
 
@@ -79,6 +79,7 @@ def _effort(work: int, attempts: int, rounds: int, gibbs_sweeps: int) -> Effort:
         gibbs_sweeps=min(gibbs_sweeps, int(GIBBS_WORK / work)),
         greedy_sweeps=GREEDY_SWEEPS,
         k_means_most_h=min(K_MEANS_WORK // work, K_MEANS_MOST_H),
+        rough=work > SMALL_WORK,
     )
 
 

@@ -5,10 +5,14 @@ import sys
 import threading
 import time
 from collections.abc import Callable, Sequence
-from concurrent.futures import FIRST_EXCEPTION, CancelledError, Executor, ThreadPoolExecutor, wait
+from concurrent.futures import FIRST_EXCEPTION, CancelledError, Executor, wait
+from functools import cache, partial
 from typing import Any, TypeVar
 
+from .._numba import has_compiled
 from ..models.chain import Tick
+from .cluster import sharing_arrays
+from .threads import start_on_threads
 
 Outcome = TypeVar("Outcome")
 
@@ -32,6 +36,15 @@ def _ignore(_: int) -> None:
     """Stand in for the tick on an executor, which may be on another machine."""
 
 
+@cache
+def _announce_compiling() -> None:
+    """Explain the wait, once in a process."""
+    from tqdm import tqdm
+
+    message = "nx_cosine_mm is compiling for this machine. It takes about 20 s, and is then cached."
+    tqdm.write(message, file=sys.stderr)
+
+
 class Workers:
     """Where tasks run. No task's outcome depends on that, since each carries its own seed.
 
@@ -40,7 +53,7 @@ class Workers:
     """
 
     def __init__(self, n_jobs: int, executor: Executor | None, progress: bool | None) -> None:
-        self._executor, self._threads = executor, ThreadPoolExecutor(n_jobs)
+        self._executor, self._threads = executor and sharing_arrays(executor), n_jobs
         self._progress = someone_is_watching() if progress is None else progress
         self._show_from = time.monotonic() + (0 if progress else _QUIET_SECONDS)
         self._stopped = threading.Event()
@@ -51,7 +64,7 @@ class Workers:
 
     def __exit__(self, *_: object) -> None:
         self._stopped.set()
-        self._threads.shutdown(wait=False, cancel_futures=True)
+        self._executor = None  # A cluster can now drop the graph.
         if self._bar is not None:
             self._bar.close()
 
@@ -70,9 +83,11 @@ class Workers:
             return tick
 
         if self._executor is None:
-            futures = [self._threads.submit(task, ticker(at)) for at, task in enumerate(tasks)]
+            calls = [partial(task, ticker(at)) for at, task in enumerate(tasks)]
+            futures = start_on_threads(calls, self._threads)
         else:
             futures = [self._executor.submit(task, _ignore) for task in tasks]
+        place = {future: at for at, future in enumerate(futures)}
         try:
             while True:
                 finished, waiting = wait(
@@ -80,7 +95,7 @@ class Workers:
                 )
                 for future in finished:
                     future.result()
-                    done[futures.index(future)] = steps
+                    done[place[future]] = steps
                 self._show(stage, sum(done), steps * len(tasks))
                 if not waiting:
                     return [future.result() for future in futures]
@@ -92,6 +107,8 @@ class Workers:
     def _show(self, stage: str, done: int, total: int) -> None:
         if not self._progress or time.monotonic() < self._show_from:
             return
+        if has_compiled.is_set():
+            _announce_compiling()
         if self._bar is None:
             from tqdm import tqdm
 

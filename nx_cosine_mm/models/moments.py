@@ -1,12 +1,13 @@
 """What a run of draws boils down to."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, row_argmax
+from .._numba import by_reference, kernel
 
 # The columns of `Moments.values`: the means of Z_ik, of its square, of whether i belongs to k, of
 # i's factor in an edge's rate (u_ik in the paper's model), of whether k is i's dominant community,
@@ -41,7 +42,8 @@ class Moments(NamedTuple):
     @property
     def indptr(self) -> Array:
         """Where each node's entries begin."""
-        return np.append(0, np.cumsum(np.bincount(self.rows)))
+        starts = np.flatnonzero(self.rows[1:] != self.rows[:-1]) + 1  # No node is without one.
+        return np.concatenate([[0], starts, [len(self.rows)]])
 
     def matrix(self, statistic: int = MEAN) -> sparse.csr_array:
         """Return one statistic with a row a node."""
@@ -73,19 +75,51 @@ class Moments(NamedTuple):
         )
 
 
-def combine(parts: Sequence[Moments], weights: Iterable[float]) -> Moments:
-    """Return the weighted sum of ``parts``."""
-    h = parts[0].parameters.shape[1]
-    keys = np.concatenate([part.rows.astype(np.int64) * h + part.columns for part in parts])
-    order = np.argsort(keys, kind="stable")  # Quick, as it merges runs that are nearly sorted.
-    keys = keys[order]
-    is_first = np.append(True, keys[1:] != keys[:-1])
-    cells = np.empty(len(keys), np.int64)
-    cells[order] = np.cumsum(is_first) - 1
-    rows, columns = np.divmod(keys[is_first], h)
-    values, parameters, start = np.zeros((len(rows), len(STATISTICS))), np.zeros((3, h)), 0
-    for part, weight in zip(parts, weights, strict=True):
-        values[cells[start : start + len(part.rows)]] += weight * part.values
-        parameters += weight * part.parameters
-        start += len(part.rows)
-    return Moments(rows.astype(np.int32), columns.astype(np.int32), values, parameters)
+def combine(parts: Iterable[Moments], weights: Iterable[float]) -> Moments:
+    """Return the weighted sum of ``parts``, of which only one need be in memory at a time."""
+    pairs = zip(parts, weights, strict=True)
+    first, weight = next(pairs)
+    total = first._replace(values=weight * first.values, parameters=weight * first.parameters)
+    for part, weight in pairs:
+        room = len(total.rows) + len(part.rows)
+        merged = *np.empty((2, room), np.int32), np.empty((room, len(STATISTICS)))
+        places = np.full(total.parameters.shape[1], -1)
+        used = _merge(_entries(total), _entries(part), float(weight), places, _Entries(*merged))
+        rows, columns, values = (each[:used] for each in merged)
+        total = Moments(rows, columns, values, total.parameters + weight * part.parameters)
+    return total
+
+
+@by_reference
+class _Entries(NamedTuple):
+    rows: Array
+    columns: Array
+    values: Array
+
+
+def _entries(moments: Moments) -> _Entries:
+    types = (np.int32, np.int32, np.float64)
+    return _Entries(*map(np.ascontiguousarray, moments[:3], types))
+
+
+@kernel
+def _merge(first: _Entries, second: _Entries, weight: float, places: Array, out: _Entries) -> int:
+    """Write first + weight * second to ``out``, row by row; return the count of its entries."""
+    used = left = right = 0
+    while left < len(first.rows) or right < len(second.rows):
+        is_first = right == len(second.rows) or (
+            left < len(first.rows) and first.rows[left] <= second.rows[right]
+        )
+        source, at = (first, left) if is_first else (second, right)
+        left, right = left + is_first, right + (not is_first)
+        row, k = source.rows[at], source.columns[at]
+        is_new = places[k] < 0 or out.rows[places[k]] != row
+        if is_new:
+            places[k], out.rows[used], out.columns[used] = used, row, k
+            used += 1
+        for column in range(out.values.shape[1]):
+            before = 0.0 if is_new else out.values[places[k], column]
+            out.values[places[k], column] = before + source.values[at, column] * (
+                1.0 if is_first else weight
+            )
+    return used

@@ -14,7 +14,7 @@ from .known import spread_labels, with_unnamed
 from .merges import merge_to, merge_to_best
 from .moves import Mover
 from .refinement import find_subgroups, resolution_for
-from .score import DECISIVE, score
+from .score import DECISIVE, FAINT, score
 from .spectral import embed, k_means
 
 _ENOUGH_SUBGROUPS, _TOO_FEW_SUBGROUPS = 4, 2  # For each community: merging needs some choice.
@@ -46,6 +46,7 @@ class Effort(NamedTuple):
     faint_sweeps: int = 0  # Further Gibbs sweeps for a chain's start, if its structure is faint.
     evenness: float = 0  # The least concentration in the prior of the sizes.
     samples: bool = False  # Whether a partition that is nearly the best gets its chance too.
+    rough: bool = False  # Whether a partition that is not faint may go without its full score.
 
 
 class Search:
@@ -123,7 +124,8 @@ class Search:
             mover.evenness = self._evenness(False)
             mover.gibbs_sweeps(sweeps - sweeps // 2, self._check)
             mover.greedy_sweeps(self._effort.greedy_sweeps)
-        return Found(mover.labels, h, *score(self._graph, self._features, mover))
+        enough = FAINT * self._graph.n if self._effort.rough else np.inf
+        return Found(mover.labels, h, *score(self._graph, self._features, mover, enough))
 
     def _evenness(self, balanced: bool) -> float:
         return BALANCED if balanced else self._effort.evenness

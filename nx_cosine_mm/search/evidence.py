@@ -20,6 +20,7 @@ from ..models.special import log_gamma
 # From sizes that differ by orders of magnitude to sizes that differ by chance alone.
 _CONCENTRATIONS = 4.0 ** np.arange(-1, 9)
 BALANCED = float(_CONCENTRATIONS[-1])
+_FEW_GROUPS = 100  # Among more, it pays to take each size once.
 
 
 class Scoring(NamedTuple):
@@ -31,15 +32,29 @@ class Scoring(NamedTuple):
     concentration: float  # Of the prior of the sizes.
 
 
-def scoring(totals: Array, evenness: float = 0) -> Scoring:
-    """Return the settings for moves away from the partition with these totals.
+def best_concentration(totals: Array, evenness: float) -> float:
+    """Return the most probable concentration of the sizes, but at least ``evenness``."""
+    if evenness == BALANCED:
+        return BALANCED
+    best = _log_size_priors(totals[:, NODES], evenness).argmax()
+    return float(max(_CONCENTRATIONS[best], evenness))
 
-    The concentration is the most probable one, but at least ``evenness``.
-    """
-    count, exposure = outside(totals)
-    background = float((count + 1) / (exposure + 1))
-    best = _log_size_priors(totals[totals[:, NODES] > 0, NODES], evenness).argmax()
-    concentration = float(max(_CONCENTRATIONS[best], evenness))
+
+@helper
+def between_groups(totals: Array) -> tuple[float, float]:
+    """Do `block_sums.outside` in a kernel."""
+    out, into, inner, inside = 0.0, 0.0, 0.0, 0.0
+    for k in range(len(totals)):
+        out, into, inner = out + totals[k, OUT], into + totals[k, IN], inner + totals[k, INNER]
+        inside += totals[k, OUT] * totals[k, IN]
+    return abs(out * into - inner), abs(out * into - inside)
+
+
+@helper
+def scoring(totals: Array, concentration: float) -> Scoring:
+    """Return the settings for moves away from the partition with these totals."""
+    count, exposure = between_groups(totals)
+    background = (count + 1) / (exposure + 1)
     return Scoring(background, math.log(background), 1 / len(totals), concentration)
 
 
@@ -84,10 +99,12 @@ def log_partition_prior(sizes: Array, evenness: float = 0) -> float:
 
 def _log_size_priors(sizes: Array, evenness: float) -> Array:
     """Return the terms of the Dirichlet-multinomial that depend on each of the concentrations."""
-    repeats = np.bincount(sizes.astype(np.int64) - 1)
-    extra, each = np.flatnonzero(repeats), np.maximum(_CONCENTRATIONS, evenness)
-    terms = repeats[extra] @ gammaln(extra[:, None] + each) - len(sizes) * gammaln(each)
-    return terms + gammaln(len(sizes) * each) - gammaln(sizes.sum() + len(sizes) * (each - 1))
+    sizes, repeats = sizes[sizes > 0], np.ones(np.count_nonzero(sizes), np.int64)
+    h, n, each = len(sizes), sizes.sum(), np.maximum(_CONCENTRATIONS, evenness)
+    if h > _FEW_GROUPS:
+        sizes, repeats = np.unique(sizes, return_counts=True)
+    terms = repeats @ gammaln(sizes[:, None] + (each - 1)) - h * gammaln(each)
+    return terms + gammaln(h * each) - gammaln(n + h * (each - 1))
 
 
 @helper

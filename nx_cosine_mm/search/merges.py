@@ -11,7 +11,7 @@ from .._arrays import Array, renumber
 from .._numba import kernel
 from ..models.multigraph import IN, NODES, OUT, Multigraph
 from .blocks import contract
-from .evidence import Scoring, evidence_of, joint_evidence, log_evidence, scoring
+from .evidence import best_concentration, evidence_of, joint_evidence, log_evidence, scoring
 
 # The share of the groups that one round may merge away. Fewer is slower but less hasty.
 _PACE = 0.25
@@ -57,7 +57,9 @@ def _merge_round(
     by_volume = np.argsort(volumes, kind="stable")
     partners[by_volume] = by_volume[np.minimum(np.arange(size) ^ 1, size - 1)]
     partners[by_volume[-1]] = by_volume[-2]
-    _best_partners(groups, scoring(groups.stats, evenness), np.empty(size), partners, gains)
+    _best_partners(
+        groups, best_concentration(groups.stats, evenness), np.empty(size), partners, gains
+    )
     # With Gumbel noise, each merge comes first in proportion to its evidence, so equal ones vary.
     order = np.argsort(-gains - rng.gumbel(size=size), kind="stable")[: 2 * most]
     merged = np.arange(size, dtype=np.int32)
@@ -68,10 +70,10 @@ def _merge_round(
 
 @kernel
 def _best_partners(
-    groups: Multigraph, settings: Scoring, evidences: Array, partners: Array, gains: Array
+    groups: Multigraph, concentration: float, evidences: Array, partners: Array, gains: Array
 ) -> None:
     """Replace each group's partner by a neighbour where that gains more."""
-    stats = groups.stats
+    stats, settings = groups.stats, scoring(groups.stats, concentration)
     for k in range(len(stats)):
         evidences[k] = evidence_of(stats, k, settings)
     for k in range(len(stats)):

@@ -17,7 +17,7 @@ from ..models.multigraph import Multigraph
 from ..models.neighbours import clear, gather, new_links
 from ..models.sparse.chain import block_length
 from .blocks import visiting_order, wake_neighbours
-from .evidence import Scoring, evidence_of, joint_evidence, scoring
+from .evidence import Scoring, best_concentration, evidence_of, joint_evidence, scoring
 from .gibbs import Rates, gibbs_sweeps
 from .partition import Partition, is_alone, list_another, list_near, shift
 
@@ -55,8 +55,10 @@ class Mover:
             self.feature_totals,
             evidences=np.empty(h),
             awake=np.ones(graph.n, np.bool_),
-            doubt=np.zeros(graph.n),
+            margin=np.zeros(graph.n),
             first=self.labels.copy(),
+            away=np.zeros(graph.n),
+            doubt=np.zeros(graph.n),
             order=visiting_order(graph.n, rng),
             links=new_links(h),
             gains=np.empty(h + 1),
@@ -65,9 +67,8 @@ class Mover:
     def greedy_sweeps(self, most: int) -> None:
         """Move nodes to their best community until none moves, or for ``most`` sweeps."""
         self._partition.awake[:] = True
-        for _ in range(most):
-            if not _greedy_sweep(self._partition, self._scoring(), self._rng):
-                break
+        _greedy_sweeps(self._partition, self._concentration(), most, self._rng)
+        self._partition.margin[:] = 0
 
     def gibbs_sweeps(self, sweeps: int, tick: Tick) -> Array:
         """Draw each node's community afresh, ``sweeps`` times; return each node's doubt.
@@ -76,7 +77,7 @@ class Mover:
         """
         self._partition.doubt[:] = 0
         rates = Rates(*np.empty((2, self._partition.h)))
-        concentration = self._scoring().concentration
+        concentration = self._concentration()
         for _, length in blocks(sweeps, block_length(*self._partition[1:3]), tick):
             gibbs_sweeps(self._partition, rates, concentration, length, self._rng)
         return self._partition.doubt / max(sweeps, 1)
@@ -92,63 +93,62 @@ class Mover:
         it for each further community is left out.
         """
         each = np.zeros(len(self.labels))
-        _log_odds(self._partition, self._scoring(), each, self._rng)
+        _log_odds(self._partition, self._concentration(), each, self._rng)
         shared = _shared_doubt(self._partition.graph, each)
         return float(each.sum() + max(shared - (len(self.totals) - 1) * math.log(len(each)), 0))
 
-    def _scoring(self) -> Scoring:
-        return scoring(self.totals, self.evenness)
+    def _concentration(self) -> float:
+        return best_concentration(self.totals, self.evenness)
 
 
 @kernel
-def _greedy_sweep(partition: Partition, settings: Scoring, rng: np.random.Generator) -> int:
-    """Move each node that is awake to its best community; return how many moved."""
+def _greedy_sweeps(
+    partition: Partition, concentration: float, most: int, rng: np.random.Generator
+) -> None:
+    """Move each node that is awake to its best community, until none moves."""
     graph, labels, links = partition.graph, partition.labels, partition.links
-    _score_communities(partition, settings)
-    moved, has_features = 0, len(partition.features.sign) > 0
-    for i in partition.order:
-        if not partition.awake[i] or partition.held[i] or is_alone(partition, i):
-            continue
-        own, partition.awake[i] = labels[i], False
-        found = gather(graph, labels, i, links, wide(0))
-        if found != 1 or links.groups[0] != own or has_features:
-            _shift(partition, i, -1.0, settings)
-            near = list_near(partition, own, found, has_features)
-            listed = list_another(partition, own, near, rng) if has_features else near
-            _score_candidates(partition, i, listed, settings)
-            labels[i] = _best(partition, own, listed)
-            _shift(partition, i, 1.0, settings)
-        clear(links, found)
-        if labels[i] != own:
-            wake_neighbours(graph, labels, i, partition.awake)
-            moved += 1
-    return moved
+    has_features, moved = len(partition.features.sign) > 0, True
+    while moved and most > 0:
+        settings, moved, most = _score_communities(partition, concentration), False, most - 1
+        for i in partition.order:
+            if not partition.awake[i] or partition.held[i] or is_alone(partition, i):
+                continue
+            own, partition.awake[i] = labels[i], False
+            found = gather(graph, labels, i, links, wide(0))
+            if found != 1 or links.groups[0] != own or has_features:
+                near = list_near(partition, own, found, has_features and found == 0)
+                listed = list_another(partition, own, near, rng) if has_features else near
+                without = _take_out_and_score(partition, i, listed, settings)
+                labels[i] = _best(partition, own, listed)
+                shift(partition, i, 1.0)
+                if labels[i] != own:
+                    joined = evidence_of(partition.totals, wide(labels[i]), settings)
+                    partition.evidences[own], partition.evidences[labels[i]] = without, joined
+                    wake_neighbours(graph, labels, i, partition.awake)
+                    moved = True
+            clear(links, found)
 
 
 @kernel
 def _log_odds(
-    partition: Partition, settings: Scoring, each: Array, rng: np.random.Generator
+    partition: Partition, concentration: float, each: Array, rng: np.random.Generator
 ) -> None:
     """Put in ``each`` the log of the evidence of all a node's choices over that of its best."""
-    _score_communities(partition, settings)
-    links, gains = partition.links, partition.gains
+    settings = _score_communities(partition, concentration)
+    labels, links, gains = partition.labels, partition.links, partition.gains
     for i in partition.order:
         if partition.held[i] or is_alone(partition, i):
             continue
-        own, found = (
-            partition.labels[i],
-            gather(partition.graph, partition.labels, i, links, wide(0)),
-        )
-        _shift(partition, i, -1.0, settings)
-        near = list_near(partition, own, found, True)
-        listed, odds, best = list_another(partition, own, near, rng), 0.0, -np.inf
-        _score_candidates(partition, i, listed, settings)
+        found = gather(partition.graph, labels, i, links, wide(0))
+        near = list_near(partition, labels[i], found, found == 0)
+        listed, odds, best = list_another(partition, labels[i], near, rng), 0.0, -np.inf
+        _take_out_and_score(partition, i, listed, settings)
         for at in range(listed):
             best = max(best, gains[at])
         for at in range(listed):  # One community with no neighbour of i stands for them all.
             odds += math.exp(gains[at] - best) * (partition.h - near if at == near else 1)
         each[i] = math.log(odds)
-        _shift(partition, i, 1.0, settings)
+        shift(partition, i, 1.0)
         clear(links, found)
 
 
@@ -166,28 +166,33 @@ def _shared_doubt(graph: Multigraph, each: Array) -> float:
 
 
 @helper
-def _score_communities(partition: Partition, settings: Scoring) -> None:
+def _score_communities(partition: Partition, concentration: float) -> Scoring:
+    settings = scoring(partition.totals, concentration)
     for k in range(partition.h):
         partition.evidences[k] = evidence_of(partition.totals, k, settings)
+    return settings
 
 
 @helper
-def _shift(partition: Partition, i: int, sign: float, settings: Scoring) -> None:
-    """Do `shift`, and bring the community's evidence up to date."""
-    shift(partition, i, sign)
-    k = partition.labels[i]
-    partition.evidences[k] = evidence_of(partition.totals, k, settings)
+def _take_out_and_score(partition: Partition, i: int, listed: int, settings: Scoring) -> float:
+    """Fill ``gains`` with the rise in log evidence from putting node i in each candidate.
 
-
-@helper
-def _score_candidates(partition: Partition, i: int, listed: int, settings: Scoring) -> None:
-    """Fill ``gains`` with the rise in log evidence from putting node i in each candidate."""
-    links, stats = partition.links, partition.graph.stats
+    Return the evidence of its own community without it. ``evidences`` still has that with it.
+    """
+    links, stats, own = partition.links, partition.graph.stats, wide(partition.labels[i])
+    shift(partition, i, -1.0)
+    without = evidence_of(partition.totals, own, settings)
     for at in range(listed):
         k = links.groups[at]
-        joined = joint_evidence(partition.totals, k, stats, i, links.weight[k], settings)
-        fit = log_predictive(partition.features, partition.feature_totals, i, k)
-        partition.gains[at] = joined - partition.evidences[k] + fit
+        if k == own:
+            gain = partition.evidences[k] - without
+        else:
+            gain = joint_evidence(partition.totals, k, stats, i, links.weight[k], settings)
+            gain -= partition.evidences[k]
+        partition.gains[at] = gain + log_predictive(
+            partition.features, partition.feature_totals, i, k
+        )
+    return without
 
 
 @helper

@@ -24,8 +24,10 @@ class Partition(NamedTuple):
     feature_totals: Totals
     evidences: Array  # Each community's `evidence_of`.
     awake: Array
-    doubt: Array  # Each node's probability of being outside its first community, summed.
-    first: Array
+    margin: Array  # Minus the log of a bound on each node's probability of leaving.
+    first: Array  # Each node's first community,
+    away: Array  # its probability of being outside that,
+    doubt: Array  # and the sum of this over the sweeps.
     order: Array
     links: Links  # Scratch space: the candidates for the node in hand,
     gains: Array  # and the rise in log evidence for each.
@@ -48,10 +50,10 @@ def shift(partition: Partition, i: int, sign: float) -> None:
 
 
 @helper
-def list_near(partition: Partition, own: int, found: int, all_if_none: bool) -> int:
+def list_near(partition: Partition, own: int, found: int, lists_all: bool) -> int:
     """Extend the ``found`` communities of the neighbours by the node's own; return the count."""
     links = partition.links
-    if found == 0 and all_if_none:  # With no edges, only attributes can tell communities apart.
+    if lists_all:  # With no edges, only attributes can tell communities apart.
         for k in range(partition.h):
             links.groups[k] = k
         return partition.h

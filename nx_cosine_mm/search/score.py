@@ -1,5 +1,7 @@
 """The one score that partitions are compared by, whether or not h is given."""
 
+import math
+
 from ..models.features import Features, feature_evidence, feature_totals
 from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph
 from .affinity import log_affinity
@@ -7,13 +9,17 @@ from .evidence import log_evidence, log_partition_prior
 from .moves import Mover
 
 DECISIVE = 5.0  # A score above this is "very strong" evidence (Kass and Raftery, 1995).
+FAINT = 0.1  # In nats a node. Real graphs score ten times this; the detection limit scores 0.
 
 
-def score(graph: Multigraph, features: Features, mover: Mover) -> tuple[float, float]:
+def score(
+    graph: Multigraph, features: Features, mover: Mover, enough: float = math.inf
+) -> tuple[float, float]:
     """Return an estimate of the log Bayes factor of the mover's partition against one community.
 
     The partition stands for all those near it, in which nodes in doubt are placed otherwise. Its
-    `log_affinity` is returned too.
+    `log_affinity` is returned too. Those two terms are slow and never negative, so they are left
+    out if the rest is above ``enough``.
     """
     h = len(mover.totals)
     if h == 1:
@@ -22,12 +28,11 @@ def score(graph: Multigraph, features: Features, mover: Mover) -> tuple[float, f
     whole[0, INNER] = whole[0, OUT] * whole[0, IN]  # The degrees are scaled so that this holds.
     attributes = feature_evidence(features, mover.feature_totals)
     attributes -= feature_evidence(features, feature_totals(features, 0 * mover.labels, 1))
-    edges, affinity = (
-        log_evidence(mover.totals, mover.evenness) - log_evidence(whole),
-        log_affinity(graph, mover.labels, h),
-    )
+    edges = log_evidence(mover.totals, mover.evenness) - log_evidence(whole)
+    if edges + attributes > enough:
+        return edges + attributes, 0.0
     # All the partitions together have a prior of no more than 1.
     nearby = min(
         mover.log_alternatives(), -log_partition_prior(mover.totals[:, NODES], mover.evenness)
     )
-    return edges + attributes + nearby, affinity
+    return edges + attributes + nearby, log_affinity(graph, mover.labels, h)

@@ -19,10 +19,10 @@ from .choosing import choose_h
 from .moves import Mover
 from .parts import components_apart
 from .request import Request
+from .score import FAINT
 from .weight_power import learn_power
 
 _BEYOND_DOUBT = 1e-3  # A node that is elsewhere less often than this is an anchor.
-_FAINT = 0.1  # In nats a node. Real graphs score ten times this; the detection limit scores 0.
 
 
 class Start(NamedTuple):
@@ -62,7 +62,7 @@ class Start(NamedTuple):
             return self.at(search.from_known(self.known))
         attempts = [search.attempt(k_means=at % 2 == 1) for at in range(effort.attempts)]
         found = search.pick(attempts)
-        if found.merit < _FAINT * self.graph.n:  # Faint groups take many more sweeps to form.
+        if found.merit < FAINT * self.graph.n:  # Faint groups take many more sweeps to form.
             longer = effort._replace(gibbs_sweeps=effort.faint_sweeps)
             search = Search(self.graph, self.features, self.h, longer, rng, tick)
             found = search.refine(found.labels, balanced=True)

@@ -6,16 +6,16 @@ neighbours are read once, and any number of proposals are then scored without th
 
 import math
 
-from ..._numba import helper
+from ..._numba import helper, value_of, wide
 from ..features import Features, count_features, log_predictive
 from ..multigraph import IN, OUT, Multigraph
 from ..special import log_gamma
-from .state import State, add_to_totals
+from .state import COLUMNS, MAX_MEMBERSHIPS, Focus, State, add_to_totals
 
-# Columns of `State.scratch`: a row's rho_k Z_k; the edges from the node in focus to pure members
-# of k; and k's proposal weight, its count of neighbours with each counted 1 / (its size).
-RATE, PURE_EDGES, PROPOSAL_WEIGHT = range(3)
-_COMMUNITIES, _MIXED_NEIGHBOURS, _ENTRIES = range(3)  # The entries of `Focus.used`,
+# Columns of `State.scratch`: a row's rho_k Z_k; and the edges from the node in focus to pure
+# members of k, and how many those members are.
+RATE, PURE_EDGES, _PURE_NEIGHBOURS = range(3)
+_COMMUNITIES, _MIXED_NEIGHBOURS = range(2)  # The entries of `Focus.used`,
 _CURRENT, _PROPOSED = range(2)  # and those of `Focus.scores`.
 # A running product is folded into a logarithm outside these bounds, well before it overflows.
 SMALL_PRODUCT, LARGE_PRODUCT = 1e-100, 1e100
@@ -24,28 +24,20 @@ SMALL_PRODUCT, LARGE_PRODUCT = 1e-100, 1e100
 @helper
 def focus_on(graph: Multigraph, state: State, i: int) -> None:
     """Read node i's neighbours, and take it out of the sums S_k until `release`."""
-    focus, scratch, communities, mixed, entries = state.focus, state.scratch, 0, 0, 0
-    for at in range(graph.indptr[i], graph.indptr[i + 1]):
+    focus, scratch, communities, mixed = state.focus, state.scratch, 0, 0
+    for at in range(graph.indptr[i], graph.indptr[i + 1]):  # With no branch to be mispredicted.
         j = graph.indices[at]
-        k = state.pure_label[j]
-        if k >= 0:
-            focus.communities[communities] = k
-            communities += scratch[k, PROPOSAL_WEIGHT] == 0
-            scratch[k, PROPOSAL_WEIGHT] += 1
-            scratch[k, PURE_EDGES] += graph.counts[at]
-            continue
-        share = 1 / state.size[j]
-        for slot in range(state.size[j]):
-            k = focus.communities[communities] = state.member[j, slot]
-            communities += scratch[k, PROPOSAL_WEIGHT] == 0
-            scratch[k, PROPOSAL_WEIGHT] += share
-            focus.owner[entries], focus.member[entries] = mixed, k
-            focus.weight[entries] = state.weight[j, slot]
-            entries += 1
-        focus.counts[mixed] = graph.counts[at]
-        mixed += 1
+        k = focus.communities[communities] = state.pure_label[j] + (state.pure_label[j] < 0) * (
+            state.h + 1
+        )
+        communities += scratch[k, _PURE_NEIGHBOURS] == 0
+        scratch[k, _PURE_NEIGHBOURS] += 1
+        scratch[k, PURE_EDGES] += graph.counts[at]
+        focus.mixed[mixed], focus.counts[mixed] = j, graph.counts[at]
+        mixed += k == state.h
+    for column in range(COLUMNS):
+        focus.cached[column] = -1
     focus.used[_COMMUNITIES], focus.used[_MIXED_NEIGHBOURS] = communities, mixed
-    focus.used[_ENTRIES] = entries
     add_to_totals(graph, state, i, -1.0)
     focus.scores[_CURRENT] = _node_score(graph, state, i, i)
 
@@ -55,7 +47,7 @@ def release(graph: Multigraph, state: State, i: int) -> None:
     """Undo `focus_on`."""
     for at in range(state.focus.used[_COMMUNITIES]):
         k = state.focus.communities[at]
-        state.scratch[k, PURE_EDGES] = state.scratch[k, PROPOSAL_WEIGHT] = 0
+        state.scratch[k, PURE_EDGES] = state.scratch[k, _PURE_NEIGHBOURS] = 0
     add_to_totals(graph, state, i, 1.0)
 
 
@@ -84,9 +76,9 @@ def accept_proposal(features: Features, state: State, i: int) -> None:
         count_features(features, state.feature_totals, i, state.member[i, 0], -1.0)
         count_features(features, state.feature_totals, i, state.member[proposal, 0], 1.0)
     state.size[i] = state.size[proposal]
-    for slot in range(state.size[i]):
+    for slot in range(MAX_MEMBERSHIPS):
         state.member[i, slot] = state.member[proposal, slot]
-        state.weight[i, slot] = state.weight[proposal, slot]
+        state.weight[i, slot] = state.weight[proposal, slot] * (slot < state.size[i])
     state.pure_label[i] = state.member[i, 0] if state.size[i] == 1 else -1
     state.focus.scores[_CURRENT] = state.focus.scores[_PROPOSED]
 
@@ -108,45 +100,56 @@ def log_prior(state: State, row: int) -> float:
 
 
 @helper
-def spread_rates(state: State, row: int, scale: float) -> None:
-    """Write a row's rho_k Z_k, times ``scale``, to the scratch space; 0 erases it."""
-    for slot in range(state.size[row]):
-        k = state.member[row, slot]
-        state.scratch[k, RATE] = scale * state.rates[k] * state.weight[row, slot]
-
-
-@helper
 def _node_score(graph: Multigraph, state: State, i: int, row: int) -> float:
     """Return the terms of the edges and of the prior that depend on node i, were it ``row``.
 
     Rates are taken over eps, so that a neighbour with no community in common adds nothing.
     """
     out, into, score = graph.stats[i, OUT], graph.stats[i, IN], log_prior(state, row)
-    spread_rates(state, row, 1 / state.rates[state.h])
+    focus, mixed = state.focus, state.focus.used[_MIXED_NEIGHBOURS]
     for slot in range(state.size[row]):
-        k = state.member[row, slot]
-        exposure = out * state.totals[k, IN] + into * state.totals[k, OUT]
-        score -= state.rates[k] * state.weight[row, slot] * exposure
+        k = wide(state.member[row, slot])
+        rate = state.rates[k] * state.weight[row, slot]
+        score -= rate * (out * state.totals[k, IN] + into * state.totals[k, OUT])
+        rate /= state.rates[state.h]
         if state.scratch[k, PURE_EDGES] > 0:
-            score += state.scratch[k, PURE_EDGES] * math.log(1 + state.scratch[k, RATE])
-    score += _mixed_edges(state)
-    spread_rates(state, row, 0.0)
-    return score
+            score += state.scratch[k, PURE_EDGES] * math.log(1 + rate)
+        column = _column(state, k)
+        for at in range(mixed):
+            focus.ratios[at] = (focus.ratios[at] if slot else 1.0) + rate * focus.columns[
+                column, at
+            ]
+    return score + _log_ratios(focus) if mixed else score
 
 
 @helper
-def _mixed_edges(state: State) -> float:
-    """Return sum_j A_ij log(rate_ij / eps) over the mixed neighbours of the node in focus."""
-    focus, total, product = state.focus, 0.0, 1.0
-    # One flat loop: a loop for each neighbour would end at a place that cannot be predicted.
-    for at in range(focus.used[_ENTRIES]):
-        focus.shared[focus.owner[at]] += focus.weight[at] * state.scratch[focus.member[at], RATE]
+def _column(state: State, k: int) -> int:
+    """Return the column that has the mixed neighbours' weights on community k."""
+    focus, column = state.focus, k & (COLUMNS - 1)
+    if focus.cached[column] != k:
+        total = 0.0
+        for at in range(focus.used[_MIXED_NEIGHBOURS]):
+            focus.columns[column, at] = value_of(state.member, state.weight, focus.mixed[at], k)
+            total += focus.columns[column, at]
+        focus.cached[column], focus.sums[column] = k, total
+    return column
+
+
+@helper
+def _log_ratios(focus: Focus) -> float:
+    """Return sum_j A_ij log(rate_ij / eps) over the mixed neighbours."""
+    total, product = 0.0, 1.0
     for at in range(focus.used[_MIXED_NEIGHBOURS]):
         if focus.counts[at] == 1 and product < LARGE_PRODUCT:  # One logarithm for many edges.
-            product *= 1 + focus.shared[at]
-        else:
-            total += focus.counts[at] * math.log(1 + focus.shared[at])
+            product *= focus.ratios[at]
+        elif focus.ratios[at] > 1:
+            total += focus.counts[at] * math.log(focus.ratios[at])
             if product >= LARGE_PRODUCT:
                 total, product = total + math.log(product), 1.0
-        focus.shared[at] = 0
     return total + math.log(product) if product > 1 else total
+
+
+@helper
+def neighbours_weight(state: State, k: int) -> float:
+    """Return the sum of Z_jk over the neighbours of the node in focus."""
+    return state.scratch[k, _PURE_NEIGHBOURS] + state.focus.sums[_column(state, k)]

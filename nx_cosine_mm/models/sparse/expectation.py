@@ -9,11 +9,11 @@ import math
 import numpy as np
 from scipy.special import comb
 
-from ..._numba import helper, kernel
+from ..._numba import helper, kernel, wide
 from ..multigraph import Multigraph
-from .changes import RATE, log_prior, spread_rates
-from .parameters import Statistics, count_exposures, shared_rate
-from .posterior import LEARN, PROPORTION_PRIOR, size_prior
+from .changes import RATE, log_prior
+from .parameters import Statistics, count_exposures, shared_rate, spread_rates
+from .posterior import LEARN, PROPORTION_PRIOR
 from .state import State
 from .trials import log_width
 
@@ -45,7 +45,7 @@ def _expect_edges(graph: Multigraph, state: State, statistics: Statistics, i: in
     h, own, total = state.h, state.pure_label[i], 0.0
     spread_rates(state, i, 1.0)
     for at in range(graph.indptr[i], graph.indptr[i + 1]):
-        j, count = graph.indices[at], np.float64(graph.counts[at])
+        j, count = wide(graph.indices[at]), np.float64(graph.counts[at])
         if j > i:
             break
         if own >= 0 and state.pure_label[j] >= 0:
@@ -68,7 +68,7 @@ def maximise(state: State, statistics: Statistics, overlap: float) -> None:
     state.rates[:] = (statistics.counts + 1) / (np.abs(statistics.exposures) + prior)
     state.proportions[:] = (statistics.firsts + PROPORTION_PRIOR) / (state.n + h * PROPORTION_PRIOR)
     if len(sizes) > 2:
-        mixed = sizes[2:] + size_prior(len(sizes) - 2)
+        mixed = sizes[2:] + state.size_prior
         share = (state.n - sizes[1] + 1) / (state.n + 2) if overlap == LEARN else overlap
         shares = np.append(1 - share + 1e-300, share * mixed / mixed.sum())
         state.log_shares[1:] = np.log(shares / comb(h - 1, np.arange(len(shares))))
@@ -82,7 +82,5 @@ def log_prior_of_logarithms(state: State) -> float:
     if len(state.log_shares) > 2:
         shares = np.exp(state.log_shares[1:]) * comb(h - 1, np.arange(len(state.log_shares) - 1))
         mixed = shares[1:].sum()
-        total += math.log(shares[0] * mixed) + size_prior(len(shares) - 1) @ np.log(
-            shares[1:] / mixed
-        )
+        total += math.log(shares[0] * mixed) + state.size_prior @ np.log(shares[1:] / mixed)
     return float(total)

@@ -13,7 +13,7 @@ import numpy as np
 from ..._numba import helper, wide
 from ..features import Features
 from ..multigraph import Multigraph
-from .changes import PROPOSAL_WEIGHT, accept_proposal, focus_on, posterior_change, release
+from .changes import accept_proposal, focus_on, neighbours_weight, posterior_change, release
 from .state import State, close_proposal, is_full, open_proposal, slot_of
 
 # The community gained and the one lost (-1 for none), and the Hastings factor apart from the
@@ -24,6 +24,9 @@ _NOTHING = (-1, -1, 0.0)
 _SHIFT_PRIOR, _EDGES_PER_SHIFT = 4, 4
 # The number of a node's communities is what mixes slowest, and it takes edges to support many.
 _EDGES_PER_JUMP = 4
+# A community that no neighbour has is seldom accepted, so it is seldom proposed: all communities
+# together count as this much of a neighbour.
+_STRANGER = 0.25
 
 
 class Repeats(NamedTuple):
@@ -41,23 +44,26 @@ def _pick(count: int, rng: np.random.Generator) -> int:
 
 @helper
 def _suggest(graph: Multigraph, state: State, i: int, rng: np.random.Generator) -> int:
-    """Return a community of a random neighbour. One extra neighbour is in every community."""
-    at = graph.indptr[i] + _pick(graph.indptr[i + 1] - graph.indptr[i] + 1, rng)
-    if at == graph.indptr[i + 1]:
+    """Return a community of a random neighbour, by its weights, or now and then any community."""
+    degree = graph.indptr[i + 1] - graph.indptr[i]
+    at = graph.indptr[i] + int(rng.random() * (degree + _STRANGER))
+    if at >= graph.indptr[i + 1]:
         return _pick(state.h, rng)
     j = graph.indices[at]
-    return (
-        state.pure_label[j]
-        if state.pure_label[j] >= 0
-        else state.member[j, _pick(state.size[j], rng)]
-    )
+    if state.pure_label[j] >= 0:
+        return state.pure_label[j]
+    left, slot = rng.random() - state.weight[j, 0], 0
+    while left > 0 and slot < state.size[j] - 1:
+        slot += 1
+        left -= state.weight[j, slot]
+    return state.member[j, slot]
 
 
 @helper
 def _suggestion_chance(graph: Multigraph, state: State, i: int, k: int) -> float:
     """Return the probability that `_suggest` gives k for node i, which is in focus."""
-    weight = state.scratch[k, PROPOSAL_WEIGHT]
-    return (weight + 1 / state.h) / (graph.indptr[i + 1] - graph.indptr[i] + 1)
+    weight = neighbours_weight(state, k)
+    return (weight + _STRANGER / state.h) / (graph.indptr[i + 1] - graph.indptr[i] + _STRANGER)
 
 
 @helper

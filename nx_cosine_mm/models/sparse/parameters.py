@@ -10,12 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import by_reference, helper
+from ..._numba import by_reference, helper, wide
 from ..multigraph import IN, OUT, SELF, Multigraph
 from ..special import binomial
-from .changes import LARGE_PRODUCT, RATE, SMALL_PRODUCT, spread_rates
+from .changes import LARGE_PRODUCT, RATE, SMALL_PRODUCT
 from .posterior import LEARN, PROPORTION_PRIOR
-from .state import State, add_to_totals
+from .state import MAX_MEMBERSHIPS, State, add_to_totals
+
+# A row is read in halves, zeros too: a loop to its very end could not be predicted.
+_HALF = MAX_MEMBERSHIPS // 2
 
 
 @by_reference
@@ -37,10 +40,20 @@ def new_statistics(state: State) -> Statistics:
 
 
 @helper
+def spread_rates(state: State, i: int, scale: float) -> None:
+    """Write node i's rho_k Z_ik, times ``scale``, to the scratch space; 0 erases it."""
+    for slot in range(state.size[i]):
+        k = state.member[i, slot]
+        state.scratch[k, RATE] = scale * state.rates[k] * state.weight[i, slot]
+
+
+@helper
 def shared_rate(state: State, j: int) -> float:
     """Return sum_k rho_k Z_ik Z_jk, for the node i whose rates are in the scratch space."""
     total = 0.0
-    for slot in range(state.size[j]):
+    for slot in range(_HALF):
+        total += state.weight[j, slot] * state.scratch[state.member[j, slot], RATE]
+    for slot in range(_HALF, state.size[j]):
         total += state.weight[j, slot] * state.scratch[state.member[j, slot], RATE]
     return total
 
@@ -64,6 +77,14 @@ def _share_mixed(
     rate = state.rates[h] + shared
     if shared == 0:
         statistics.counts[h] += count
+        return rate
+    if count == 1:  # The usual case needs one random number.
+        left, chosen = rng.random() * rate, h
+        for slot in range(_HALF if state.size[j] <= _HALF else MAX_MEMBERSHIPS):
+            k = state.member[j, slot]
+            chosen = k if left >= 0 else chosen
+            left -= state.weight[j, slot] * state.scratch[k, RATE]
+        statistics.counts[chosen if left < 0 else h] += 1
         return rate
     whole, extra = _round_up(count, rate, rng)
     left = rate
@@ -112,14 +133,15 @@ def _count_edges(
     """
     h, total, product = state.h, 0.0, 1.0
     for i in range(state.n):
-        own = state.pure_label[i]
+        own, inside, outside = state.pure_label[i], 0.0, 0.0
         spread_rates(state, i, 1.0)
         for at in range(graph.indptr[i], graph.indptr[i + 1]):
-            j, count = graph.indices[at], np.float64(graph.counts[at])
+            j, count = wide(graph.indices[at]), np.float64(graph.counts[at])
             if j > i:  # Neighbours are sorted, and each pair counts once.
                 break
             if own >= 0 and state.pure_label[j] >= 0:
-                statistics.pure[own if state.pure_label[j] == own else h] += count
+                inside += count * (state.pure_label[j] == own)
+                outside += count * (state.pure_label[j] != own)
                 continue
             rate = _share_mixed(state, statistics, j, count, rng)
             if count == 1 and SMALL_PRODUCT < product < LARGE_PRODUCT:
@@ -127,6 +149,8 @@ def _count_edges(
             else:
                 total, product = total + count * math.log(rate) + math.log(product), 1.0
         spread_rates(state, i, 0.0)
+        statistics.pure[max(own, 0)] += inside  # For a mixed node it is 0.
+        statistics.pure[h] += outside
     return total + math.log(product) + _share_pure(state, statistics, rng)
 
 
@@ -197,7 +221,7 @@ def _update_shares(state: State, sizes: Array, overlap: float, rng: np.random.Ge
         overlap = mixed / (mixed + _gamma(sizes[1] + 1, rng))
     state.log_shares[1] = math.log(1 - overlap + 1e-300) if len(sizes) > 2 else 0.0
     for size in range(2, len(sizes)):
-        sizes[size] += 4 / (1 << size)  # `posterior.size_prior`, without an array.
+        sizes[size] += state.size_prior[size - 2]
     _dirichlet(sizes[2:], rng)
     for size in range(2, len(sizes)):
         sets *= (h - size + 1) / (size - 1)  # The ways to choose the communities after the first.

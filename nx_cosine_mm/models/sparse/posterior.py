@@ -23,6 +23,9 @@ from ..multigraph import IN, OUT, SELF, Multigraph
 # The mixing proportions are Dirichlet with this concentration. Were it small, large communities
 # would grow on a small graph until some of the h that were asked for were empty.
 PROPORTION_PRIOR = 100.0
+# The pseudo-count of nodes with two communities. With far less, a size that no node has at the
+# moment is a barrier that chains take long to cross.
+_PAIRS_PRIOR = 10.0
 LEARN = -1.0  # Stands for an `overlap` that is not fixed.
 
 
@@ -62,7 +65,7 @@ def log_likelihood(graph: Multigraph, point: Point) -> float:
 
 def size_prior(count: int) -> Array:
     """Return the Dirichlet prior of a mixed node's size: each is half as likely as the last."""
-    return 0.5 ** np.arange(count)
+    return _PAIRS_PRIOR * 0.5 ** np.arange(count)
 
 
 def _log_prior_of_memberships(alpha: Array, point: Point) -> float:

@@ -7,13 +7,14 @@ from scipy import sparse
 from scipy.special import comb, gammaln
 
 from ..._arrays import Array
-from ..._numba import by_reference, helper
+from ..._numba import LANES, by_reference, helper
 from ..block_sums import block_totals, exposures, outside
 from ..features import Features, Totals, feature_totals
 from ..multigraph import IN, INNER, OUT, Multigraph
-from .posterior import Point
+from .posterior import Point, size_prior
 
-MAX_MEMBERSHIPS = 8  # Few nodes have the edges to show more, and a row of 8 is one cache line.
+MAX_MEMBERSHIPS = LANES  # 8. Few nodes have the edges to show more.
+COLUMNS = 32  # So many that two communities of one node seldom want the same column.
 
 
 @by_reference
@@ -21,24 +22,26 @@ class Focus(NamedTuple):
     """Scratch space for the neighbours of one node. `changes.focus_on` fills it."""
 
     communities: Array  # Those that any neighbour has.
-    counts: Array  # For each mixed neighbour: the edges to it,
-    shared: Array  # and the pair's rate, which is zero between uses.
-    owner: Array  # For each membership of a mixed neighbour: which neighbour has it,
-    member: Array  # its community,
-    weight: Array  # and its Z_jk.
-    used: Array  # The lengths of those three lists.
+    mixed: Array  # The neighbours that have several,
+    counts: Array  # the edges to each,
+    ratios: Array  # and each pair's rate over eps.
+    columns: Array  # Their weights on community k, in column k % COLUMNS, once it is asked for;
+    cached: Array  # which community each column has now, or -1;
+    sums: Array  # and the column's sum.
+    used: Array  # The lengths of the first two lists.
     scores: Array  # The node's share of the log posterior, as it is and as proposed.
 
 
-def _new_focus(h: int, degree: int, width: int) -> Focus:
+def _new_focus(h: int, degree: int) -> Focus:
     return Focus(
-        communities=np.zeros(h + 1, np.int32),
-        counts=np.zeros(degree),
-        shared=np.zeros(degree),
-        owner=np.zeros(degree * width, np.uint32),
-        member=np.zeros(degree * width, np.uint32),
-        weight=np.zeros(degree * width),
-        used=np.zeros(3, np.int64),
+        communities=np.zeros(h + 2, np.int32),
+        mixed=np.zeros(degree + 1, np.int32),
+        counts=np.zeros(degree + 1),
+        ratios=np.zeros(degree),
+        columns=np.zeros((COLUMNS, degree)),
+        cached=np.zeros(COLUMNS, np.int32),
+        sums=np.zeros(COLUMNS),
+        used=np.zeros(2, np.int64),
         scores=np.zeros(2),
     )
 
@@ -48,8 +51,8 @@ class State(NamedTuple):
     """Memberships and parameters.
 
     Node i has ``size[i]`` communities, listed in ``member[i]`` with the dominant one, of largest
-    weight, first. ``weight[i]`` holds its weights, which sum to 1. Row n of these three arrays
-    belongs to no node, and holds the proposal.
+    weight, first. ``weight[i]`` holds its weights, which sum to 1, and then zeros. Row n of these
+    three arrays belongs to no node, and holds the proposal.
     """
 
     n: int
@@ -64,9 +67,10 @@ class State(NamedTuple):
     rates: Array  # rho_k, and then eps.
     proportions: Array
     log_shares: Array  # By number of communities: the log prior of that number, for one set.
+    size_prior: Array
     alpha: Array
     log_gamma_alpha: Array
-    scratch: Array  # A row a community, zero between uses.
+    scratch: Array  # A row a community, zero between uses, and a last one for mixed nodes.
     focus: Focus
 
 
@@ -75,10 +79,8 @@ def pure_state(
 ) -> State:
     """Return a state with each node wholly in its label. The parameters are yet to be drawn."""
     n, h = graph.n, len(alpha)
-    # Column by column, so that the slots that few nodes use stay out of the cache. A single
-    # column would count as row by row too, and be compiled for a second time.
-    shape = (n + 1, max(width, 2))
-    member, weight = np.zeros(shape, np.int32, order="F"), np.zeros(shape, order="F")
+    shape, degree = (n + 1, MAX_MEMBERSHIPS), np.diff(graph.indptr).max()
+    member, weight = np.zeros(shape, np.int32), np.zeros(shape)
     member[:n, 0], weight[:n, 0] = labels, 1
     return State(
         n=n,
@@ -93,10 +95,11 @@ def pure_state(
         rates=_rates_of(block_totals(graph, labels.astype(np.int32), h)),
         proportions=np.full(h, 1 / h),
         log_shares=np.zeros(width + 1),
+        size_prior=size_prior(width - 1),
         alpha=np.array(alpha, dtype=np.float64),
         log_gamma_alpha=gammaln(alpha),
-        scratch=np.zeros((h, 3)),
-        focus=_new_focus(h, np.diff(graph.indptr).max(), width),
+        scratch=np.zeros((h + 1, 3)),
+        focus=_new_focus(h, degree),
     )
 
 

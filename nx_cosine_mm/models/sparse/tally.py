@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import by_reference, helper
+from ..._numba import by_reference, helper, kernel
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
 from .state import State
 
@@ -69,9 +69,22 @@ def record(state: State, tally: Tally) -> None:
 
 def tally_moments(tally: Tally, parameters: Array) -> Moments:
     """Return the means of the tallied draws."""
-    rows, slots = np.nonzero(np.arange(tally.used.max()) < tally.used[:, None])
-    sums = tally.sums[slots, rows]
-    # Dividing by the node's own sum, not the draws, makes up for any community that lost its slot.
-    sums /= np.bincount(rows, sums[:, MEAN])[rows, None]
-    sums[:, UNIT] = sums[:, MEAN]
-    return Moments(rows.astype(np.int32), tally.community[slots, rows], sums, parameters)
+    count = tally.used.sum()
+    rows, columns = np.empty((2, count), np.int32)
+    moments = Moments(rows, columns, np.empty((count, len(STATISTICS))), parameters)
+    _list_means(tally, *moments[:3])
+    return moments
+
+
+@kernel
+def _list_means(tally: Tally, rows: Array, columns: Array, means: Array) -> None:
+    at = 0
+    for i in range(len(tally.used)):
+        total = 0.0  # Not the count of draws, so as to make up for a community that lost its slot.
+        for slot in range(tally.used[i]):
+            total += tally.sums[slot, i, MEAN]
+        for slot in range(tally.used[i]):
+            rows[at], columns[at] = i, tally.community[slot, i]
+            for column in range(means.shape[1]):
+                means[at, column] = tally.sums[slot, i, MEAN if column == UNIT else column] / total
+            at += 1

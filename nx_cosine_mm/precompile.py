@@ -1,0 +1,28 @@
+"""Compile every kernel ahead of its first use: ``python -m nx_cosine_mm.precompile``."""
+
+import time
+import warnings
+from typing import Any
+
+import networkx as nx
+
+from .api import cosine_mixed_membership
+
+_FITS: tuple[dict[str, Any], ...] = (
+    {"chains": 2},
+    {"model": "paper", "burn_in": 20, "draws": 20},
+    {"model": "paper", "method": "hmc", "burn_in": 20, "draws": 20},
+)
+
+
+def main() -> None:
+    """Fit a small graph in each way that has kernels of its own."""
+    start = time.monotonic()
+    with warnings.catch_warnings(action="ignore"):
+        for options in _FITS:
+            cosine_mixed_membership(nx.ring_of_cliques(4, 15), seed=0, **options)
+    print(f"nx_cosine_mm is compiled, after {time.monotonic() - start:.0f} s.")
+
+
+if __name__ == "__main__":
+    main()
