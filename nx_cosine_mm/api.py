@@ -19,7 +19,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     h: int | Iterable[int] | Literal["auto"] = "auto",
     *,
     model: Literal["sparse", "paper"] = "sparse",
-    method: Literal["mcmc", "map"] = "mcmc",
+    method: Literal["mcmc", "map", "hmc"] = "mcmc",
     weight: Hashable | Sequence[float] | None = "weight",
     weight_power: float | Literal["auto"] = "auto",
     seed: Any = None,
@@ -56,8 +56,9 @@ def cosine_mixed_membership(  # noqa: PLR0913
         ``result.levels`` then has other counts that stand out.
     model : {"sparse", "paper"}
         The paper's model treats edges as binary, and takes at most 5,000 nodes.
-    method : {"mcmc", "map"}
-        Sample the posterior, or optimise the sparse model: faster, but with no uncertainty.
+    method : {"mcmc", "map", "hmc"}
+        Sample the posterior; optimise the sparse model, which is faster but has no uncertainty; or
+        sample the paper's model with Hamiltonian moves too, which pays from an h of about 5.
     weight : hashable, sequence or None
         The edge attribute that holds the weight; an edge without it has weight 1. None ignores
         weights. For an igraph graph it can also be a weight for each edge.
@@ -72,8 +73,8 @@ def cosine_mixed_membership(  # noqa: PLR0913
         covers only the node's own communities, and 1/h for the paper's.
     burn_in, draws, chains : int, optional
         The sweeps that each chain discards and keeps, and the number of chains. The paper's model
-        has 5,000, 10,000 and 4. The sparse model starts with many short chains, and extends those
-        of the three that are not given until the result is stable.
+        has 5,000, 10,000 and 4, or with "hmc" 3,000, 1,000 and 4. The sparse model starts with many
+        short chains, and extends those of the three that are not given until it converges.
     init : array or DataFrame of shape (n, h), node sets, clustering or Result, optional
         Where all chains start, in place of a search for each. A result may be for an earlier
         state of the graph, with other nodes.

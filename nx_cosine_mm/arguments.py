@@ -20,32 +20,38 @@ from .inference.workers import Workers, available_cores
 # Limits far above real use. Beyond them a number is a slip, and would only exhaust time or memory.
 _MOST = {"burn_in": 10**10, "draws": 10**10, "chains": 10_000}
 _MOST_CANDIDATES = 1_000
+_APPLIES: dict[str, dict[str, tuple[str, ...]]] = {
+    "as_printed": {"model": ("paper",), "method": ("mcmc",)},
+    **{
+        option: {"model": ("sparse",)}
+        for option in ("overlap", "weight_power", "attributes", "fixed", "bipartite")
+    },
+    **{option: {"method": ("mcmc", "hmc")} for option in _MOST},
+}
 
 
 def check_choices(model: Any, method: Any, **options: Any) -> None:
     """Check the model and the method, and that each option which is not None applies to them."""
     if model not in ("sparse", "paper"):
         raise ValueError(f'model must be "sparse" or "paper", not {model!r}.')
-    if method not in ("mcmc", "map"):
-        raise ValueError(f'method must be "mcmc" or "map", not {method!r}.')
+    if method not in ("mcmc", "map", "hmc"):
+        raise ValueError(f'method must be "mcmc", "map" or "hmc", not {method!r}.')
     if (model, method) == ("paper", "map"):
         raise ValueError(
             'method="map" optimises the sparse model only. Use model="sparse" or method="mcmc".'
         )
-    needs = {
-        "as_printed": ("model", model, "paper"),
-        "overlap": ("model", model, "sparse"),
-        "weight_power": ("model", model, "sparse"),
-        **dict.fromkeys(("attributes", "fixed", "bipartite"), ("model", model, "sparse")),
-        **dict.fromkeys(("burn_in", "draws", "chains"), ("method", method, "mcmc")),
-    }
+    if (model, method) == ("sparse", "hmc"):
+        raise ValueError(
+            'method="hmc" samples the paper\'s model only. Use model="paper" or method="mcmc".'
+        )
+    chosen = {"model": model, "method": method}
     for option, value in options.items():
-        argument, given, needed = needs[option]
-        if value is not None and given != needed:
-            raise ValueError(
-                f'{option} does not apply to {argument}="{given}". '
-                f'Leave it out, or use {argument}="{needed}".'
-            )
+        for argument, allowed in _APPLIES[option].items():
+            if value is not None and chosen[argument] not in allowed:
+                raise ValueError(
+                    f'{option} does not apply to {argument}="{chosen[argument]}". '
+                    f'Leave it out, or use {argument}="{allowed[0]}".'
+                )
 
 
 def is_auto(value: Any) -> bool:

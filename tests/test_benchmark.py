@@ -3,6 +3,8 @@
 import gzip
 import json
 import os
+import subprocess
+import sys
 import time
 
 import cdlib
@@ -11,17 +13,17 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import SIDES, barbell
+from helpers import SIDES, barbell, sharing_cliques
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
-from nx_cosine_mm.benchmark import compare
+from nx_cosine_mm.benchmark import compare, peers
 from nx_cosine_mm.benchmark.case import Case, Outcome, make_task, read_groups
 from nx_cosine_mm.benchmark.cli import main
 from nx_cosine_mm.benchmark.folders import DataError, read_datasets
 from nx_cosine_mm.benchmark.scores import Scorer
 from nx_cosine_mm.benchmark.stability import Stability
-from nx_cosine_mm.benchmark.suites import paper, planted, real, speed
+from nx_cosine_mm.benchmark.suites import huge, paper, planted, real, speed
 
 
 def test_every_method_runs_on_integers_out_of_order():
@@ -158,7 +160,11 @@ def data(tmp_path):
 
 @pytest.mark.parametrize("encoding", ["utf-8", "utf-8-sig", "utf-16"])
 def test_files_as_other_systems_save_them(data, encoding):
-    text = "# From, to\n" + (data / "edges.tsv").read_text().replace("\t", " ") + "\n"
+    text = (
+        "#####\n#FROM TO\n#0 1\n# N/A\n"
+        + (data / "edges.tsv").read_text().replace("\t", " ")
+        + "\n"
+    )
     (data / "edges.tsv.gz").write_bytes(gzip.compress(text.replace("\n", "\r\n").encode(encoding)))
     (data / "edges.tsv").unlink()
     [dataset] = read_datasets(data.parent)
@@ -182,23 +188,36 @@ def test_numbers_as_numpy_and_spreadsheets_write_them(data, form):
         ("edges.tsv", "0\t1\t1\n", 'edges.tsv has 1 lines of data, but meta.json has "m": 91'),
         ("edges.tsv.gz", "plain text", "edges.tsv.gz cannot be read"),
         ("communities.txt", "0 1\n2 -3\n", "communities.txt, line 2"),
+        ("edges.tsv.gz", None, "and differ. Remove the stale one"),
+        ("edges.tsv", "0\t1\t#DIV/0!\n", "edges.tsv, line 1: '#DIV/0!' is a spreadsheet"),
+        ("communities.txt", "0 1 #N/A 3\n", "communities.txt, line 1: '#N/A' is a spreadsheet"),
+        ("communities.txt", "0 1\n#NV 3\n", "communities.txt, line 2: '#NV' is a spreadsheet"),
+        ("communities.txt", "0 ##### 3\n", "is a spreadsheet"),
+        ("communities.txt", "0\t0\n1\t0\n2\t1\n3\t1\n", "a node a line"),
+        ("communities.txt", "a\na\nb\nb\n", "a node a line"),
+        ("meta.json", '{"n": 1000000000000}', "more nodes than fit"),
         ("meta.json", '{\n"n": }', "meta.json, line 2"),
         ("meta.json", '{"n": 21,\n"directed": "no"}', 'meta.json, line 2: "directed"'),
         ("features.npz", "text", "features.npz is not a matrix"),
     ],
 )
 def test_a_malformed_file_is_named_with_its_line(data, file, text, message):
-    (data / file).write_text(text)
+    (data / file).write_bytes(gzip.compress(b"0 1 1") if text is None else text.encode())
     with pytest.raises(DataError, match=message):
         read_datasets(data.parent)
 
 
 def test_the_command_line_runs_a_tiny_suite(data, tmp_path, monkeypatch):
     monkeypatch.setattr(real, "_shipped", lambda seeds: [])
+    data.rename(data.with_name("=1+1|<img>"))
     main(["real", "--data", str(data.parent), "--out", str(tmp_path), "--quick"])
     rows = pd.read_csv(tmp_path / "real.csv")
     assert set(rows.status[rows.method != "networkit-plm"]) == {"ok"}
-    assert rows.group.nunique() == 6
+    assert rows.group.nunique() == 7
+    assert set(rows.graph) == {"'=1+1|<img>"}
+    assert "| method | =1+1\\|&lt;img&gt; |" in (tmp_path / "real.md").read_text()
+    assert "| leiden-at-h | 0-1-0 | 0-1-0 |" in (tmp_path / "real.md").read_text()
+    assert rows[rows.group == "Known labels"].accuracy.min() == 1
     assert rows[rows.group == "Hidden edges"].auc.min() > 0.9
     assert "| cosine * | 1.000 |" in (tmp_path / "real.md").read_text()
     assert (tmp_path / "real.png").read_bytes().startswith(b"\x89PNG")
@@ -212,7 +231,9 @@ def test_the_command_line_reports_bad_data_before_any_work(tmp_path, capsys):
     assert not (tmp_path / "out").exists()
 
 
-@pytest.mark.parametrize(("suite", "groups"), [(paper, 1), (planted, 6), (real, 3), (speed, 4)])
+@pytest.mark.parametrize(
+    ("suite", "groups"), [(paper, 1), (planted, 7), (real, 3), (speed, 5), (huge, 1)]
+)
 def test_every_suite_builds_its_cases(suite, groups):
     cases = list(suite.cases([], quick=True))
     assert len({case.group for case in cases}) == groups
@@ -235,3 +256,39 @@ def test_stability_across_seeds():
     labels[[0, 9]] = 1 - labels[[0, 9]]
     scores = seen.add(labels, np.array([0.5] + [1.0] * 4 + [0.5] * 5))
     assert scores == {"sure": 0.4, "moved": 0.2, "sure_moved": 1 / 8}
+
+
+def test_the_variance_between_runs_ignores_names():
+    seen, table = Stability(), np.eye(2)[[0, 0, 1, 1]]
+    assert np.isnan(seen.variance(table))
+    assert seen.variance((0.8 * table + 0.1)[:, ::-1]) == pytest.approx(0.01)
+
+
+def test_an_igraph_clustering_is_scored_by_its_names_and_peers_at_their_best():
+    graph = nx.karate_club_graph()
+
+    def named(G):
+        return ig.Graph.TupleList(G.edges).community_fastgreedy().as_clustering()
+
+    methods = [named, "leiden-at-h"]
+    table = compare(graph, "club", 2, methods, seeds=1, weight=None, time_limit=float("inf"))
+    assert table.ami[0] == pytest.approx(0.548, abs=1e-3)
+    assert table.communities[1] == 2
+
+
+def test_principled_is_read_with_its_overlap():
+    task, method = make_task(sharing_cliques(), 2), peers.COVERS["principled"]
+    cover = method.read(method.prepare(task, 0)(), task).cover
+    assert sorted(cover) == [list(range(12)), list(range(11, 23))]
+
+
+def test_a_worker_ends_when_compare_is_killed():
+    code = """
+import os, time, networkx as nx
+from nx_cosine_mm.benchmark import compare
+compare(nx.path_graph(3), methods=lambda G: os.write(1, b"started") and time.sleep(100))
+"""
+    with subprocess.Popen([sys.executable, "-c", code], stdout=subprocess.PIPE) as process:
+        assert process.stdout.read(7) == b"started"
+        process.kill()
+        process.communicate(timeout=30)  # The worker holds the pipe open for as long as it lives.

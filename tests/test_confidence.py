@@ -130,3 +130,14 @@ def test_a_spent_budget_ends_the_run_with_a_warning(monkeypatch):
         result = cosine_mixed_membership(planted(300, 3, 8, 0.55, seed=0)[0], 3, seed=0)
     assert not result.diagnostics.converged
     assert np.shape(result.diagnostics.traces) == (2, 30)
+
+
+def test_chains_beyond_those_held_in_memory_are_pooled_alike(monkeypatch):
+    graph, options = planted(200, 3, 8, 0.3, seed=0)[0], {"seed": 0, "chains": 21, "burn_in": 10}
+    whole = cosine_mixed_membership(graph, 3, **options)
+    monkeypatch.setattr(budgets, "HELD_NODES", 0)
+    streamed = cosine_mixed_membership(graph, 3, **options)
+    assert len(streamed._record.modes) == 8
+    assert np.allclose(streamed.fuzzy.matrix, whole.fuzzy.matrix)
+    assert np.array_equal(streamed.diagnostics.traces, whole.diagnostics.traces)
+    assert streamed.diagnostics.mc_error == pytest.approx(whole.diagnostics.mc_error)

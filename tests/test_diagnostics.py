@@ -10,9 +10,9 @@ from scipy.signal import lfilter
 from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm.inference import alignment
 from nx_cosine_mm.inference.alignment import align
-from nx_cosine_mm.inference.diagnostics import diagnose
+from nx_cosine_mm.inference.diagnostics import diagnose as diagnose_courses
 from nx_cosine_mm.inference.mixing import effective_sample_size, split_rhat
-from nx_cosine_mm.inference.pooling import agreements, pool_all, pool_best_mode
+from nx_cosine_mm.inference.pooling import Pool, agreements, pool_best_mode
 from nx_cosine_mm.inference.runs import summarise
 from nx_cosine_mm.models.moments import Moments
 
@@ -31,6 +31,14 @@ def moments_of(draws):
         ]
     )
     return Moments(rows, columns, values, np.tile(np.arange(mean.shape[1], dtype=float), (3, 1)))
+
+
+def pool_all(runs):
+    return Pool(runs).pooled()
+
+
+def diagnose(runs, pooled, draws):
+    return diagnose_courses([run.course for run in runs], pooled, draws)
 
 
 def run_of(draws, level=0.0):
@@ -85,7 +93,7 @@ def test_in_the_papers_model_only_chains_that_agree_with_the_best_are_pooled():
     runs = [run_of(other, -5), run_of(best, 0), run_of(best[..., ::-1], -1)]
     pooled = pool_best_mode(runs)
     assert pooled.included.tolist() == [False, True, True]
-    assert agreements(runs).tolist() == [0.5, 1, 1]
+    assert agreements(runs, [alignment.votes(run.moments) for run in runs]).tolist() == [0.5, 1, 1]
     assert np.array_equal(pooled.moments.matrix().toarray(), best[0])
 
 
@@ -136,11 +144,11 @@ def test_sets_of_chains_that_dispute_nodes_have_not_converged():
 
 def test_chains_that_all_drift_alike_have_not_converged():
     draws = np.eye(2)[np.tile(np.arange(100) // 50, (10, 1))]
-    draws[5:, :5] = [0.6, 0.4]
+    draws[5:, :10] = [0.6, 0.4]
     runs = [run_of(draws)] * 8
     diagnostics = diagnose(runs, pool_all(runs), 10)
     assert diagnostics.mc_error == pytest.approx(0, abs=1e-6)
-    assert (diagnostics.drift, diagnostics.converged) == (pytest.approx(0.05), False)
+    assert (diagnostics.drift, diagnostics.converged) == (pytest.approx(0.1), False)
 
 
 def test_too_few_draws_claim_nothing():

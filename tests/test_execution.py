@@ -17,6 +17,7 @@ from helpers import barbell, run_python
 
 import nx_cosine_mm
 from nx_cosine_mm import cosine_mixed_membership
+from nx_cosine_mm.benchmark.synthetic import planted
 from nx_cosine_mm.inference import workers
 
 GRAPH = nx.ring_of_cliques(4, 15)
@@ -34,36 +35,71 @@ def test_a_process_pool_gives_the_local_answer(fit, processes, h):
     assert (remote.fuzzy, remote.h_scores) == (local.fuzzy, local.h_scores)
 
 
-def test_dask_gives_the_local_answer_even_if_a_worker_is_lost():
+def test_dask_gets_the_graph_once_and_gives_the_local_answer_even_if_a_worker_is_lost(monkeypatch):
     from distributed import Client, LocalCluster
 
-    options = {"h": range(3, 6), "seed": 0, "draws": 10_000}
-    local = cosine_mixed_membership(GRAPH, **options)
+    graph, options = planted(3000, 4, 20, 0.2, seed=0)[0], {"seed": 0, "chains": 6, "draws": 200}
+    local = cosine_mixed_membership(graph, 4, **options)
     cluster = LocalCluster(
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
     with cluster, Client(cluster) as client:
-        assert (
-            cosine_mixed_membership(
-                GRAPH, executor=client.get_executor(pure=False), **options
-            ).fuzzy
-            == local.fuzzy
-        )
-        pids, executor, killed = client.run(os.getpid), client.get_executor(), []
-        submit = executor.submit
+        pids, submit, sent, killed = client.run(os.getpid), client.submit, [], []
 
-        def submit_and_kill(task, *arguments):
-            future = submit(task, *arguments)
-            while task.func.__name__ == "_advance" and not killed and not future.done():
+        def weigh(task, *arguments, **keywords):
+            sent.extend(len(each) for each in arguments if isinstance(each, bytes))
+            return submit(task, *arguments, **keywords)
+
+        monkeypatch.setattr(client, "submit", weigh)
+        assert cosine_mixed_membership(graph, 4, executor=client, **options).fuzzy == local.fuzzy
+        assert 8 * graph.nnz < sum(sent) < 3 * 8 * graph.nnz  # Not once for each of seven tasks.
+
+        def submit_and_kill(task, *arguments, **keywords):
+            future = submit(task, *arguments, **keywords)
+            is_chain = task.__name__ == "_call" and b"_advance" in arguments[0]
+            while is_chain and not killed and not future.done():
                 for address, running in client.processing().items():
-                    if running and not killed:
+                    if future.key in running and not killed:
                         os.kill(pids[address], signal.SIGKILL)
                         killed.append(address)
             return future
 
-        executor.submit = submit_and_kill
-        assert cosine_mixed_membership(GRAPH, executor=executor, **options).fuzzy == local.fuzzy
+        monkeypatch.setattr(client, "submit", submit_and_kill)
+        remote = cosine_mixed_membership(graph, 4, executor=client.get_executor(), **options)
         assert killed
+        assert remote.fuzzy == local.fuzzy
+
+
+def test_compiling_is_announced_and_does_not_hold_up_ctrl_c(tmp_path):
+    code = """
+import signal, networkx as nx
+from nx_cosine_mm import cosine_mixed_membership
+signal.signal(signal.SIGINT, signal.default_int_handler)
+cosine_mixed_membership(nx.karate_club_graph(), 2, model="paper", method="hmc", progress=True)
+"""
+    env = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path)}
+    with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE, env=env) as process:
+        while b"is compiling" not in (line := process.stderr.readline()):
+            assert line
+        process.send_signal(signal.SIGINT)
+        assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+    assert not list(tmp_path.rglob("*.nbi"))  # It did not wait for the first kernel.
+
+
+def test_after_the_precompile_command_no_fit_compiles():
+    code = """
+import gc, numba, networkx as nx, numpy as np
+from nx_cosine_mm import cosine_mixed_membership as fit, precompile
+precompile.main()
+kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
+def count(): return sum(len(each.signatures) for each in kernels)
+before, G = count(), nx.les_miserables_graph()
+fit(G, method="map", attributes=np.arange(77) // 10, fixed={"Myriel": 0})
+fit(G.to_directed(), 3, overlap=0, chains=2)
+fit(G, 2, model="paper", init=fit(G, 2, method="map"), burn_in=0, draws=10)
+print(count() - before)
+"""
+    assert run_python("-c", code).endswith(" s.\n0\n")
 
 
 def test_import_compiles_nothing_and_loads_no_extra():

@@ -4,14 +4,16 @@ If one of these fails after an upgrade of numba, mend `nx_cosine_mm/_numba`.
 """
 
 import re
+import sys
 from pathlib import Path
+from typing import NamedTuple
 
 import numba
 import numpy as np
 import pytest
 
 import nx_cosine_mm
-from nx_cosine_mm._numba import caching, helper, kernel, prefetch
+from nx_cosine_mm._numba import by_reference, caching, helper, kernel, prefetch, value_of
 
 CHANGED = f"numba {numba.__version__} has changed; see nx_cosine_mm/_numba"
 
@@ -57,3 +59,53 @@ def test_the_digest_covers_every_file_that_is_compiled():
         if re.search(r"^@(kernel|helper)|intrinsic\(", path.read_text(encoding="utf-8"), re.M)
     }
     assert compiled == set(caching.COMPILED)
+
+
+@by_reference
+class Table(NamedTuple):
+    keys: np.ndarray
+    values: np.ndarray
+
+
+def test_a_tuple_passed_by_reference_is_read_written_and_let_go():
+    @kernel
+    def look_up(table, key):
+        table.values[0, 0] = 7
+        return value_of(table.keys, table.values, 1, key)
+
+    table = Table(np.arange(16, dtype=np.int32).reshape(2, 8) // 2, np.arange(16.0).reshape(2, 8))
+    for key in (0, 4, 7):
+        assert look_up(table, key) == value_of(*table, 1, key), CHANGED
+    before = sys.getrefcount(table.keys)
+    look_up(table, 0)
+    after = sys.getrefcount(table.keys)
+    assert (table.values[0, 0], after) == (7, before), CHANGED
+
+
+def test_an_index_is_not_wrapped_round():
+    @kernel
+    def before(array):
+        return array[len(array) - 3]
+
+    assert before(np.arange(4.0)[2:]) == 1, CHANGED
+
+
+@pytest.mark.parametrize("damage", ["*.nbi", "*.nbc", "full disk"])
+def test_a_fault_in_the_cache_costs_only_time(damage, tmp_path, monkeypatch):
+    monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
+
+    def fresh():
+        return kernel(lambda x: x + 1)
+
+    def fail(*_):
+        raise OSError(28, "No space left on device")
+
+    if damage == "full disk":
+        monkeypatch.setattr(numba.core.caching.IndexDataCacheFile, "_open_for_write", fail)
+    assert fresh()(1) == 2
+    for file in tmp_path.rglob(damage):
+        file.write_bytes(b"")
+    mended, again = fresh(), fresh()
+    assert mended(1) == again(1) == 2
+    assert not mended.stats.cache_hits
+    assert bool(again.stats.cache_hits) == (damage != "full disk")

@@ -7,12 +7,18 @@ import numpy as np
 import pytest
 from helpers import z_scores
 from scipy import sparse, stats
+from scipy.optimize import approx_fprime
 
 from nx_cosine_mm import cosine_mixed_membership
+from nx_cosine_mm._numba import kernel
 from nx_cosine_mm.benchmark.synthetic import block_model
 from nx_cosine_mm.benchmark.yardsticks import algorithm_1
 from nx_cosine_mm.models.paper.chain import PaperChain, Problem
+from nx_cosine_mm.models.paper.hamiltonian import fill_gradient, sweep_paths
+from nx_cosine_mm.models.paper.hamiltonian_chain import HamiltonianChain
 from nx_cosine_mm.models.paper.likelihood import FLOOR, absent_edges
+from nx_cosine_mm.models.paper.moves import recompute
+from nx_cosine_mm.models.paper.redraws import sweep_redraws
 
 PATH = np.array([[0, 1, 0], [1, 0, 1], [0, 1, 0]])
 PAW = np.array([[0, 1, 1, 0], [1, 0, 1, 0], [1, 1, 0, 1], [0, 0, 1, 0]])
@@ -41,15 +47,15 @@ def by_quadrature(adjacency, alpha):
     return np.array([(weight * moment).sum() / weight.sum() for moment in moments])
 
 
-def new_chain(adjacency, alpha, as_printed=False):
+def new_chain(adjacency, alpha, as_printed=False, kind=PaperChain):
     absent = absent_edges(
         sparse.csr_array(adjacency), directed=bool((adjacency != adjacency.T).any())
     )
-    return PaperChain(Problem(absent, np.array(alpha, float), as_printed), np.random.default_rng(0))
+    return kind(Problem(absent, np.array(alpha, float), as_printed), np.random.default_rng(0))
 
 
-def by_sampling(adjacency, alpha, as_printed=False):
-    chain, units = new_chain(adjacency, alpha, as_printed), []
+def by_sampling(adjacency, alpha, as_printed=False, kind=PaperChain):
+    chain, units = new_chain(adjacency, alpha, as_printed, kind), []
     chain.burn_in(500, lambda _: None)
     for _ in range(8000):
         chain.sample(np.empty(10))
@@ -59,8 +65,60 @@ def by_sampling(adjacency, alpha, as_printed=False):
 
 @pytest.mark.parametrize("adjacency", [PATH, PAW, ARCS], ids=["path", "paw", "directed"])
 @pytest.mark.parametrize("alpha", [(0.5, 0.5), (2, 2), (0.8, 3)])
-def test_moments_agree_with_quadrature(adjacency, alpha):
-    assert z_scores(by_sampling(adjacency, alpha), by_quadrature(adjacency, alpha), 3e-4).max() < 4
+@pytest.mark.parametrize("kind", [PaperChain, HamiltonianChain])
+def test_moments_agree_with_quadrature(adjacency, alpha, kind):
+    draws = by_sampling(adjacency, alpha, kind=kind)
+    assert z_scores(draws, by_quadrature(adjacency, alpha), 3e-4).max() < 4
+
+
+@kernel
+def only_one_move(absent, state, alpha, path, paths, rng):
+    recompute(absent, state)
+    for _ in range(10):
+        if paths:
+            sweep_paths(absent, state, alpha, path, 0.0, rng)
+        else:
+            sweep_redraws(absent, state, alpha, path.position, rng)
+
+
+@pytest.mark.parametrize("paths", [True, False], ids=["paths", "redraws"])
+def test_each_hamiltonian_move_keeps_the_posterior_alone(paths):
+    chain, units = new_chain(ARCS, (0.8, 3), kind=HamiltonianChain), []
+    chain.path.steps[:] = 0.7  # So long that a wrong acceptance ratio would show.
+    absent, alpha, *_ = chain._problem
+    for _ in range(8000):
+        only_one_move(absent, chain.state, alpha, chain.path, paths, chain._rng)
+        units.append(chain.state.units[:, :3].copy())
+    draws = np.array(label_free(list(np.transpose(units)))).T
+    assert z_scores(draws, by_quadrature(ARCS, (0.8, 3)), 3e-4).max() < 4
+    assert z_scores(draws, by_quadrature(ARCS, (1, 3)), 3e-4).max() > 6
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_gradient_is_that_of_the_formula(directed):
+    adjacency = nx.to_numpy_array(nx.gnp_random_graph(9, 0.4, seed=0, directed=directed))
+    chain = new_chain(adjacency, [0.3, 1, 2, 0.1], kind=HamiltonianChain)
+    (absent, alpha, *_), others = chain._problem, chain.state.units[:, 1:9]
+
+    def log_density(x):
+        cosines = np.exp(x) @ others / np.linalg.norm(np.exp(x))
+        links = [adjacency[0, 1:], adjacency[1:, 0]][: 1 + directed]
+        return stats.bernoulli.logpmf(links, cosines).sum() + stats.loggamma.logpdf(x, alpha).sum()
+
+    position = chain.path.position[:] = np.array([-2, 0.5, 0, -0.7])
+    fill_gradient(absent, chain.state, alpha, chain.path, 0)
+    assert chain.path.gradient == pytest.approx(approx_fprime(position, log_density), abs=1e-5)
+
+
+def test_hamiltonian_moves_tune_themselves_and_have_lengths_of_their_own():
+    graph = nx.ring_of_cliques(6, 6)
+    result = cosine_mixed_membership(graph, 6, model="paper", method="hmc", chains=1, seed=0)
+    assert result.hard == [set(range(start, start + 6)) for start in range(0, 36, 6)]
+    assert 0.5 < result.diagnostics.acceptance < 0.8
+    assert (result.method_parameters["draws"], len(result.hard.probability)) == (1000, 36)
+    for options in ({"model": "sparse"}, {"model": "paper", "as_printed": True}):
+        with pytest.raises(ValueError, match="hmc"):
+            cosine_mixed_membership(graph, 6, method="hmc", **options)
 
 
 def test_the_printed_ratio_fails_because_it_counts_the_prior_twice():
@@ -71,10 +129,11 @@ def test_the_printed_ratio_fails_because_it_counts_the_prior_twice():
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("density", [0.05, 0.95])
-def test_the_kept_likelihood_equals_the_formula(directed, density):
+@pytest.mark.parametrize("kind", [PaperChain, HamiltonianChain])
+def test_the_kept_likelihood_equals_the_formula(directed, density, kind):
     adjacency = nx.to_numpy_array(nx.gnp_random_graph(150, density, seed=0, directed=directed))
     chain, trace = (
-        new_chain(adjacency, [0.02] * 6),
+        new_chain(adjacency, [0.02] * 6, kind=kind),
         np.empty(5),
     )  # Tiny cosines, so products underflow.
     assert chain.sample(trace)[0] > 0

@@ -23,6 +23,7 @@ LAYERS = [
     "results",
     "arguments",
     "api",
+    "precompile",
     "benchmark",
 ]
 

@@ -57,6 +57,7 @@ class Outcome(NamedTuple):
     converged: bool | None = None
     levels: list[Groups] | None = None  # A partition for each level, coarse to fine.
     classes: Array | None = None  # For each row, which of the task's known labels it is given.
+    memberships: Array | None = None  # To find their Monte Carlo variance across seeds.
 
 
 class Method(NamedTuple):

@@ -5,17 +5,19 @@ import csv
 import json
 from collections.abc import Iterable, Sequence
 from pathlib import Path
+from typing import Any
 
 from tqdm import tqdm
 
 from .._extras import require
 from . import charts, report, stability
 from .case import Case
+from .escaping import for_csv
 from .folders import DataError, read_datasets
 from .runner import COLUMNS, Runner
-from .suites import paper, planted, real, speed
+from .suites import huge, paper, planted, real, speed
 
-_SUITES = {"paper": paper, "planted": planted, "real": real, "speed": speed}
+_SUITES = {"paper": paper, "planted": planted, "real": real, "speed": speed, "huge": huge}
 _PROGRAM = "python -m nx_cosine_mm.benchmark"
 _FIELDS: tuple[str, ...] = (
     "group",
@@ -26,7 +28,14 @@ _FIELDS: tuple[str, ...] = (
     "published_ari",
     "published_nmi",
 )
-_FIELDS += (*stability.SCORES, "converged", "best_level", "finest_level", "accuracy")
+_FIELDS += (
+    *stability.SCORES,
+    "converged",
+    "best_level",
+    "finest_level",
+    "accuracy",
+    "variance_seconds",
+)
 
 
 def _parser() -> argparse.ArgumentParser:
@@ -53,7 +62,7 @@ def _parser() -> argparse.ArgumentParser:
         "--time-limit",
         type=float,
         metavar="SECONDS",
-        help="for one run (default: 60, and 900 for speed)",
+        help="for one run (default: 60, and 900 for speed and huge)",
     )
     return parser
 
@@ -75,19 +84,22 @@ def main(arguments: Sequence[str] | None = None) -> None:
         (out / f"{name}-environment.json").write_text(json.dumps(report.environment(), indent=1))
     except (DataError, ImportError, OSError) as error:
         parser.exit(2, f"error: {error}\n")
-    time_limit = options.time_limit or (900 if name == "speed" else 60)
+    time_limit = options.time_limit or (900 if name in ("speed", "huge") else 60)
     try:
-        shown = _run(_SUITES[name].cases(datasets, options.quick), out / f"{name}.csv", time_limit)
+        cases = _SUITES[name].cases(datasets, options.quick)
+        rows, shown = _run(cases, out / f"{name}.csv", time_limit)
     except KeyboardInterrupt:
         parser.exit(130, f"Stopped. The rows so far are in {out / name}.csv\n")
     command = f"{_PROGRAM} {name}" + " --data DIR" * bool(datasets) + " --quick" * options.quick
     command += f" --time-limit {time_limit:g}" * bool(options.time_limit)
-    print(_write_reports(out, name, shown, command))
+    print(_write_reports(out, name, rows, shown, command))
 
 
-def _run(cases: Iterable[Case], path: Path, time_limit: float) -> dict[str, tuple[str, ...]]:
-    """Write each row as it finishes; return the columns to show for each group."""
-    shown = {}
+def _run(
+    cases: Iterable[Case], path: Path, time_limit: float
+) -> tuple[Any, dict[str, tuple[str, ...]]]:
+    """Write each row as it finishes; return them all, and the columns to show for each group."""
+    rows, shown = [], {}
     with (
         path.open("w", newline="", encoding="utf-8", buffering=1) as file,
         Runner(time_limit) as runner,
@@ -102,13 +114,15 @@ def _run(cases: Iterable[Case], path: Path, time_limit: float) -> dict[str, tupl
             bar.total += len(case.methods) * len(case.seeds)  # Graphs are made one at a time.
             bar.set_description(f"{case.group}: {case.name}")
             for row in runner.rows(case):
-                writer.writerow({**about, **row, **case.published.get(row["method"], {})})
+                rows.append({**about, **row, **case.published.get(row["method"], {})})
+                writer.writerow({field: for_csv(value) for field, value in rows[-1].items()})
                 bar.update()
-    return shown
+    return require("pandas", "benchmark").DataFrame(rows, columns=_FIELDS), shown
 
 
-def _write_reports(out: Path, name: str, shown: dict[str, tuple[str, ...]], command: str) -> str:
-    rows = require("pandas", "benchmark").read_csv(out / f"{name}.csv", converters={"graph": str})
+def _write_reports(
+    out: Path, name: str, rows: Any, shown: dict[str, tuple[str, ...]], command: str
+) -> str:
     text = report.markdown(rows, shown, command)
     (out / f"{name}.md").write_text(text, encoding="utf-8")
     charts.accuracy_chart(rows, shown, out / f"{name}.png")

@@ -13,11 +13,11 @@ from ..graphs.write import storable
 from ..inference.workers import someone_is_watching
 from .case import Case, Method, Task, read_groups
 from .ours import CHOOSING_H, OURS, from_callable
-from .peers import COVERS, FAST, PARTITIONS
+from .peers import AT_H, COVERS, FAST, PARTITIONS
 from .runner import COLUMNS, Runner
 
 _DEFAULT = OURS | PARTITIONS | COVERS | FAST
-_KNOWN = _DEFAULT | CHOOSING_H
+_KNOWN = _DEFAULT | CHOOSING_H | AT_H
 
 
 def compare(
@@ -35,7 +35,7 @@ def compare(
 
     Parameters
     ----------
-    G : NetworkX graph, igraph.Graph, or square NumPy or SciPy matrix
+    G : NetworkX graph, igraph.Graph, NumPy or SciPy matrix, or adjacency DataFrame
     truth : optional
         The known communities: node sets, a mapping from node to label, a node attribute's name,
         or a cdlib clustering. Nodes without a label are left out of the partition scores.
@@ -49,7 +49,8 @@ def compare(
         ``cosine-map``, ``cosine-paper``, ``greedy-modularity``, ``eigenvector``, ``louvain``,
         ``leiden``, ``infomap``, ``label-propagation``, ``walktrap``, ``spectral``, ``slpa``,
         ``lfm``, ``lpanni``, ``bigclam``, ``principled``, ``igraph-leiden`` and ``networkit-plm``.
-        ``cosine-auto`` and ``cosine-map-auto`` choose h even when it is given.
+        ``cosine-auto`` and ``cosine-map-auto`` choose h even when it is given, and
+        ``leiden-at-h`` bisects Leiden's resolution until it gives h communities.
     seeds : int or iterable of int
         The seeds, or how many of them.
     weight : hashable or None

@@ -4,6 +4,7 @@ import codecs
 import gzip
 import json
 import math
+import re
 import zipfile
 import zlib
 from collections.abc import Iterator
@@ -13,7 +14,12 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
+from ..results.memory import available_bytes
 from .case import Groups, overlaps
+
+_NODE_BYTES = 500  # Less than any method needs for a node.
+# What spreadsheets put in place of a number, in any language: #N/A, #DIV/0!, #WERT!, #####.
+_CELL_ERROR = re.compile(r'"?(#[^\sa-z#]*[^\W\d_a-z][^\sa-z]*|#{3,})"?')
 
 
 class DataError(ValueError):
@@ -46,8 +52,10 @@ def read_datasets(folder: Path) -> list[Dataset]:
 def read_dataset(folder: Path) -> Dataset:
     """Return one folder's graph."""
     meta = _read_meta(folder / "meta.json")
-    packed = folder / "edges.tsv.gz"
-    arcs = _read_edges(packed if packed.exists() else folder / "edges.tsv", meta)
+    plain, packed = folder / "edges.tsv", folder / "edges.tsv.gz"
+    if plain.exists() and packed.exists() and _text(plain) != _text(packed):
+        raise DataError(f"Both {plain} and {packed.name} exist, and differ. Remove the stale one.")
+    arcs = _read_edges(packed if packed.exists() else plain, meta)
     communities = _read_communities(folder / "communities.txt", meta)
     features = _read_features(folder / "features.npz", meta["n"])
     overlapping = meta["overlapping"] or overlaps(communities)
@@ -72,8 +80,27 @@ def _text(path: Path) -> str:
 def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
     """Yield the number and the fields of each line that is neither blank nor a comment."""
     for number, line in enumerate(_text(path).splitlines(), start=1):
+        if "#" in line and (error := _cell_error(line)):
+            raise DataError(
+                f"{path}, line {number}: {error!r} is a spreadsheet's error, not a number. Mend "
+                "the cell; or if it is a comment, put a space after the #."
+            )
         if fields := line.partition("#")[0].split():
             yield number, fields
+
+
+def _cell_error(line: str) -> str | None:
+    """Return the error that the first # of a line begins, unless it begins a comment."""
+    fields = line.split()
+    first, *rest = fields[next(at for at, field in enumerate(fields) if "#" in field) :]
+    is_banner = not line.strip("# \t")
+    is_data = all(_CELL_ERROR.fullmatch(field) or not math.isnan(_number(field)) for field in rest)
+    is_certain = first.endswith(("!", "?")) or "/" in first
+    return (
+        first
+        if _CELL_ERROR.fullmatch(first) and (is_data or is_certain) and not is_banner
+        else None
+    )
 
 
 def _read_meta(path: Path) -> dict[str, Any]:
@@ -83,6 +110,11 @@ def _read_meta(path: Path) -> dict[str, Any]:
         raise DataError(f"{path}, line {error.lineno}: not JSON: {error.msg}.") from None
     if not isinstance(meta, dict) or type(meta.get("n")) is not int or meta["n"] < 1:
         raise DataError(f'{path}, line 1: it must be an object whose "n" is the number of nodes.')
+    if meta["n"] > min(available_bytes() / _NODE_BYTES, 2**31 - 1):
+        raise DataError(
+            f'{path}: "n" is {meta["n"]:,}, more nodes than fit in memory. It must be the number '
+            "of nodes, whose ids run from 0 with no gaps."
+        )
     for flag in ("directed", "weighted", "overlapping"):
         if not isinstance(meta.setdefault(flag, False), bool):
             line = _text(path).partition(f'"{flag}"')[0].count("\n") + 1
@@ -142,9 +174,21 @@ def _read_edges(path: Path, meta: dict[str, Any]) -> sparse.csr_array:
     return sparse.csr_array((weights, (tails, heads)), shape=(n, n))
 
 
+def _has_a_node_a_line(rows: list[list[str]]) -> bool:
+    """Tell whether the rows are a column of labels, which repeat, and perhaps one of nodes."""
+    if {len(row) for row in rows} not in ({1}, {2}):
+        return False
+    return any(2 * len(set(column)) <= len(rows) for column in zip(*rows, strict=True))
+
+
 def _read_communities(path: Path, meta: dict[str, Any]) -> Groups:
-    communities = []
-    for number, fields in _lines(path):
+    communities, lines = [], list(_lines(path))
+    if meta.get("n_communities") != len(lines) and _has_a_node_a_line([row for _, row in lines]):
+        raise DataError(
+            f"{path} seems to give each node's label, a node a line. It must list a community a "
+            'line, as node ids. If it does, give their number as "n_communities" in meta.json.'
+        )
+    for number, fields in lines:
         try:
             communities.append(sorted({_node(field, meta["n"]) for field in fields}))
         except ValueError as error:

@@ -43,7 +43,7 @@ def cosine(from_igraph: bool = False, **options: Any) -> Method:
 
 
 def _read_result(result: Any, task: Task) -> Outcome:
-    sampled = result.method_parameters["method"] == "mcmc"
+    sampled = result.method_parameters["method"] != "map"
     return Outcome(
         partition=result.hard.communities,
         cover=result.cover().communities,
@@ -79,6 +79,20 @@ def _with_levels(method: Method) -> Method:
 
 LEVELS = {"cosine-levels": _with_levels(CHOOSING_H["cosine-auto"])}
 LEVELS_SHOWN = ("ami", "best_level", "finest_level")
+
+
+def from_one_start(method: str) -> Method:
+    """Return one chain of the paper's model, of the default length. All seeds share its start."""
+    fit = partial(cosine_mixed_membership, model="paper", chains=1, progress=False)
+
+    def prepare(task: Task, seed: int) -> Callable[[], Result]:
+        graph = task.network.adjacency
+        start = fit(graph, task.h or 2, method="hmc", draws=200, seed=0).fuzzy.matrix
+        return partial(fit, graph, method=method, init=start, seed=seed)  # type: ignore[arg-type]
+
+    return Method(
+        prepare, lambda result, task: Outcome(memberships=result.fuzzy.matrix), True, True
+    )
 
 
 def from_callable(function: Callable[..., Any]) -> Method:

@@ -14,6 +14,12 @@ from .._arrays import Array
 from ..graphs.write import edge_arrays, is_weighted, to_igraph, to_networkx
 from .case import Method, Outcome, Task, groups_of, make_task, outcome_of
 
+_BIGCLAM_STEP = 0.05  # At cdlib's own .005 it is far from converged.
+_LEAST_SHARE = 0.2  # Of a node's edges, for `principled` to put it in a community.
+_RESOLUTIONS, _BISECTIONS = (1e-3, 1e3), 16
+# Leiden's count leaves out the crumbs: under 3 nodes, or under a twentieth of an equal share.
+_CRUMB_NODES, _CRUMB_SHARE = 3, 1 / 20
+
 
 def _weight(task: Task) -> str | None:
     return "weight" if is_weighted(task.network) else None
@@ -46,6 +52,16 @@ def _read_cdlib(clustering: Any, task: Task) -> Outcome:
     groups = [sorted(set(map(int, group))) for group in clustering.communities if len(group)]
     # Its `overlap` flag tells what the method can return, not what it did.
     return outcome_of(groups)
+
+
+def _read_allocation(clustering: Any, task: Task) -> Outcome:
+    """Read the overlap, which cdlib leaves out of the communities themselves."""
+    groups: dict[int, list[int]] = {}
+    for node, shares in clustering.allocation_matrix.items():
+        for k, share in shares.items():
+            if share >= min(_LEAST_SHARE, max(shares.values())):
+                groups.setdefault(k, []).append(int(node))
+    return outcome_of([sorted(group) for group in groups.values()])
 
 
 def _without_isolates(method: Method) -> Method:
@@ -90,6 +106,29 @@ def _spectral(task: Task, seed: int) -> Callable[[], Array]:
 def _igraph_leiden(task: Task, seed: int) -> Callable[[], Any]:
     graph, weights = _igraph(task), _weight(task)
     return lambda: graph.community_leiden("modularity", weights=weights).membership
+
+
+def _leiden_at_h(task: Task, seed: int) -> Callable[[], Any]:
+    """Bisect Leiden's resolution until it gives h communities, as a user who knows h would."""
+    graph, weights, h = _igraph(task), _weight(task), task.h or 1
+    least = max(_CRUMB_NODES, _CRUMB_SHARE * task.network.n / h)
+
+    def run() -> Any:
+        (low, high), tried = _RESOLUTIONS, []
+        for _ in range(_BISECTIONS):
+            resolution = (low * high) ** 0.5
+            found = graph.community_leiden("modularity", weights=weights, resolution=resolution)
+            sizes = np.array(found.sizes())
+            count = np.count_nonzero(sizes >= least)
+            tried.append((abs(count - h), found.membership))
+            if count == h:
+                break
+            # Too few can also mean that most nodes are in crumbs already.
+            is_coarse = count < h and 2 * sizes[sizes >= least].sum() > task.network.n
+            low, high = (resolution, high) if is_coarse else (low, resolution)
+        return min(tried, key=lambda each: each[0])[1]
+
+    return run
 
 
 def _networkit_plm(task: Task, seed: int) -> Callable[[], Any]:
@@ -147,7 +186,11 @@ _COVERS = {
     "bigclam": _cdlib(
         "big_clam",
         _networkx,
-        lambda task, seed: {"dimensions": task.h, "affiliation_method": "threshold"},
+        lambda task, seed: {
+            "dimensions": task.h,
+            "affiliation_method": "threshold",
+            "learning_rate": _BIGCLAM_STEP,
+        },
         needs_h=True,
     ),
     "principled": _cdlib(
@@ -155,11 +198,12 @@ _COVERS = {
         _networkx,
         lambda task, seed: {"cluster_count": task.h},
         needs_h=True,
-    ),
+    )._replace(read=_read_allocation),
 }
 COVERS = {name: _without_isolates(method) for name, method in _COVERS.items()}
 FAST = {
     "igraph-leiden": Method(_igraph_leiden, _read_labels),
     "networkit-plm": Method(_networkit_plm, _read_labels),
 }
+AT_H = {"leiden-at-h": Method(_leiden_at_h, _read_labels, takes_h=True, needs_h=True)}
 ADAMIC_ADAR = Method(_adamic_adar, lambda scores, task: Outcome(link_scores=scores), warm_up=False)

@@ -6,8 +6,11 @@ from importlib.metadata import PackageNotFoundError, version
 from pathlib import Path
 from typing import Any
 
+import numpy as np
+
 from ..inference.workers import available_cores
 from ..results.memory import available_bytes
+from .escaping import for_markdown
 
 _PACKAGES = (
     "nx_cosine_mm numpy scipy numba networkx igraph cdlib leidenalg infomap networkit scikit-learn"
@@ -20,6 +23,8 @@ _TITLES = {
     "calibration": "Calibration error of the top membership",
     "onmi": "Overlapping NMI",
     "accuracy": "Accuracy on the nodes whose labels were not given",
+    "variance_seconds": "Monte Carlo variance of a node's memberships, times seconds",
+    "wins": "Graphs on which the column's method has a higher, the same and a lower AMI",
     "omega": "Omega index",
     "modularity": "Modularity",
     "sure": "Share of nodes with a probability of .95 or more",
@@ -29,7 +34,8 @@ _TITLES = {
     "finest_level": "Communities at the finest level",
     "converged": "Share of runs that converged",
 }
-_NOT_SCORES = ("ratio", "seconds", "peak_mb", "communities", "finest_level")
+_NOT_SCORES = ("ratio", "seconds", "peak_mb", "communities", "finest_level", "variance_seconds")
+_TIE = 0.005  # A smaller difference in AMI is no win.
 
 
 def environment() -> dict[str, Any]:
@@ -58,12 +64,15 @@ def markdown(rows: Any, shown: dict[str, tuple[str, ...]], command: str) -> str:
     parts = [
         f"# `{command}`",
         f"{facts}.",
-        "Scores are means over the seeds, and times are medians. A method marked * was told h.",
+        "Scores are means over the seeds, and times are medians. A method marked * was told h. "
+        "sd is the standard deviation over the seeds, on average over the graphs.",
     ]
+    texts = ("graph", "method", "detail")
+    rows = rows.assign(**{name: rows[name].map(for_markdown) for name in texts})
     for group, section in rows.groupby("group", sort=False):
         parts.append(f"## {group}")
         for column in (*shown[group], "seconds"):
-            table = _pivot(section, column)
+            table = _wins(section) if column == "wins" else _pivot(section, column)
             if len(table):
                 parts += [_TITLES.get(column, column.upper()) + ":", _as_text(table, column)]
     failures = rows[rows.status != "ok"].drop_duplicates(["group", "graph", "method"])
@@ -96,12 +105,39 @@ def _pivot(section: Any, column: str) -> Any:
             table.loc[f"{method.removesuffix(' *')}, as published"] = scores
     table = table.dropna(how="all").dropna(how="all", axis=1)
     if column not in _NOT_SCORES and table.shape[1] > 1:
-        table["mean"] = table.mean(axis=1, skipna=False)
+        deviation = spread(column, "std").mean(axis=1)
+        table = _with_column(table, "mean", table.mean(axis=1, skipna=False))
+        table = _with_column(table, "sd", deviation) if deviation.notna().any() else table
+    if column == "ratio" and table.shape[1] > 1:
+        table = _with_column(
+            table, "geometric mean", np.exp(np.log(table).mean(axis=1, skipna=False))
+        )
+    return table
+
+
+def _with_column(table: Any, name: str, values: Any) -> Any:
+    table.insert(table.shape[1], name, values, allow_duplicates=True)  # A graph may have any name.
+    return table
+
+
+def _wins(section: Any) -> Any:
+    """Return the wins, ties and losses of the default, with h and without, against each method."""
+    means = section.pivot_table("ami", "method", "graph", sort=False)
+    table = means.iloc[:, :0].copy()
+    for ours in means.index.intersection(["cosine", "cosine-auto"]):
+        lead = means.loc[ours] - means
+        counts = (lead > _TIE, lead.abs() <= _TIE, lead < -_TIE)
+        table[ours] = [
+            "-".join(map(str, row))
+            for row in zip(*(each.sum(axis=1) for each in counts), strict=True)
+        ]
     return table
 
 
 def _as_text(table: Any, column: str) -> str:
-    def cell(value: float) -> str:
+    def cell(value: Any) -> str:
+        if isinstance(value, str):
+            return value
         if value != value:
             return ""
         if column not in _NOT_SCORES:

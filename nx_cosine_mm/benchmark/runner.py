@@ -1,5 +1,6 @@
 """Run each method in a worker process, so that a crash or an endless run costs one row."""
 
+import os
 from collections.abc import Iterator
 from typing import Any
 
@@ -20,6 +21,7 @@ COLUMNS = (
     *SCORES,
     "detail",
 )
+_FOREVER = 2_000_000  # In seconds. The system cannot wait much longer in one call.
 
 
 class Runner:
@@ -28,7 +30,7 @@ class Runner:
     def __init__(self, time_limit: float | None) -> None:
         self._loky = require("loky.backend", "benchmark")
         self._cloudpickle = require("cloudpickle", "benchmark")
-        self._time_limit = time_limit
+        self._time_limit = None if time_limit is None or time_limit > _FOREVER else time_limit
         self._process: Any = None
         self._connection: Any = None
         self._sent: Task | None = None
@@ -66,7 +68,9 @@ class Runner:
         try:
             row = self._ask(task, name, method, seed)
             outcome = row.pop("outcome", None)
-            return row | score(outcome) | score.across_seeds(name, outcome) if outcome else row
+            if outcome is None:
+                return row
+            return row | score(outcome) | score.across_seeds(name, outcome, row["seconds"])
         except (EOFError, ConnectionError):
             self._process.join(5)
             detail = f"Its process died, with exit code {self._process.exitcode}."
@@ -95,7 +99,7 @@ class Runner:
         # Unlike the standard library's, loky's processes do not run the user's script again.
         context = self._loky.get_context("loky")
         self._connection, theirs = context.Pipe()
-        self._process = context.Process(target=worker.serve, args=(theirs,))
+        self._process = context.Process(target=worker.serve, args=(theirs, os.getpid()))
         self._process.start()
         theirs.close()
 

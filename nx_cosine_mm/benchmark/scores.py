@@ -67,8 +67,10 @@ class Scorer:
             scores |= self._fitness(partition, groups)
         return scores
 
-    def across_seeds(self, name: str, outcome: Outcome) -> dict[str, float]:
+    def across_seeds(self, name: str, outcome: Outcome, seconds: float) -> dict[str, float]:
         """Return how far an outcome agrees with the earlier ones of the method ``name``."""
+        if outcome.memberships is not None:
+            return {"variance_seconds": seconds * self._seen[name].variance(outcome.memberships)}
         if not self._case.across_seeds or outcome.partition is None:
             return {}
         scores = self._seen[name].add(_labels(outcome.partition, self._n), outcome.probability)

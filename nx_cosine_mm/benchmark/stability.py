@@ -25,6 +25,15 @@ class Stability:
 
     def __init__(self) -> None:
         self._runs: list[tuple[Array, Array | None]] = []
+        self._tables: list[Array] = []
+
+    def variance(self, table: Array) -> float:
+        """Return the variance of a node's memberships between this run and the earlier ones."""
+        if self._tables:
+            table = table[:, linear_sum_assignment(self._tables[0].T @ table, maximize=True)[1]]
+        halves = [((table - other) ** 2).sum(axis=1).mean() / 2 for other in self._tables]
+        self._tables.append(table)
+        return float(np.mean(halves)) if halves else np.nan
 
     def add(self, labels: Array, probability: Array | None) -> dict[str, float]:
         """Return the share of sure nodes, and the shares of all and of sure nodes that moved.

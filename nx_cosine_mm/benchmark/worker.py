@@ -4,9 +4,11 @@ import contextlib
 import ctypes
 import gc
 import io
+import os
 import pickle
 import random
 import signal
+import threading
 import time
 import warnings
 from multiprocessing.connection import Connection
@@ -19,6 +21,8 @@ import numpy as np
 from .case import Method, Task, make_task
 
 STARTED = "started"
+_PR_SET_PDEATHSIG = 1
+_WATCH_SECONDS = 0.5  # Seldom enough not to disturb a timing.
 Row = dict[str, Any]
 
 
@@ -28,9 +32,10 @@ def failure(error: BaseException) -> Row:
     return {"status": status, "detail": " ".join(f"{type(error).__name__}: {error}".split())}
 
 
-def serve(connection: Connection) -> None:
+def serve(connection: Connection, parent: int) -> None:
     """Answer each request with `STARTED` when its clock starts, and then with a row."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)  # On Ctrl-C, the parent ends this process.
+    _die_with(parent)
     warm: set[str] = set()
     task: Any = None
     with contextlib.suppress(EOFError), contextlib.redirect_stdout(io.StringIO()):
@@ -45,6 +50,19 @@ def serve(connection: Connection) -> None:
                 connection.send(_measure(task, method, seed, connection))
             except (Exception, SystemExit) as error:
                 connection.send(failure(error))
+
+
+def _die_with(parent: int) -> None:
+    """End this process when its parent ends, which if it is killed cannot do so itself."""
+
+    def watch() -> None:
+        while os.getppid() == parent:
+            time.sleep(_WATCH_SECONDS)
+        os._exit(1)
+
+    with contextlib.suppress(OSError, AttributeError):  # Linux can, even if a method holds the GIL.
+        ctypes.CDLL("libc.so.6").prctl(_PR_SET_PDEATHSIG, signal.SIGKILL)
+    threading.Thread(target=watch, daemon=True).start()
 
 
 def _warm_up(method: Method) -> None:

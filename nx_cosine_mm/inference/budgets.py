@@ -45,6 +45,7 @@ CHAIN_EVENNESS = 40  # With less, spare communities start as single nodes, and c
 ANCHOR_SWEEPS, ANCHOR_SWEEPS_IF_LARGE = 20, 4  # Each sweep gives a probability, so few will do.
 SAMPLING_WORK = 500_000_000  # Of all chains together, beyond which a run is not extended.
 MOST_CHAINS, MOST_SWEEPS = 128, 1600  # On a small graph, more would change nothing that is read.
+HELD_NODES = 4_000_000  # Of nodes times chains in memory at once. Further chains are only added up.
 
 # The optimiser. Its steps shrink so that the weights end within a few percent of their best.
 FEW_SWEEPS_WORK = 1_000_000  # Above this, nodes get one chance to gain communities.
@@ -53,6 +54,7 @@ MANY_SWEEPS = tuple(Sweep(step, True) for step in (1.6, 1.4, 1.2, 1.1, 1.04) for
 
 # The paper's model.
 PAPER_SCHEDULE = Schedule(chains=4, burn_in=5_000, draws=10_000)  # The lengths are the paper's.
+HMC_SCHEDULE = Schedule(chains=4, burn_in=3_000, draws=1_000)  # A draw is worth many of those.
 PAPER_MOST_NODES = 5_000  # Its table of pairs is dense.
 PAPER_SWEEP_WORK = 500_000_000  # Of n * n * h. Beyond this a fit would take hours.
 
@@ -88,6 +90,11 @@ def first_schedule(graph: Multigraph) -> Schedule:
     return FIRST if graph.work <= SMALL_WORK else FIRST_IF_LARGE
 
 
+def held_chains(graph: Multigraph) -> int:
+    """Return how many chains are run and aligned together."""
+    return max(FIRST_IF_LARGE.chains, HELD_NODES // graph.n)
+
+
 def longer(schedule: Schedule, graph: Multigraph) -> Schedule | None:
     """Return a run twice as long, whose burn-in is all of this one; None if over the budget."""
     done = schedule.burn_in + schedule.draws
@@ -101,7 +108,7 @@ def wider(schedule: Schedule, graph: Multigraph) -> Schedule | None:
 
 def _if_affordable(schedule: Schedule, graph: Multigraph) -> Schedule | None:
     chains, sweeps = schedule.chains, schedule.burn_in + schedule.draws
-    is_bounded = chains <= MOST_CHAINS and sweeps <= MOST_SWEEPS
+    is_bounded = chains <= min(MOST_CHAINS, held_chains(graph)) and sweeps <= MOST_SWEEPS
     return schedule if is_bounded and chains * sweeps * graph.work <= SAMPLING_WORK else None
 
 

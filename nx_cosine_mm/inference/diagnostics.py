@@ -1,19 +1,20 @@
 """How far a fit can be trusted, judged by what users read: the pooled memberships."""
 
 from dataclasses import dataclass, field
-from itertools import compress
 
 import numpy as np
 
 from .._arrays import Array
 from ..models.moments import SQUARE
 from .mixing import FEWEST_DRAWS, effective_sample_size, rhat_of, split_rhat
-from .pooling import Pooled, agreements
-from .runs import Run
+from .pooling import Pooled
+from .runs import Course
 
 GOOD_ERROR = 0.05  # Another seed then moves about a twentieth of a typical node's weight.
 GOOD_SET_AGREEMENT = 0.95  # Two halves of the chains may dispute one node in twenty.
-GOOD_DRIFT = 0.02  # The count of memberships may change by this share between halves of the draws.
+# The count of memberships may change by this share between halves of the draws. On a dense graph it
+# goes on creeping by 2 or 3% with each doubling of the run, while labels and weights hardly change.
+GOOD_DRIFT = 0.05
 _DRIFT_ERRORS = 2  # A drift within this many standard errors is taken for noise.
 _GOOD_RISE = 0.01  # In nats a node: the last sweep made no typical node 1% more probable.
 
@@ -36,7 +37,7 @@ class Diagnostics:
     Attributes
     ----------
     converged : bool
-        Whether ``mc_error`` is at most .05, ``set_agreement`` at least .95, ``drift`` at most .02,
+        Whether ``mc_error`` is at most .05, ``set_agreement`` at least .95, ``drift`` at most .05,
         and every chain is pooled. For ``method="map"``, whether the last sweep raised the
         objective by at most .01 a node.
     mc_error : float or None
@@ -94,21 +95,21 @@ class Diagnostics:
         return f"Diagnostics({', '.join([f'converged={self.converged}', *known])})"
 
 
-def diagnose(runs: list[Run], pooled: Pooled, draws: int) -> Diagnostics:
+def diagnose(courses: list[Course], pooled: Pooled, draws: int) -> Diagnostics:
     """Return the diagnostics of a sampler's runs."""
-    traces = np.stack([run.trace for run in runs])
+    traces = np.stack([course.trace for course in courses])
     return Diagnostics(
-        converged=is_precise(pooled, draws) and not is_drifting(runs),
+        converged=is_precise(pooled, draws) and not is_drifting(courses),
         traces=traces,
         rhat=split_rhat(traces),
         ess=effective_sample_size(traces),
-        node_rhat=_node_rhat(runs, pooled, draws // 2),
-        acceptance=float(np.mean([run.acceptance for run in runs])),
-        agreement=float(agreements(runs).min()),
+        node_rhat=_node_rhat(pooled, draws // 2),
+        acceptance=float(np.mean([course.acceptance for course in courses])),
+        agreement=pooled.agreement,
         pooled=tuple(pooled.included.tolist()),
         mc_error=_monte_carlo_error(pooled, draws),
         set_agreement=pooled.set_agreement,
-        drift=drift(runs),
+        drift=drift(courses),
     )
 
 
@@ -124,19 +125,19 @@ def is_precise(pooled: Pooled, draws: int) -> bool:
     return bool(is_small and sets_agree and pooled.included.all())
 
 
-def drift(runs: list[Run]) -> float:
+def drift(courses: list[Course]) -> float:
     """Return the growth in the count of memberships that the chains share, beyond their noise.
 
     No comparison between chains can see this: they are all too short in the same way.
     """
-    growths = np.array([run.growth for run in runs])
-    noise = growths.std(ddof=1) / np.sqrt(len(runs)) if len(runs) > 1 else 0.0
+    growths = np.array([course.growth for course in courses])
+    noise = growths.std(ddof=1) / np.sqrt(len(courses)) if len(courses) > 1 else 0.0
     return float(max(abs(growths.mean()) - _DRIFT_ERRORS * noise, 0))
 
 
-def is_drifting(runs: list[Run]) -> bool:
+def is_drifting(courses: list[Course]) -> bool:
     """Tell whether the chains need a longer burn-in."""
-    return drift(runs) > GOOD_DRIFT
+    return drift(courses) > GOOD_DRIFT
 
 
 def _monte_carlo_error(pooled: Pooled, draws: int) -> float:
@@ -151,12 +152,12 @@ def _monte_carlo_error(pooled: Pooled, draws: int) -> float:
     return float(np.sqrt(between / (2 * (pooled.batches - 1))).mean())
 
 
-def _node_rhat(runs: list[Run], pooled: Pooled, length: int) -> Array:
+def _node_rhat(pooled: Pooled, length: int) -> Array:
     """Return each node's split R-hat, with the variances summed over its communities."""
     whole, count = pooled.moments, 2 * pooled.included.sum()
     if 2 * length < FEWEST_DRAWS:
         return np.full(whole.shape[0], np.nan)
-    own = np.mean([run.half_squares for run in compress(runs, pooled.included)], axis=0)
+    own = pooled.half_squares
     within = (np.bincount(whole.rows, whole.values[:, SQUARE]) - own) * length / (length - 1)
     between = (own - whole.squared_lengths()) * count / (count - 1)
     return rhat_of(within, between, length, 1e-12)

@@ -8,14 +8,17 @@ import numpy as np
 from ..graphs.network import Network
 from ..models.chain import Tick
 from ..models.paper.chain import PaperChain, Problem
+from ..models.paper.hamiltonian_chain import HamiltonianChain
 from ..models.paper.likelihood import absent_edges
-from .budgets import PAPER_MOST_NODES, PAPER_SCHEDULE, PAPER_SWEEP_WORK, Schedule
+from .budgets import HMC_SCHEDULE, PAPER_MOST_NODES, PAPER_SCHEDULE, PAPER_SWEEP_WORK, Schedule
 from .diagnostics import diagnose
 from .pooling import pool_best_mode
 from .runs import Run, run_chain
 from .settings import Fit, Settings, Stream
 from .starting import run_search
 from .workers import Workers
+
+_SAMPLERS = {"mcmc": (PaperChain, PAPER_SCHEDULE), "hmc": (HamiltonianChain, HMC_SCHEDULE)}
 
 
 def check_size(n: int, h: int = 1) -> None:
@@ -35,9 +38,8 @@ def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
     h, h_scores, levels = settings.h, dict[int, float](), tuple[int, ...]()
     if not isinstance(h, int):
         start = run_search(network, [], replace(settings, weight_power=0.0), workers)
-        added = 0 if start.apart is None else int(start.apart.max()) + 1
-        h, levels = start.h + added, tuple(level + added for level in start.levels)
-        h_scores = {count + added: score for count, score in start.h_scores.items()}
+        h_scores, levels = start.counted_with_components()
+        h = start.h + start.components
     check_size(network.n, h)
     problem = Problem(
         absent_edges(network.adjacency, network.directed),
@@ -45,16 +47,22 @@ def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
         settings.as_printed,
         None if settings.init is None else settings.init.toarray(),
     )
-    chains, burn_in, draws = schedule = settings.schedule(PAPER_SCHEDULE)
+    kind, lengths = _SAMPLERS[settings.method]
+    chains, burn_in, draws = schedule = settings.schedule(lengths)
     seeds = [settings.stream(Stream.CHAIN, chain) for chain in range(chains)]
-    tasks = [partial(_run, problem, schedule, seed) for seed in seeds]
+    tasks = [partial(_run, kind, problem, schedule, seed) for seed in seeds]
     runs = workers.run("Sampling", tasks, steps=burn_in + draws)
     pooled = pool_best_mode(runs)
-    return Fit(
-        pooled.moments, diagnose(runs, pooled, draws), schedule, h_scores=h_scores, levels=levels
-    )
+    diagnostics = diagnose([run.course for run in runs], pooled, draws)
+    return Fit(pooled.moments, diagnostics, schedule, h_scores=h_scores, levels=levels)
 
 
-def _run(problem: Problem, schedule: Schedule, seed: np.random.SeedSequence, tick: Tick) -> Run:
-    chain = PaperChain(problem, np.random.default_rng(seed))
+def _run(
+    kind: type[PaperChain],
+    problem: Problem,
+    schedule: Schedule,
+    seed: np.random.SeedSequence,
+    tick: Tick,
+) -> Run:
+    chain = kind(problem, np.random.default_rng(seed))
     return run_chain(chain, schedule.burn_in, schedule.draws, tick)

@@ -48,7 +48,7 @@ def fit_sparse(
     # Whatever the weights, these add up to the count of edges, as an edge's probability needs.
     weights = relative_weights(network.adjacency, start.weight_power).astype(np.float64)
     degrees = scaled_degrees(network.adjacency, weights / weights.mean(), network.directed)
-    if start.apart is not None and start.apart.max() >= 0:
+    if start.components:
         fit = with_rates_of_components(fit, start, degrees)
     return replace(
         fit,

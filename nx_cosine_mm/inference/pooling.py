@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, row_argmax
-from ..models.moments import Moments, combine
+from ..models.moments import Moments, added, combine
 from .alignment import align, consensus, hardened, matching, renamed, votes
 from .runs import Run
 
@@ -22,21 +22,75 @@ class Pooled(NamedTuple):
     moments: Moments
     included: Array  # Which chains the means are of.
     set_agreement: float  # Of two sets of chains that are pooled apart; NaN for one chain.
+    agreement: float  # Of the most different chain with the best.
+    half_squares: Array  # The mean of the chains' `Run.half_squares`.
     batch_squares: Array  # Each node's squared means, on average over independent batches of draws,
     batches: int  # and how many such batches there are.
 
 
-def pool_all(runs: list[Run]) -> Pooled:
-    """Pool every chain with equal weight, so that the modes that they found all count."""
-    names = consensus([votes(run.moments) for run in runs], runs[0].named)
-    chains = [run.moments.relabelled(new) for run, new in zip(runs, names, strict=True)]
-    return Pooled(
-        combine(chains, np.full(len(runs), 1 / len(runs))),
-        included=np.ones(len(runs), np.bool_),
-        set_agreement=_set_agreement(runs),
-        batch_squares=np.mean([chain.squared_lengths() for chain in chains], axis=0),
-        batches=len(runs),
-    )
+class _Set:
+    """Chains under common names: those of the majority of the first ones."""
+
+    def __init__(self, ballots: list[sparse.csr_array], named: int) -> None:
+        self._names, self._named = consensus(ballots, named), named
+        self._majority = hardened(sum(map(renamed, ballots, self._names)))
+
+    def names(self, at: int, ballot: sparse.csr_array) -> Array:
+        """Return the new names for the chain that is number ``at`` in this set."""
+        is_first = at < len(self._names)
+        return self._names[at] if is_first else matching(ballot, self._majority, self._named)
+
+
+class Pool:
+    """Every chain with equal weight, so that the modes that they found all count.
+
+    It keeps sums alone, so chains can be added without end.
+    """
+
+    def __init__(self, runs: list[Run]) -> None:
+        ballots, self._named = [votes(run.moments) for run in runs], runs[0].named
+        # The even and the odd chains are also pooled apart, as two fits would be.
+        groups = (ballots, ballots[::2], ballots[1::2])
+        self._all, *self._sets = (_Set(group, self._named) for group in groups if group)
+        self._agreement, self._count = float(agreements(runs, ballots).min()), 0
+        self._total: Moments | None = None
+        self._set_totals = [sparse.csr_array(runs[0].moments.shape)] * 2
+        self._squares, self._half_squares = np.zeros((2, runs[0].moments.shape[0]))
+        for run, ballot in zip(runs, ballots, strict=True):
+            self.add(run, ballot)
+
+    def add(self, run: Run, ballot: sparse.csr_array | None = None) -> None:
+        """Add a chain. ``ballot`` is its `votes`, if they are at hand."""
+        moments, ballot = run.moments, votes(run.moments) if ballot is None else ballot
+        chain = moments.relabelled(self._all.names(self._count, ballot))
+        self._total = chain if self._total is None else added(self._total, chain, 1.0)
+        at, parity = divmod(self._count, 2)
+        table = renamed(moments.matrix(), self._sets[parity].names(at, ballot))
+        self._set_totals[parity] = self._set_totals[parity] + table
+        self._squares += moments.squared_lengths()
+        self._half_squares += run.half_squares
+        self._count += 1
+
+    def pooled(self) -> Pooled:
+        """Return the means of the chains so far."""
+        assert self._total is not None
+        count = self._count
+        return Pooled(
+            combine([self._total], [1 / count]),
+            included=np.ones(count, np.bool_),
+            set_agreement=self._set_agreement(),
+            agreement=self._agreement,
+            half_squares=self._half_squares / count,
+            batch_squares=self._squares / count,
+            batches=count,
+        )
+
+    def _set_agreement(self) -> float:
+        if self._count == 1:
+            return np.nan
+        sizes = (self._count - self._count // 2, self._count // 2)
+        even, odd = (total / size for total, size in zip(self._set_totals, sizes, strict=True))
+        return _agreement(renamed(even, matching(hardened(even), hardened(odd), self._named)), odd)
 
 
 def pool_best_mode(runs: list[Run]) -> Pooled:
@@ -46,44 +100,40 @@ def pool_best_mode(runs: list[Run]) -> Pooled:
     got stuck than about the posterior. Each half of a long chain counts as a batch.
     """
     best = runs[_best(runs)].moments
-    included = agreements(runs) >= 1 - TOLERATED
+    included = agreements(runs, [votes(run.moments) for run in runs]) >= 1 - TOLERATED
     chosen = [run for run, is_in in zip(runs, included, strict=True) if is_in]
-    return Pooled(
-        combine([align(run.moments, best) for run in chosen], [1 / len(chosen)] * len(chosen)),
-        included,
-        _set_agreement(runs),
-        batch_squares=np.mean([run.half_squares for run in chosen], axis=0),
-        batches=2 * len(chosen),
+    squares = np.mean([run.half_squares for run in chosen], axis=0)
+    return (
+        Pool(runs)
+        .pooled()
+        ._replace(
+            moments=combine(
+                [align(run.moments, best) for run in chosen], [1 / len(chosen)] * len(chosen)
+            ),
+            included=included,
+            half_squares=squares,
+            batch_squares=squares,
+            batches=2 * len(chosen),
+        )
     )
 
 
-def agreements(runs: list[Run]) -> Array:
+def agreements(runs: list[Run], ballots: list[sparse.csr_array]) -> Array:
     """Return the share of nodes that each chain does not dispute with the best."""
-    best = runs[_best(runs)].moments
-    reference = best.matrix()
-    aligned = (align(run.moments, best, run.named).matrix() for run in runs)
-    return np.array([_agreement(table, reference) for table in aligned])
+    best = _best(runs)
+    reference = runs[best].moments.matrix()
+    names = (matching(ballot, ballots[best], runs[0].named) for ballot in ballots)
+    tables = map(renamed, (run.moments.matrix() for run in runs), names)
+    return np.array([_agreement(table, reference) for table in tables])
 
 
 def _agreement(first: sparse.csr_array, second: sparse.csr_array) -> float:
     """Return the share of nodes that two aligned tables of memberships do not dispute."""
     labels = [row_argmax(table.indptr, table.indices, table.data) for table in (first, second)]
-    moved = abs(first - second).sum(axis=1) / 2
-    return float(np.mean((moved < DISPUTED) | (labels[0] == labels[1])))
+    differ = np.flatnonzero(labels[0] != labels[1])
+    moved = abs(first[differ] - second[differ]).sum(axis=1) / 2
+    return 1 - np.count_nonzero(moved >= DISPUTED) / first.shape[0]
 
 
 def _best(runs: list[Run]) -> int:
-    return int(np.argmax([run.trace.mean() for run in runs]))
-
-
-def _set_agreement(runs: list[Run]) -> float:
-    """Pool the even and the odd chains as two fits would, and compare the outcomes."""
-    if len(runs) == 1:
-        return np.nan
-    even, odd = _mean_memberships(runs[::2]), _mean_memberships(runs[1::2])
-    return _agreement(renamed(even, matching(hardened(even), hardened(odd), runs[0].named)), odd)
-
-
-def _mean_memberships(runs: list[Run]) -> sparse.csr_array:
-    names = consensus([votes(run.moments) for run in runs], runs[0].named)
-    return sum(map(renamed, (run.moments.matrix() for run in runs), names)) / len(runs)
+    return int(np.argmax([run.course.trace.mean() for run in runs]))

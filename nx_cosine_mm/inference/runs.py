@@ -12,14 +12,20 @@ from .alignment import align
 MAX_TRACE = 2000  # Longer traces are thinned, so that memory does not grow with the draws.
 
 
+class Course(NamedTuple):
+    """How a chain went."""
+
+    trace: Array
+    growth: float  # The relative rise in the count of memberships, from one half to the other.
+    acceptance: float
+
+
 class Run(NamedTuple):
     """What is kept of a chain. Its size is bounded, however many the draws."""
 
     moments: Moments
     half_squares: Array  # For each node, its squared means in a half of the draws, on average.
-    growth: float  # The relative rise in the count of memberships, from one half to the other.
-    trace: Array
-    acceptance: float
+    course: Course
     named: int = 0  # So many communities, the first, have labels, and are never renamed.
 
 
@@ -48,8 +54,6 @@ def summarise(
     return Run(
         combine(aligned, np.divide(lengths, sum(lengths))),
         np.mean([half.squared_lengths() for half in halves], axis=0),
-        last / first - 1,
-        trace,
-        acceptance,
+        Course(trace, last / first - 1, acceptance),
         named,
     )

@@ -25,13 +25,9 @@ def with_all_nodes(fit: Fit, start: Start, network: Network) -> Fit:
     moments = moments._replace(rows=rows[moments.rows])
     if start.apart is not None:
         moments = _with_components(moments, start.apart)
-    added = moments.parameters.shape[1] - start.h
-    fit = replace(
-        fit,
-        moments=_with_isolates(moments, n),
-        h_scores={h + added: score for h, score in start.h_scores.items()},
-        levels=tuple(h + added for h in start.levels),
-    )
+    cuts = moments.parameters.shape[1] - start.h - start.components
+    h_scores, levels = start.counted_with_components(cuts)
+    fit = replace(fit, moments=_with_isolates(moments, n), h_scores=h_scores, levels=levels)
     if len(rows) == n:
         return fit
     diagnostics = fit.diagnostics

@@ -4,6 +4,7 @@ A chain of single-node moves never leaves the mode that it starts in, so one lon
 much that another start would change. Many short ones (Margossian et al., 2024) show the modes.
 """
 
+from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
@@ -19,8 +20,8 @@ from ..search import Start
 from . import budgets
 from .budgets import Schedule
 from .diagnostics import diagnose, is_drifting, is_precise
-from .pooling import pool_all
-from .runs import Run, run_chain
+from .pooling import Pool
+from .runs import Course, Run, run_chain
 from .settings import Fit, Settings, Stream
 from .workers import Workers
 
@@ -37,10 +38,17 @@ class _Checkpoint(NamedTuple):
 _Origin = _Checkpoint | np.random.SeedSequence  # A chain to go on with, or the seed of a new one.
 
 
-class _Outcome(NamedTuple):
-    run: Run
+class _Note(NamedTuple):
+    """The little that is kept of every chain."""
+
+    course: Course
     anchored: float
     merit: float
+
+
+class _Outcome(NamedTuple):
+    run: Run
+    note: _Note
     checkpoint: _Checkpoint | None  # Kept only while the chain may be asked to go on.
 
 
@@ -58,41 +66,57 @@ def sample_sparse(start: Start, problem: Problem, settings: Settings, workers: W
 
     The result is the one that the final schedule gives when it is asked for outright.
     """
-    graph, schedule = start.graph, settings.schedule(budgets.first_schedule(start.graph))
+    rng = np.random.default_rng(settings.stream(Stream.EMBEDDING))
+    prepare = start.embedded if problem.memberships is None else start.scored
+    [start] = workers.run("Searching", [partial(prepare, budgets.chain_effort(start.graph), rng)])
+    job, pool, outcomes = _first_chains(start, problem, settings, workers)
+    modes = tuple(each.run.moments.mode() for each in outcomes)
+    notes, held = [each.note for each in outcomes], len(outcomes)
+    while chains := range(len(notes), min(len(notes) + held, job.schedule.chains)):
+        outcomes.clear()  # So that memory does not grow with the chains.
+        outcomes = _run(job, [settings.stream(Stream.CHAIN, chain) for chain in chains], workers)
+        for each in outcomes:
+            pool.add(each.run)
+            notes.append(each.note)
+    outcomes.clear()
+    pooled = pool.pooled()
+    diagnostics = diagnose([note.course for note in notes], pooled, job.schedule.draws)
+    anchored = float(np.mean([note.anchored for note in notes]))
+    return Fit(
+        pooled.moments,
+        replace(diagnostics, anchored=anchored),
+        job.schedule,
+        modes,
+        merit=max(note.merit for note in notes),
+    )
 
-    if problem.memberships is None:
-        rng = np.random.default_rng(settings.stream(Stream.EMBEDDING))
-        embed = partial(start.embedded, budgets.chain_effort(graph), rng)
-        [start] = workers.run("Searching", [embed])
+
+def _first_chains(
+    start: Start, problem: Problem, settings: Settings, workers: Workers
+) -> tuple[_Job, Pool, list[_Outcome]]:
+    """Settle the schedule by as many of its chains as can be held at once."""
+    graph, schedule = start.graph, settings.schedule(budgets.first_schedule(start.graph))
     outcomes: list[_Outcome] = []
     begun: list[_Checkpoint] = []
     while True:
         longer = _longer(schedule, start, settings)
         job = _Job(start, problem, schedule, resumable=longer is not None)
-        new = range(len(outcomes) + len(begun), schedule.chains)
-        origins: list[_Origin] = [*begun, *(settings.stream(Stream.CHAIN, chain) for chain in new)]
-        tasks = [partial(_advance, job, origin) for origin in origins]
-        outcomes += workers.run("Sampling", tasks, steps=schedule.burn_in + schedule.draws)
-        runs = [each.run for each in outcomes]
-        if longer is not None and is_drifting(runs):
+        new = range(len(outcomes) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
+        outcomes += _run(job, [*begun, *(settings.stream(Stream.CHAIN, at) for at in new)], workers)
+        if longer is not None and is_drifting([each.note.course for each in outcomes]):
             schedule, begun = longer, [each.checkpoint for each in outcomes if each.checkpoint]
             outcomes = []
             continue
-        pooled = pool_all(runs)
+        pool = Pool([each.run for each in outcomes])
         wider = budgets.wider(schedule, graph) if settings.chains is None else None
-        if wider is None or is_precise(pooled, schedule.draws):
-            break
+        if wider is None or is_precise(pool.pooled(), schedule.draws):
+            return job, pool, outcomes
         schedule, begun = wider, []
-    diagnostics = diagnose(runs, pooled, schedule.draws)
-    anchored = float(np.mean([each.anchored for each in outcomes]))
-    modes = tuple(run.moments.mode() for run in runs)
-    return Fit(
-        pooled.moments,
-        replace(diagnostics, anchored=anchored),
-        schedule,
-        modes,
-        merit=max(each.merit for each in outcomes),
-    )
+
+
+def _run(job: _Job, origins: Sequence[_Origin], workers: Workers) -> list[_Outcome]:
+    tasks = [partial(_advance, job, origin) for origin in origins]
+    return workers.run("Sampling", tasks, steps=job.schedule.burn_in + job.schedule.draws)
 
 
 def _longer(schedule: Schedule, start: Start, settings: Settings) -> Schedule | None:
@@ -113,7 +137,7 @@ def _advance(job: _Job, origin: _Origin, tick: Tick) -> _Outcome:
         SparseChain(job.problem, state, rng), burn_in - done, draws, tick, job.start.named
     )
     checkpoint = _Checkpoint(state, rng, burn_in + draws, merit) if job.resumable else None
-    return _Outcome(run, float(state.anchored.mean()), merit, checkpoint)
+    return _Outcome(run, _Note(run.course, float(state.anchored.mean()), merit), checkpoint)
 
 
 def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
@@ -133,6 +157,4 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
         state.anchored[:] = start.anchors(budgets.anchor_sweeps(start.graph), rng, check)
     if start.known is not None:
         state.anchored[start.known >= 0] = True
-    if problem.memberships is not None:  # Only to learn whether the user's start has any evidence.
-        start = start.polished(effort, rng, check)
     return _Checkpoint(state, rng, 0, start.merit)

@@ -76,18 +76,25 @@ class Moments(NamedTuple):
 
 
 def combine(parts: Iterable[Moments], weights: Iterable[float]) -> Moments:
-    """Return the weighted sum of ``parts``, of which only one need be in memory at a time."""
+    """Return the weighted sum of ``parts``."""
     pairs = zip(parts, weights, strict=True)
     first, weight = next(pairs)
     total = first._replace(values=weight * first.values, parameters=weight * first.parameters)
     for part, weight in pairs:
-        room = len(total.rows) + len(part.rows)
-        merged = *np.empty((2, room), np.int32), np.empty((room, len(STATISTICS)))
-        places = np.full(total.parameters.shape[1], -1)
-        used = _merge(_entries(total), _entries(part), float(weight), places, _Entries(*merged))
-        rows, columns, values = (each[:used] for each in merged)
-        total = Moments(rows, columns, values, total.parameters + weight * part.parameters)
+        total = added(total, part, weight)
     return total
+
+
+def added(total: Moments, part: Moments, weight: float) -> Moments:
+    """Return ``total`` plus ``weight`` times ``part``."""
+    room = len(total.rows) + len(part.rows)
+    merged = _Entries(
+        np.empty(room, np.int32), np.empty(room, np.int32), np.empty((room, len(STATISTICS)))
+    )
+    places = np.full(total.parameters.shape[1], -1)
+    used = _merge(_entries(total), _entries(part), float(weight), places, merged)
+    rows, columns, values = (each[:used] for each in merged)
+    return Moments(rows, columns, values, total.parameters + weight * part.parameters)
 
 
 @by_reference

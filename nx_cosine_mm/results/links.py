@@ -20,16 +20,19 @@ def link_probability(record: Record, pairs: Iterable[Any]) -> Array:
     ends = np.array([_rows(record, pair) for pair in pairs], dtype=np.int64).reshape(-1, 2)
     tails, heads = ends.T
     rho, eps, _ = record.moments.parameters
-    pooled = _affinity(Mode(record.moments.matrix(UNIT), rho, eps[0]), tails, heads)
+    pooled = Mode(record.moments.matrix(UNIT), rho, eps[0])
     if record.degrees is None:
-        probability = np.minimum(pooled, 1)
+        probability = np.minimum(_affinity(pooled, tails, heads), 1)
     else:
         scale = _degree_factors(record.network, record.degrees, tails, heads)
-        probability = -np.expm1(-scale * pooled)
-        if record.modes:  # A node that took no part in the chains has only its pooled means.
+        # A node that took no part in the chains has only its pooled means.
+        fitted, probability = np.zeros(len(ends), np.bool_), np.zeros(len(ends))
+        if record.modes:
             fitted = (np.diff(record.modes[0].units.indptr) > 0)[ends].all(axis=1)
-            each = (-np.expm1(-scale * _affinity(mode, tails, heads)) for mode in record.modes)
-            probability = np.where(fitted, sum(each) / len(record.modes), probability)
+        for chosen, modes in ((fitted, record.modes), (~fitted, (pooled,))):
+            for mode in modes:
+                rates = scale[chosen] * _affinity(mode, tails[chosen], heads[chosen])
+                probability[chosen] -= np.expm1(-rates) / len(modes)
     return np.where(tails == heads, 0.0, probability)  # Neither model has loops.
 
 

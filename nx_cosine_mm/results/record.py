@@ -54,7 +54,7 @@ class Record:
     @property
     def is_sampled(self) -> bool:
         """Whether the memberships are posterior means, and so have a spread."""
-        return bool(self.parameters["method"] == "mcmc")
+        return bool(self.parameters["method"] != "map")
 
     @property
     def has_probabilities(self) -> bool:

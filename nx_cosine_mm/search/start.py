@@ -48,6 +48,17 @@ class Start(NamedTuple):
         """How many communities have a label. They come first."""
         return 0 if self.known is None else int(self.known.max()) + 1
 
+    @property
+    def components(self) -> int:
+        """How many components stand apart, each a community beyond the ``h``."""
+        return 0 if self.apart is None else int(self.apart.max()) + 1
+
+    def counted_with_components(self, more: int = 0) -> tuple[dict[int, float], tuple[int, ...]]:
+        """Return the scores and the levels with those, and ``more`` communities, counted in."""
+        added = self.components + more
+        scores = {h + added: score for h, score in self.h_scores.items()}
+        return scores, tuple(h + added for h in self.levels)
+
     def embedded(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return this start with the embedding that each `searched` would otherwise work out."""
         search = Search(self.graph, self.features, self.h, effort, rng, tick)
@@ -76,6 +87,10 @@ class Start(NamedTuple):
             self.graph, self.features, self.h, effort._replace(gibbs_sweeps=0), rng, tick
         )
         return self._replace(labels=mover.labels, merit=search.refine(mover.labels).merit)
+
+    def scored(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
+        """Return this start as it is, but with the evidence that it has once it is `polished`."""
+        return self._replace(merit=self.polished(effort, rng, tick).merit)
 
     def at(self, found: Found) -> "Start":
         """Return this start at the partition that a search found."""

@@ -15,7 +15,7 @@ from .. import stability
 from ..case import Case, Groups, Method, Task, make_task, read_groups
 from ..folders import Dataset
 from ..ours import CHOOSING_H, LEVELS, LEVELS_SHOWN, OURS, cosine
-from ..peers import ADAMIC_ADAR, CLASSIFIERS, COVERS, FAST, PARTITIONS
+from ..peers import ADAMIC_ADAR, AT_H, CLASSIFIERS, COVERS, FAST, PARTITIONS
 from ..synthetic import digits, hide_edges, simple_graph
 
 LARGE = 200_000  # Edges. Above this, only the fastest methods run, once.
@@ -58,7 +58,7 @@ def plain_graph(data: Dataset) -> sparse.csr_array:
 
 
 def _partition_methods(n: int) -> dict[str, Method]:
-    return (OURS if n <= _PAPER_NODES else _SPARSE) | CHOOSING_H | PARTITIONS | FAST
+    return (OURS if n <= _PAPER_NODES else _SPARSE) | CHOOSING_H | PARTITIONS | FAST | AT_H
 
 
 def _shipped(seeds: Sequence[int]) -> Iterator[Case]:
@@ -101,14 +101,20 @@ def _restricted(groups: Groups, kept: Array) -> Groups:
     return [left for group in groups if (left := [row[i] for i in group if i in row])]
 
 
-def _partition(data: Dataset, seeds: Sequence[int]) -> Iterator[Case]:
-    """Yield the largest component: plain, with weights, with noise, and with edges hidden."""
+def largest_component(data: Dataset) -> tuple[sparse.csr_array, Groups, Array]:
+    """Return that part of the plain graph and of the known communities, and its nodes."""
     graph = plain_graph(data)
     components = connected_components(graph, directed=False)[1]
     kept = np.flatnonzero(components == np.bincount(components).argmax())
-    graph, truth, n = graph[kept][:, kept], _restricted(data.communities, kept), len(kept)
+    return graph[kept][:, kept], _restricted(data.communities, kept), kept
+
+
+def _partition(data: Dataset, seeds: Sequence[int]) -> Iterator[Case]:
+    """Yield the largest component: plain, with weights, with noise, and with edges hidden."""
+    graph, truth, kept = largest_component(data)
+    n = len(kept)
     task = make_task(graph, len(truth))
-    shown = ("ami", "communities", *_STABILITY)
+    shown = ("ami", "wins", "communities", *_STABILITY)
     plain = Case(
         data.name,
         task,
@@ -175,7 +181,7 @@ def _cover(data: Dataset, seeds: Sequence[int]) -> Iterator[Case]:
     yield Case(
         data.name,
         task,
-        _SPARSE | COVERS,
+        _SPARSE | {"cosine-auto": CHOOSING_H["cosine-auto"]} | COVERS,
         seeds,
         data.communities,
         group="Covers",

@@ -1,4 +1,4 @@
-"""Time and memory against size and h, and the paper's sampler against plain NumPy."""
+"""Time and memory against size and h, and the samplers of the paper's model."""
 
 from collections.abc import Iterator
 from functools import partial
@@ -7,14 +7,19 @@ import networkx as nx
 
 from ..case import Case, make_task
 from ..folders import Dataset
-from ..ours import CHOOSING_H, OURS, cosine
+from ..ours import CHOOSING_H, OURS, cosine, from_one_start
 from ..peers import FAST
 from ..synthetic import block_model, planted
 from ..yardsticks import bare_sweeps, numpy_sampler
-from .real import LARGE, plain_graph
+from .real import LARGE, largest_component, plain_graph
 
 SCALING = "Size"
 _LARGE_H = 250
+_FEWEST_EDGES = 1000  # On a smaller graph a ratio measures only the cost of a call.
+_PAPER_NODES, _PAPER_H = (
+    250,
+    5,
+)  # The samplers are compared on graphs this small, with so many groups.
 _timed = partial(Case, shown=("ratio",), timing_only=True)
 
 
@@ -33,6 +38,11 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
             group=SCALING,
             shown=("ratio", "peak_mb", "ami"),
         )
+    for data in datasets:
+        if _FEWEST_EDGES <= data.arcs.nnz <= LARGE and not data.overlapping:
+            graph, truth, _ = largest_component(data)
+            task, leiden = make_task(graph, len(truth)), {"igraph-leiden": FAST["igraph-leiden"]}
+            yield _timed(data.name, task, leiden | sparse_model, seeds, group="Usual graphs")
     from_igraph = {
         "cosine-map": cosine(from_igraph=True, method="map"),
         "cosine": cosine(from_igraph=True),
@@ -66,6 +76,11 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
         group="Small graphs",
         shown=(),
     )
+    yield from _paper_samplers(datasets, quick)
+
+
+def _paper_samplers(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
+    seeds = range(1 if quick else 3)
     burn_in, draws = (100, 200) if quick else (1000, 2000)
     methods = {
         "cosine-paper": cosine(model="paper", burn_in=burn_in, draws=draws, chains=1, n_jobs=1),
@@ -74,3 +89,13 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
     for name in ("SBM1", "SBM3"):
         task = make_task(block_model(name, seed=0)[0], 2)
         yield _timed(name, task, methods, seeds, group="Algorithm 1")
+    methods = {"algorithm-1": from_one_start("mcmc"), "hmc": from_one_start("hmc")}
+    # At h = 2 a rare change of mode is most of the variance, so that takes more seeds.
+    tasks = {"karate": (make_task(nx.karate_club_graph(), 2), 40)}
+    for data in datasets:
+        is_small = data.arcs.shape[0] <= _PAPER_NODES and not data.overlapping
+        if is_small and len(data.communities) >= _PAPER_H:
+            tasks[data.name] = make_task(plain_graph(data), len(data.communities)), 4
+    for name, (task, count) in tasks.items():
+        many, shown = range(2 if quick else count), ("variance_seconds",)
+        yield _timed(name, task, methods, many, group="Hamiltonian moves", shown=shown)

@@ -85,7 +85,8 @@ class PaperChain:
 
 
 @helper
-def _record(units: Array, sums: Array) -> None:
+def record(units: Array, sums: Array) -> None:
+    """Add the current draw to ``sums``, unless that is empty."""
     h = len(units)
     for i in range(len(sums)):
         total, top, count = 0.0, 0, 0
@@ -121,5 +122,5 @@ def _advance(
     for at in range(len(trace)):
         trace[at], taken = sweep(absent, state, alpha, as_printed, temperatures[at], rng)
         accepted += taken
-        _record(state.units, sums)
+        record(state.units, sums)
     return accepted

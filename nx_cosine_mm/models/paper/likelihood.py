@@ -78,3 +78,14 @@ def node_log_likelihood(
         if total < needed:
             break
     return total
+
+
+@helper
+def log_likelihood_at(absent: Array, cosines: Array, i: int, needed: float) -> float:
+    """Do as `node_log_likelihood`, with cosines that are known already."""
+    total = 0.0
+    for start in range(0, len(cosines), _BLOCK):
+        block = cosines[start : start + _BLOCK]
+        for layer in range(len(absent)):
+            total += _log_product(absent[layer, i, start : start + _BLOCK], block, needed - total)
+    return total

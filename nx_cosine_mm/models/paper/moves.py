@@ -61,7 +61,7 @@ def recompute(absent: Array, state: State) -> None:
 
 
 @helper
-def _settle(state: State) -> float:
+def settle(state: State) -> float:
     """Take the pending logarithms; return the log-likelihood of the whole graph."""
     total = 0.0
     for j in range(state.n):
@@ -91,8 +91,13 @@ def _propose(alpha: Array, vector: Array, as_printed: bool, rng: np.random.Gener
 
 
 @helper
-def _accept(absent: Array, state: State, i: int) -> None:
-    """Move node i to ``state.vector``, whose cosines are in ``state.cosines``."""
+def accept(absent: Array, state: State, i: int, log_likelihood: float, before: int) -> None:
+    """Move node i to ``state.vector``, whose cosines are in ``state.cosines``.
+
+    So many nodes have moved ``before`` it in this sweep.
+    """
+    if before and before % (_MAX_RATIOS // len(absent)) == 0:
+        settle(state)
     new, old, pending = state.cosines, state.old_cosines, state.pending
     for k in range(state.h):
         state.vector[k], state.units[k, i] = state.units[k, i], state.vector[k]
@@ -101,7 +106,7 @@ def _accept(absent: Array, state: State, i: int) -> None:
         row = absent[layer, i]
         for j in range(len(row)):
             pending[j] *= (abs(row[j] - new[j]) + FLOOR) / (abs(row[j] - old[j]) + FLOOR)
-    pending[i] = 1
+    state.log_likelihood[i], pending[i] = log_likelihood, 1
 
 
 @helper
@@ -118,17 +123,13 @@ def sweep(
     As the proposal is the prior, the prior cancels from the Hastings ratio. The paper prints it
     all the same, and ``as_printed`` follows the paper.
     """
-    accepted = ratios = 0
+    accepted = 0
     for i in range(state.n):
         log_prior = _propose(alpha, state.vector, as_printed, rng)
         slack = rng.standard_exponential() + (log_prior - state.log_prior[i] if as_printed else 0.0)
         needed = state.log_likelihood[i] + math.log(state.pending[i]) - temperature * slack
         proposed = node_log_likelihood(absent, state.units, state.vector, i, needed, state.cosines)
         if proposed >= needed:
-            if ratios + len(absent) > _MAX_RATIOS:
-                _settle(state)
-                ratios = 0
-            _accept(absent, state, i)
-            state.log_likelihood[i], state.log_prior[i] = proposed, log_prior
-            accepted, ratios = accepted + 1, ratios + len(absent)
-    return _settle(state), accepted
+            accept(absent, state, i, proposed, accepted)
+            state.log_prior[i], accepted = log_prior, accepted + 1
+    return settle(state), accepted
