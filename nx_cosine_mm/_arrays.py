@@ -20,8 +20,13 @@ def row_argmax(indptr: Array, indices: Array, data: Array) -> Array:
     No row may be empty. SciPy's own ``argmax`` loops over the rows in Python.
     """
     starts = indptr[:-1]
+    if len(data) == len(starts):
+        return indices.copy()
     tops = np.flatnonzero(data == np.repeat(np.maximum.reduceat(data, starts), np.diff(indptr)))
-    return indices[tops if len(tops) == len(starts) else tops[np.searchsorted(tops, starts)]]
+    if len(tops) > len(starts):  # Some rows have ties.
+        rows = row_of_entries(indptr)[tops]
+        tops = tops[np.append(True, rows[1:] != rows[:-1])]
+    return indices[tops]
 
 
 def one_hot(labels: Array, h: int) -> sparse.csr_array:

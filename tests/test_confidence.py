@@ -94,7 +94,9 @@ OVERLAPPING = planted(240, 8, 24, 0.1, seed=0, mixed=0.6)[0]
 
 @pytest.fixture
 def hasty(monkeypatch):
+    """Short chains that start with no overlap, and so must drift."""
     monkeypatch.setattr(budgets, "FIRST", budgets.Schedule(16, 0, 4))
+    monkeypatch.setattr(budgets, "MANY_SWEEPS", ())
 
 
 def test_a_run_that_drifts_is_lengthened_and_equals_one_asked_for_outright(hasty):
@@ -114,7 +116,7 @@ def test_a_noisy_run_gets_more_chains_and_equals_one_asked_for_outright(monkeypa
 
 
 @pytest.mark.filterwarnings("ignore:Only")
-def test_given_lengths_are_obeyed_with_one_warning():
+def test_given_lengths_are_obeyed_with_one_warning(hasty):
     given = {"chains": 12, "burn_in": 0, "draws": 4}
     with pytest.warns(ConvergenceWarning, match="Try burn_in=16") as caught:
         result = cosine_mixed_membership(OVERLAPPING, 8, seed=0, **given)

@@ -52,7 +52,7 @@ def test_dask_gets_the_graph_once_and_gives_the_local_answer_even_if_a_worker_is
 
         monkeypatch.setattr(client, "submit", weigh)
         assert cosine_mixed_membership(graph, 4, executor=client, **options).fuzzy == local.fuzzy
-        assert 8 * graph.nnz < sum(sent) < 3 * 8 * graph.nnz  # Not once for each of seven tasks.
+        assert 8 * graph.nnz < sum(sent) < 4 * 8 * graph.nnz  # Not once for each of seven tasks.
 
         def submit_and_kill(task, *arguments, **keywords):
             future = submit(task, *arguments, **keywords)

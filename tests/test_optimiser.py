@@ -32,9 +32,9 @@ def test_a_node_is_mixed_when_that_has_more_mass_by_quadrature(log_odds):
     state.rates[:], state.log_shares[:] = [1.5, 1.5, 0.2], 0
 
     def density(weight):
-        units = np.eye(2)[labels]
-        units[30] = np.array([1 - weight, weight]) / math.hypot(1 - weight, weight)
-        point = as_point(state)._replace(units=sparse.csr_array(units))
+        weights = np.eye(2)[labels]
+        weights[30] = 1 - weight, weight
+        point = as_point(state)._replace(weights=sparse.csr_array(weights))
         return log_posterior(multigraph, features, alpha, point)
 
     pure = density(0)

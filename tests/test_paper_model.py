@@ -1,12 +1,13 @@
 """The paper's sampler against quadrature, a plain formula, and the paper's own tables."""
 
+import math
 from itertools import combinations
 
 import networkx as nx
 import numpy as np
 import pytest
 from helpers import z_scores
-from scipy import sparse, stats
+from scipy import sparse, special, stats
 from scipy.optimize import approx_fprime
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -32,11 +33,11 @@ def label_free(units):
 
 
 def by_quadrature(adjacency, alpha):
-    n, points = len(adjacency), 100 if len(adjacency) == 3 else 36
-    z = stats.beta.ppf((np.arange(points) + 0.5) / points, *alpha)
+    n, points = len(adjacency), 24
+    z, masses = special.roots_sh_jacobi(points, sum(alpha) - 1, alpha[0])  # For the beta prior.
     grids = np.meshgrid(*[z] * n, indexing="ij", sparse=True)
     moments = label_free([np.array([g, 1 - g]) / np.hypot(g, 1 - g) for g in grids])
-    weight = np.ones((points,) * n)
+    weight = math.prod(np.meshgrid(*[masses] * n, indexing="ij"))
     for (i, j), cosine in zip(combinations(range(n), 2), moments, strict=False):
         for linked in (
             [adjacency[i, j]]
@@ -83,15 +84,16 @@ def only_one_move(absent, state, alpha, path, paths, rng):
 
 @pytest.mark.parametrize("paths", [True, False], ids=["paths", "redraws"])
 def test_each_hamiltonian_move_keeps_the_posterior_alone(paths):
-    chain, units = new_chain(ARCS, (0.8, 3), kind=HamiltonianChain), []
+    triangle = 1 - np.eye(3)  # No path could pass a node that it has no edge to.
+    chain, units = new_chain(triangle, (0.8, 3), kind=HamiltonianChain), []
     chain.path.steps[:] = 0.7  # So long that a wrong acceptance ratio would show.
     absent, alpha, *_ = chain._problem
     for _ in range(8000):
         only_one_move(absent, chain.state, alpha, chain.path, paths, chain._rng)
         units.append(chain.state.units[:, :3].copy())
     draws = np.array(label_free(list(np.transpose(units)))).T
-    assert z_scores(draws, by_quadrature(ARCS, (0.8, 3)), 3e-4).max() < 4
-    assert z_scores(draws, by_quadrature(ARCS, (1, 3)), 3e-4).max() > 6
+    assert z_scores(draws, by_quadrature(triangle, (0.8, 3)), 3e-4).max() < 4
+    assert z_scores(draws, by_quadrature(triangle, (1, 3)), 3e-4).max() > 6
 
 
 @pytest.mark.parametrize("directed", [False, True])

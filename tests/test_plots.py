@@ -38,13 +38,14 @@ def test_labels_stay_text():
         assert r"$\nosuch$" in [text.get_text() for text in drawn(result, kind).get_xticklabels()]
 
 
-@pytest.mark.parametrize("kind", KINDS)
 @pytest.mark.parametrize(
     "graph", [nx.DiGraph(barbell().edges), nx.ring_of_cliques(45, 8)], ids=["small", "large"]
 )
 @pytest.mark.parametrize("method", ["mcmc", "map"])
-def test_every_plot_draws_something(kind, graph, method):
-    assert drawn(cosine_mixed_membership(graph, method=method, seed=0), kind).has_data()
+def test_every_plot_draws_something(graph, method):
+    result = cosine_mixed_membership(graph, method=method, seed=0)
+    for kind in KINDS:
+        assert drawn(result, kind).has_data()
 
 
 def test_pies_and_bars_show_the_memberships_in_the_same_colours(bridged):

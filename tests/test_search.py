@@ -150,7 +150,7 @@ def test_contraction_and_merging_equal_recomputation(multigraph):
     between = members.T @ multigraph.matrix() @ members * (1 - np.eye(8))
     assert np.allclose(coarse.matrix().toarray(), between)
     assert np.allclose(coarse.stats, block_totals(multigraph, labels, 8))
-    settings, merged = scoring(coarse.stats), block_totals(multigraph, labels // 2, 4)
+    settings, merged = scoring(coarse.stats, 4.0), block_totals(multigraph, labels // 2, 4)
     joint = joint_evidence(coarse.stats, 0, coarse.stats, 1, between[0, 1], settings)
     assert joint == pytest.approx(evidence_of(merged, 0, settings))
 

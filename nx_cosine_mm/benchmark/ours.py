@@ -88,7 +88,7 @@ def from_one_start(method: str) -> Method:
     def prepare(task: Task, seed: int) -> Callable[[], Result]:
         graph = task.network.adjacency
         start = fit(graph, task.h or 2, method="hmc", draws=200, seed=0).fuzzy.matrix
-        return partial(fit, graph, method=method, init=start, seed=seed)  # type: ignore[arg-type]
+        return partial(fit, graph, method=method, init=start, seed=seed)
 
     return Method(
         prepare, lambda result, task: Outcome(memberships=result.fuzzy.matrix), True, True

@@ -15,7 +15,7 @@ from ..graphs.write import edge_arrays, is_weighted, to_igraph, to_networkx
 from .case import Method, Outcome, Task, groups_of, make_task, outcome_of
 
 _BIGCLAM_STEP = 0.05  # At cdlib's own .005 it is far from converged.
-_LEAST_SHARE = 0.2  # Of a node's edges, for `principled` to put it in a community.
+_LEAST_PERCENT = 15  # Of a node's edges, for `principled` to put it in a community.
 _RESOLUTIONS, _BISECTIONS = (1e-3, 1e3), 16
 # Leiden's count leaves out the crumbs: under 3 nodes, or under a twentieth of an equal share.
 _CRUMB_NODES, _CRUMB_SHARE = 3, 1 / 20
@@ -59,7 +59,7 @@ def _read_allocation(clustering: Any, task: Task) -> Outcome:
     groups: dict[int, list[int]] = {}
     for node, shares in clustering.allocation_matrix.items():
         for k, share in shares.items():
-            if share >= min(_LEAST_SHARE, max(shares.values())):
+            if share >= min(_LEAST_PERCENT, max(shares.values())):
                 groups.setdefault(k, []).append(int(node))
     return outcome_of([sorted(group) for group in groups.values()])
 

@@ -38,7 +38,7 @@ ALL_FOLDS_WORK = 20_000  # With more edges, one part of the weights is enough to
 # The sparse model's sampler. It starts short, and grows only while the chains show a need.
 SMALL_WORK = 1_000_000  # Up to this, a graph can afford the full first schedule below.
 FIRST = Schedule(16, 10, 20)  # 16 chains seldom all agree by chance on a node in doubt.
-FIRST_IF_LARGE = Schedule(8, 4, 8)  # A large graph's chains differ by mode more than by draw.
+FIRST_IF_LARGE = Schedule(8, 3, 6)  # A large graph's chains differ by mode more than by draw.
 CHAIN_EFFORT = (2, 1, 12)  # As `FIT_EFFORT`. With less, chains start in poor modes more often.
 FAINT_FACTOR = 6  # Near the detection limit, a start needs this many times the Gibbs sweeps.
 CHAIN_EVENNESS = 40  # With less, spare communities start as single nodes, and can hold no overlap.

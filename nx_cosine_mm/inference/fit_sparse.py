@@ -46,8 +46,9 @@ def fit_sparse(
         )
     fit = with_all_nodes(fit, start, network)
     # Whatever the weights, these add up to the count of edges, as an edge's probability needs.
-    weights = relative_weights(network.adjacency, start.weight_power).astype(np.float64)
-    degrees = scaled_degrees(network.adjacency, weights / weights.mean(), network.directed)
+    weights = relative_weights(network.adjacency, start.weight_power)
+    degrees = scaled_degrees(network.adjacency, weights, network.directed)
+    degrees /= np.sqrt(weights.mean(dtype=np.float64))
     if start.components:
         fit = with_rates_of_components(fit, start, degrees)
     return replace(

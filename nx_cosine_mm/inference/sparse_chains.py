@@ -66,9 +66,18 @@ def sample_sparse(start: Start, problem: Problem, settings: Settings, workers: W
 
     The result is the one that the final schedule gives when it is asked for outright.
     """
-    rng = np.random.default_rng(settings.stream(Stream.EMBEDDING))
-    prepare = start.embedded if problem.memberships is None else start.scored
-    [start] = workers.run("Searching", [partial(prepare, budgets.chain_effort(start.graph), rng)])
+    shared = (
+        budgets.chain_effort(start.graph),
+        np.random.default_rng(settings.stream(Stream.EMBEDDING)),
+    )
+    if problem.memberships is None:
+        start = start._replace(
+            points=workers.run("Searching", [partial(start.embedding, *shared)])[0]
+        )
+    else:
+        start = start._replace(
+            merit=workers.run("Searching", [partial(start.best_merit, *shared)])[0]
+        )
     job, pool, outcomes = _first_chains(start, problem, settings, workers)
     modes = tuple(each.run.moments.mode() for each in outcomes)
     notes, held = [each.note for each in outcomes], len(outcomes)

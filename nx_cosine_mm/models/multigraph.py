@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, row_of_entries
+from .._arrays import Array
 from .._numba import by_reference
 
 # The columns of `Multigraph.stats`. Each adds up when nodes are put in a group.
@@ -67,6 +67,8 @@ def make_multigraph(adjacency: sparse.csr_array, directed: bool, power: float = 
 
 def relative_weights(adjacency: sparse.csr_array, power: float = 1.0) -> Array:
     """Return the weights over the largest, raised to ``power``."""
+    if adjacency.data.min() == adjacency.data.max():
+        return np.ones(adjacency.nnz, np.float32)
     # Rounding to single precision removes the last trace of the original unit.
     relative = (adjacency.data / adjacency.data.max()).astype(np.float32)
     relative **= np.float32(power)
@@ -75,9 +77,9 @@ def relative_weights(adjacency: sparse.csr_array, power: float = 1.0) -> Array:
 
 def scaled_degrees(adjacency: sparse.csr_array, weights: Array, directed: bool) -> Array:
     """Return out- and in-degrees whose products, over all ordered pairs, add up to the edges."""
-    n = adjacency.shape[0]
-    out = np.bincount(row_of_entries(adjacency.indptr), weights, n)
-    into = np.bincount(adjacency.indices, weights, n) if directed else out
+    out, linked = np.zeros(adjacency.shape[0]), np.flatnonzero(np.diff(adjacency.indptr))
+    out[linked] = np.add.reduceat(weights, adjacency.indptr[linked], dtype=np.float64)
+    into = np.bincount(adjacency.indices, weights, len(out)) if directed else out
     # An undirected edge is half an arc each way.
     return np.column_stack([out, into]) / np.sqrt(out.sum() * (1 if directed else 2))
 

@@ -59,11 +59,11 @@ class Start(NamedTuple):
         scores = {h + added: score for h, score in self.h_scores.items()}
         return scores, tuple(h + added for h in self.levels)
 
-    def embedded(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
-        """Return this start with the embedding that each `searched` would otherwise work out."""
-        search = Search(self.graph, self.features, self.h, effort, rng, tick)
-        is_used = effort.attempts > 1 and self.h > self.named
-        return self._replace(points=search.embedding() if is_used else None)
+    def embedding(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> Array | None:
+        """Return the ``points`` that each `searched` would otherwise work out."""
+        if effort.attempts == 1 or self.h == self.named:
+            return None
+        return Search(self.graph, self.features, self.h, effort, rng, tick).embedding()
 
     def searched(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return a start with as many communities, from a new search of its own."""
@@ -88,9 +88,9 @@ class Start(NamedTuple):
         )
         return self._replace(labels=mover.labels, merit=search.refine(mover.labels).merit)
 
-    def scored(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
-        """Return this start as it is, but with the evidence that it has once it is `polished`."""
-        return self._replace(merit=self.polished(effort, rng, tick).merit)
+    def best_merit(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> float:
+        """Return the merit that this start has once it is `polished`."""
+        return self.polished(effort, rng, tick).merit
 
     def at(self, found: Found) -> "Start":
         """Return this start at the partition that a search found."""
@@ -184,8 +184,15 @@ def _with_labels(start: Start, request: Request) -> Start:
     """Return the best of several attempts, which run side by side."""
     effort = request.budget(start.graph.work).fit
     count = effort.attempts if start.h > 1 else 1
-    tasks = [partial(_attempt, start, effort, request.seeds(at), at) for at in range(count)]
-    found = request.run(tasks)
+    found, numbers = [], range(count)
+    if count > 2:  # Those that start from k-means come second, and share one embedding.
+        embed = partial(start.embedding, effort, np.random.default_rng(request.seeds(count)))
+        tasks = [partial(_attempt, start, effort, request.seeds(at), at) for at in numbers[::2]]
+        points, *found = request.run([embed, *tasks])
+        start, numbers = start._replace(points=points), numbers[1::2]
+    found += request.run(
+        [partial(_attempt, start, effort, request.seeds(at), at) for at in numbers]
+    )
     return start.at(max(found, key=lambda each: each.merit))
 
 
@@ -194,6 +201,7 @@ def _attempt(
 ) -> Found:
     rng = np.random.default_rng(seed)
     search = Search(start.graph, start.features, start.h, effort, rng, tick)
+    search.points = start.points
     return (
         search.attempt(number % 2 == 1) if start.known is None else search.from_known(start.known)
     )

@@ -6,7 +6,7 @@ neighbours are read once, and any number of proposals are then scored without th
 
 import math
 
-from ..._numba import helper, value_of, wide
+from ..._numba import helper, prefetch, value_of, wide
 from ..features import Features, count_features, log_predictive
 from ..multigraph import IN, OUT, Multigraph
 from ..special import log_gamma
@@ -35,6 +35,9 @@ def focus_on(graph: Multigraph, state: State, i: int) -> None:
         scratch[k, PURE_EDGES] += graph.counts[at]
         focus.mixed[mixed], focus.counts[mixed] = j, graph.counts[at]
         mixed += k == state.h
+    for at in range(mixed):  # Start all the cache misses at once.
+        prefetch(state.member, focus.mixed[at])
+        prefetch(state.weight, focus.mixed[at])
     for column in range(COLUMNS):
         focus.cached[column] = -1
     focus.used[_COMMUNITIES], focus.used[_MIXED_NEIGHBOURS] = communities, mixed

@@ -22,9 +22,13 @@ from .trials import log_width
 def expect(graph: Multigraph, state: State, statistics: Statistics) -> float:
     """Fill in the expected statistics; return the log-likelihood and the nodes' log prior mass."""
     total = -count_exposures(graph, state, statistics)
+    for k in range(state.h):  # So far ``firsts`` has the pure nodes.
+        total += statistics.firsts[k] * (state.log_shares[1] + math.log(state.proportions[k]))
     for i in range(state.n):
-        total += _expect_edges(graph, state, statistics, i) + log_prior(state, i)
-        total += (state.size[i] - 1) * log_width(graph, state, i)
+        total += _expect_edges(graph, state, statistics, i)
+        if state.pure_label[i] >= 0:
+            continue
+        total += log_prior(state, i) + (state.size[i] - 1) * log_width(graph, state, i)
         proportions = 0.0
         for slot in range(state.size[i]):
             proportions += state.proportions[state.member[i, slot]]
@@ -54,6 +58,9 @@ def _expect_edges(graph: Multigraph, state: State, statistics: Statistics, i: in
         rate = state.rates[h] + shared_rate(state, j)
         total += count * math.log(rate)
         statistics.counts[h] += count * state.rates[h] / rate
+        if state.pure_label[j] >= 0:
+            statistics.counts[state.pure_label[j]] += count * (1 - state.rates[h] / rate)
+            continue
         for slot in range(state.size[j]):
             k = state.member[j, slot]
             statistics.counts[k] += count * state.weight[j, slot] * state.scratch[k, RATE] / rate

@@ -42,6 +42,10 @@ def new_statistics(state: State) -> Statistics:
 @helper
 def spread_rates(state: State, i: int, scale: float) -> None:
     """Write node i's rho_k Z_ik, times ``scale``, to the scratch space; 0 erases it."""
+    own = state.pure_label[i]
+    if own >= 0:
+        state.scratch[own, RATE] = scale * state.rates[own]
+        return
     for slot in range(state.size[i]):
         k = state.member[i, slot]
         state.scratch[k, RATE] = scale * state.rates[k] * state.weight[i, slot]
@@ -50,6 +54,8 @@ def spread_rates(state: State, i: int, scale: float) -> None:
 @helper
 def shared_rate(state: State, j: int) -> float:
     """Return sum_k rho_k Z_ik Z_jk, for the node i whose rates are in the scratch space."""
+    if state.pure_label[j] >= 0:
+        return state.scratch[state.pure_label[j], RATE]
     total = 0.0
     for slot in range(_HALF):
         total += state.weight[j, slot] * state.scratch[state.member[j, slot], RATE]
@@ -78,7 +84,10 @@ def _share_mixed(
     if shared == 0:
         statistics.counts[h] += count
         return rate
-    if count == 1:  # The usual case needs one random number.
+    if count == 1 and state.pure_label[j] >= 0:  # The usual cases need one random number.
+        statistics.counts[state.pure_label[j] if rng.random() * rate < shared else h] += 1
+        return rate
+    if count == 1:
         left, chosen = rng.random() * rate, h
         for slot in range(_HALF if state.size[j] <= _HALF else MAX_MEMBERSHIPS):
             k = state.member[j, slot]
@@ -156,7 +165,7 @@ def _count_edges(
 
 @helper
 def count_exposures(graph: Multigraph, state: State, statistics: Statistics) -> float:
-    """Start the statistics anew with the exposures and sizes; return the edges that are expected.
+    """Start the statistics anew with all that needs no edge or draw; return the edges expected.
 
     The sums S_k are made afresh too, so that rounding cannot build up.
     """
@@ -172,6 +181,10 @@ def count_exposures(graph: Multigraph, state: State, statistics: Statistics) -> 
         out, into = out + graph.stats[i, OUT], into + graph.stats[i, IN]
         statistics.exposures[h] -= graph.stats[i, SELF]
         statistics.sizes[state.size[i]] += 1
+        if state.pure_label[i] >= 0:
+            statistics.exposures[state.pure_label[i]] -= graph.stats[i, SELF]
+            statistics.firsts[state.pure_label[i]] += 1
+            continue
         for slot in range(state.size[i]):
             own = graph.stats[i, SELF] * state.weight[i, slot] ** 2
             statistics.exposures[state.member[i, slot]] -= own
@@ -185,8 +198,10 @@ def count_exposures(graph: Multigraph, state: State, statistics: Statistics) -> 
 
 @helper
 def _draw_firsts(state: State, statistics: Statistics, rng: np.random.Generator) -> None:
-    """Draw which of its communities each node chose first, by the mixing proportions."""
+    """Draw which of its communities each mixed node chose first, by the mixing proportions."""
     for i in range(state.n):
+        if state.pure_label[i] >= 0:
+            continue
         first = state.member[i, 0]
         total = state.proportions[first]
         for slot in range(1, state.size[i]):

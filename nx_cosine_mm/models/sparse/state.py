@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import comb, gammaln
 
-from ..._arrays import Array
+from ..._arrays import Array, row_of_entries
 from ..._numba import LANES, by_reference, helper
 from ..block_sums import block_totals, exposures, outside
 from ..features import Features, Totals, feature_totals
@@ -113,9 +113,10 @@ def _rates_of(totals: Array) -> Array:
 
 def as_point(state: State) -> Point:
     """Return the state in the terms of the model's formula."""
-    sizes = state.size[: state.n]
-    rows, slots = np.nonzero(np.arange(sizes.max()) < sizes[:, None])
-    entries = (state.weight[rows, slots], state.member[rows, slots], np.append(0, sizes.cumsum()))
+    indptr = np.append(0, state.size[: state.n].cumsum())
+    rows = row_of_entries(indptr)
+    cells = rows * np.int64(MAX_MEMBERSHIPS) + np.arange(len(rows)) - indptr[rows]
+    entries = (state.weight.take(cells), state.member.take(cells), indptr)
     shares = np.exp(state.log_shares[1:])
     shares *= comb(state.h - 1, np.arange(len(shares)))
     weights = sparse.csr_array(entries, shape=(state.n, state.h))
@@ -167,6 +168,10 @@ def close_proposal(state: State) -> None:
 @helper
 def add_to_totals(graph: Multigraph, state: State, i: int, sign: float) -> None:
     """Add node i to the sums S_k, or with ``sign`` -1 take it out."""
+    if state.pure_label[i] >= 0:  # On a large graph, reading its row would be a cache miss.
+        state.totals[state.pure_label[i], OUT] += sign * graph.stats[i, OUT]
+        state.totals[state.pure_label[i], IN] += sign * graph.stats[i, IN]
+        return
     for slot in range(state.size[i]):
         k, weight = state.member[i, slot], sign * state.weight[i, slot]
         state.totals[k, OUT] += weight * graph.stats[i, OUT]

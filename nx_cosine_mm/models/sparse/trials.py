@@ -26,7 +26,7 @@ def _list_promising(graph: Multigraph, state: State, dominant: Array, i: int, li
     price = math.log(state.h) / 2  # Half of what the prior charges to name a community.
     for at in range(found):
         k, promise = links.groups[at], 0.0
-        if slot_of(state, i, k) < 0:
+        if k != dominant[i] and (state.size[i] == 1 or slot_of(state, i, wide(k)) < 0):
             exposure = (
                 graph.stats[i, OUT] * state.totals[k, IN]
                 + graph.stats[i, IN] * state.totals[k, OUT]
