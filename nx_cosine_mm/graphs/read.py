@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
+from .._arrays import Array, row_of_entries
 from .labelled import igraph_labels, is_igraph
 from .matrices import is_matrix, matrix_edges
 from .network import Edges, Network, adjacency_matrix, canonical_rows, flatten
@@ -26,6 +27,7 @@ from .weights import (
 # Two entries differ by rounding if by this share of the larger, as in single precision,
 _RELATIVE_ROUNDING = 1e-6
 _ABSOLUTE_ROUNDING = 1e-12  # or by this share of the median entry, as where a zero was expected.
+_CHUNK = 2**14  # Entries at a time, so that their temporary arrays stay in the cache.
 _READERS = {".gml": "gml", ".graphml": "graphml", ".gexf": "gexf", ".net": "pajek"}
 
 
@@ -97,7 +99,7 @@ def _network(edges: Edges) -> Network:
             "count), so it has no communities to find. Pass a graph with at least one."
         )
     if directed is None:
-        directed = (adjacency != adjacency.T).nnz > 0
+        directed = not _is_symmetric(adjacency)
         if directed and _is_nearly_symmetric(adjacency):
             adjacency, directed = adjacency.minimum(adjacency.T).tocsr(), False
     elif not directed and not both_ways:
@@ -109,6 +111,25 @@ def _network(edges: Edges) -> Network:
     is_loop = tails == heads
     loops = np.bincount(rows[tails[is_loop]], weights[is_loop], n)
     return Network(tuple(nodes), rows, adjacency, directed, loops, not isinstance(nodes, range))
+
+
+def _is_symmetric(adjacency: sparse.csr_array) -> bool:
+    """Compare 64-bit checksums of the arcs and of their reverses. A transpose is far slower."""
+    tails, difference = row_of_entries(adjacency.indptr), 0
+    for start in range(0, adjacency.nnz, _CHUNK):
+        part = slice(start, start + _CHUNK)
+        tail, head = tails[part].astype(np.uint64), adjacency.indices[part].astype(np.uint64)
+        weight = _scrambled(adjacency.data[part].view(np.uint64))
+        for sign, arc in ((1, tail << 32 | head), (-1, head << 32 | tail)):
+            difference += sign * int(_scrambled(arc ^ weight).sum())
+    return difference % 2**64 == 0
+
+
+def _scrambled(bits: Array) -> Array:
+    """Apply the finaliser of SplitMix64 (Steele, Lea and Flood, 2014)."""
+    for shift, factor in ((30, 0xBF58476D1CE4E5B9), (27, 0x94D049BB133111EB)):
+        bits = (bits ^ bits >> shift) * np.uint64(factor)
+    return bits ^ bits >> 31
 
 
 def _is_nearly_symmetric(adjacency: sparse.csr_array) -> bool:

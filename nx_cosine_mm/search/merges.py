@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from .._arrays import Array, renumber
-from .._numba import kernel
+from .._numba import helper, kernel
 from ..models.multigraph import IN, NODES, OUT, Multigraph
 from .blocks import contract
 from .evidence import best_concentration, evidence_of, joint_evidence, log_evidence, scoring
@@ -16,6 +16,7 @@ from .evidence import best_concentration, evidence_of, joint_evidence, log_evide
 # The share of the groups that one round may merge away. Fewer is slower but less hasty.
 _PACE = 0.25
 _SMALL = 16  # A group is small beside one of this many times its volume.
+_CONTENDERS = 6  # A neighbour this many times less close than the closest is not worth scoring.
 _LEAST_PROGRESS = 8  # A round makes at least one in this many of the merges that it may.
 
 
@@ -68,6 +69,13 @@ def _merge_round(
     return merged, contract(groups, merged, size)
 
 
+@helper
+def _closeness(groups: Multigraph, at: int) -> float:
+    """Return how many edges lead to a neighbour, squared, over how many chance would give."""
+    other = groups.indices[at]
+    return groups.counts[at] ** 2 / (groups.stats[other, OUT] + groups.stats[other, IN])
+
+
 @kernel
 def _best_partners(
     groups: Multigraph, concentration: float, evidences: Array, partners: Array, gains: Array
@@ -78,7 +86,12 @@ def _best_partners(
         evidences[k] = evidence_of(stats, k, settings)
     for k in range(len(stats)):
         best = joint_evidence(stats, partners[k], stats, k, 0.0, settings) - evidences[partners[k]]
+        closest = 0.0
         for at in range(groups.indptr[k], groups.indptr[k + 1]):
+            closest = max(closest, _closeness(groups, at))
+        for at in range(groups.indptr[k], groups.indptr[k + 1]):
+            if _closeness(groups, at) * _CONTENDERS < closest:
+                continue
             other, between = groups.indices[at], np.float64(groups.counts[at])
             gain = joint_evidence(stats, other, stats, k, between, settings) - evidences[other]
             if gain > best:

@@ -68,16 +68,20 @@ class Start(NamedTuple):
     def searched(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return a start with as many communities, from a new search of its own."""
         search = Search(self.graph, self.features, self.h, effort, rng, tick)
-        search.points = self.points
-        if self.known is not None:
-            return self.at(search.from_known(self.known))
-        attempts = [search.attempt(k_means=at % 2 == 1) for at in range(effort.attempts)]
+        attempts = [self.attempt(search, number) for number in range(effort.attempts)]
         found = search.pick(attempts)
         if found.merit < FAINT * self.graph.n:  # Faint groups take many more sweeps to form.
             longer = effort._replace(gibbs_sweeps=effort.faint_sweeps)
             search = Search(self.graph, self.features, self.h, longer, rng, tick)
-            found = search.refine(found.labels, balanced=True)
+            found = search.refine(found.labels, balanced=True, known=self.known)
         return self.at(found)
+
+    def attempt(self, search: Search, number: int) -> Found:
+        """Return the attempt of this number: from the known labels, or every other from k-means."""
+        search.points = self.points
+        if self.known is not None:
+            return search.from_known(self.known)
+        return search.attempt(k_means=number % 2 == 1)
 
     def polished(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return this start after greedy sweeps. Unlike a search, they keep the names."""
@@ -200,8 +204,4 @@ def _attempt(
     start: Start, effort: Effort, seed: np.random.SeedSequence, number: int, tick: Tick
 ) -> Found:
     rng = np.random.default_rng(seed)
-    search = Search(start.graph, start.features, start.h, effort, rng, tick)
-    search.points = start.points
-    return (
-        search.attempt(number % 2 == 1) if start.known is None else search.from_known(start.known)
-    )
+    return start.attempt(Search(start.graph, start.features, start.h, effort, rng, tick), number)
