@@ -19,13 +19,12 @@ _PARTITION_METHODS = _SPARSE | {"cosine-auto": CHOOSING_H["cosine-auto"]} | _RIV
 def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
     """Yield three draws of each graph; if ``quick``, one draw of a few small ones.
 
-    The weighted graphs are small, and get ten draws.
+    The weighted and the two-mode graphs get ten draws, as their differences are small.
     """
     for seed in range(1 if quick else 3):
         yield from _partitions(seed, quick)
         yield from _covers(seed, quick)
         yield from _counts(seed, quick)
-        yield from _two_modes(seed, quick)
         graph, truth = nested(seed)
         yield Case(
             "nested",
@@ -38,6 +37,7 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
         )
     for seed in range(1 if quick else 10):
         yield from _weights(seed)
+        yield from _two_modes(seed, quick)
 
 
 def _partitions(seed: int, quick: bool) -> Iterator[Case]:
@@ -72,7 +72,7 @@ def _covers(seed: int, quick: bool) -> Iterator[Case]:
 def _two_modes(seed: int, quick: bool) -> Iterator[Case]:
     methods = {"cosine": OURS["cosine"], "cosine-bipartite": cosine(use_sides=True)}
     users, items = (200, 60) if quick else (1500, 300)
-    for mixing in (0.3,) if quick else (0.3, 0.45, 0.6):
+    for mixing in (0.3,) if quick else (0.3, 0.5):
         graph, truth = users_and_items(users, items, 5, 10, mixing, seed)
         seen, pairs, linked = hide_edges(graph, seed)
         task = make_task(seen, 5, bipartite=range(users), pairs=pairs)
