@@ -2,9 +2,16 @@
 
 from collections.abc import Hashable, Iterable, Sequence
 from concurrent.futures import Executor
-from typing import Any, Literal
+from typing import Any, Literal, Never
 
-from .arguments import check_choices, checked_power, checked_settings, is_auto, make_workers
+from .arguments import (
+    check_choices,
+    checked_power,
+    checked_settings,
+    is_auto,
+    make_workers,
+    refuse_keywords,
+)
 from .graphs.attributes import read_attributes
 from .graphs.known import read_known
 from .graphs.read import read_graph
@@ -36,16 +43,18 @@ def cosine_mixed_membership(  # noqa: PLR0913
     n_jobs: int | None = None,
     executor: Executor | Any | None = None,
     progress: bool | None = None,
+    **unknown: Never,
 ) -> Result:
-    r"""Find fuzzy, overlapping and hard communities with the cosine mixed-membership model.
+    """Find fuzzy, overlapping and hard communities with the cosine mixed-membership model.
 
-    Node i has weights :math:`Z_i` on the communities, which sum to 1, and nodes whose weights
-    point the same way are likely to be linked. With :math:`u_i = Z_i / \lVert Z_i \rVert_2` and
-    degrees :math:`d_i`, the default model is
+    Node i has weights Z_i on the communities, which sum to 1, and nodes whose weights point the
+    same way are likely to be linked. In the paper, an edge has probability cos(Z_i, Z_j). In the
+    default model the count of edges between i and j is Poisson, with the mean
 
-    .. math:: A_{ij} \sim \text{Poisson}\big(d_i d_j (\epsilon + \sum_k \rho_k u_{ik} u_{jk})\big)
+        (eps d_i d_j + theta_i theta_j sum_k rho_k u_ik u_jk) / 2m
 
-    and that of the paper [1]_ is :math:`A_{ij} \sim \text{Bernoulli}(\cos(Z_i, Z_j))`.
+    Here u_i is Z_i scaled to length 1, d_i is the degree, theta_i = d_i / sum_k u_ik, and m counts
+    all edges. Community k has density rho_k, over a background of eps.
 
     Parameters
     ----------
@@ -98,6 +107,8 @@ def cosine_mixed_membership(  # noqa: PLR0913
         Run chains and searches there, not on threads.
     progress : bool, optional
         Whether to show a bar. By default one appears after a second, in a terminal or notebook.
+    **unknown
+        Any other keyword is an error, which names the argument that was probably meant.
 
     Returns
     -------
@@ -119,8 +130,8 @@ def cosine_mixed_membership(  # noqa: PLR0913
 
     References
     ----------
-    .. [1] G. Ouyang, D. K. Dey and P. Zhang, "A Mixed-Membership Model for Social Network
-       Clustering", Journal of Data Science 21(3), 508-522, 2023.
+    G. Ouyang, D. K. Dey and P. Zhang, "A Mixed-Membership Model for Social Network Clustering",
+    Journal of Data Science 21(3), 508-522, 2023. doi:10.6339/23-JDS1109
 
     Examples
     --------
@@ -134,6 +145,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     >>> result.fuzzy[0][0] > 0.9
     True
     """
+    refuse_keywords(unknown)
     check_choices(
         model,
         method,

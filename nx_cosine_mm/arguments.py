@@ -20,6 +20,15 @@ from .inference.workers import Workers, available_cores
 # Limits far above real use. Beyond them a number is a slip, and would only exhaust time or memory.
 _MOST = {"burn_in": 10**10, "draws": 10**10, "chains": 10_000}
 _MOST_CANDIDATES = 1_000
+_MEANT = {
+    **dict.fromkeys(
+        ("k", "K", "n_clusters", "n_communities", "num_communities", "clusters"),
+        "The number of communities is h, as in h=2.",
+    ),
+    "resolution": "For fewer or more communities, pass h, or see result.levels.",
+    "random_state": "Use seed=.",
+    "weights": "Use weight=.",
+}
 _APPLIES: dict[str, dict[str, tuple[str, ...]]] = {
     "as_printed": {"model": ("paper",), "method": ("mcmc",)},
     **{
@@ -28,6 +37,15 @@ _APPLIES: dict[str, dict[str, tuple[str, ...]]] = {
     },
     **{option: {"method": ("mcmc", "hmc")} for option in _MOST},
 }
+
+
+def refuse_keywords(keywords: Iterable[str]) -> None:
+    """Raise Python's own error for an unknown keyword, with what was probably meant."""
+    for keyword in keywords:
+        advice = f" {_MEANT[keyword]}" if keyword in _MEANT else ""
+        raise TypeError(
+            f"cosine_mixed_membership() got an unexpected keyword argument {keyword!r}.{advice}"
+        )
 
 
 def check_choices(model: Any, method: Any, **options: Any) -> None:

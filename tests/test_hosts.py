@@ -138,3 +138,12 @@ def test_to_igraph_from_networkx():
     cover = cosine_mixed_membership(sharing_cliques(), 2, seed=0).cover().to_igraph()
     assert isinstance(cover, ig.VertexCover)
     assert cover.membership[11] == [0, 1]
+
+
+def test_likely_first_mistakes_work_or_point_to_the_right_form():
+    result = cosine_mixed_membership(barbell(), 2, seed=0)
+    assert nx.community.modularity(barbell(), result) == nx.community.modularity(barbell(), SIDES)
+    with pytest.raises(AttributeError, match=r"Use result\.hard\.labels"):
+        _ = result.labels
+    with pytest.raises(TypeError, match="'k'. The number of communities is h"):
+        cosine_mixed_membership(barbell(), k=2)

@@ -11,7 +11,7 @@ from matplotlib.figure import Figure
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.results.plots.colours import colour, rgb
 
-KINDS = ["graph", "bars", "matrix", "traces", "h"]
+KINDS = ["graph", "cover", "bars", "matrix", "traces", "h"]
 
 
 def drawn(result, kind, **options):
@@ -130,3 +130,78 @@ def test_each_bar_stands_over_its_nodes_name(bridged):
         x, y = path.vertices.T
         shown[order[int(x.min())], int(tuple(face[:3]) == tuple(rgb(1)))] = np.ptp(y)
     assert np.allclose(shown, bridged.fuzzy.matrix, atol=0.01)
+
+
+def test_the_layout_keeps_each_community_together():
+    for size in (8, 40):  # One for each way of laying out.
+        graph = nx.planted_partition_graph(12, size, 7 / size, 0.05 / size, seed=0)
+        result = cosine_mixed_membership(graph, 12, method="map", seed=0)
+        ax, labels = drawn(result, "graph", node_color="red"), result._record.labels
+        points = np.asarray(ax.collections[-1].get_offsets())
+        distances = np.linalg.norm(points[:, None] - points, axis=2) + 99 * np.eye(len(points))
+        assert np.mean(labels[distances.argmin(axis=1)] == labels) > 0.95
+        numbers = [text for text in ax.texts if text.get_fontweight() == "bold"]
+        under = [np.linalg.norm(points - text.get_position(), axis=1).argmin() for text in numbers]
+        assert [text.get_text() for text in numbers] == [str(k) for k in labels[under]]
+        assert len(numbers) == 12
+
+
+@pytest.fixture(scope="module")
+def torn():
+    """Node 11 is surely in two cliques; node "?" has one edge to each."""
+    graph = sharing_cliques()
+    graph.add_edges_from([("?", 0), ("?", 22)])
+    return cosine_mixed_membership(graph, 2, seed=0)
+
+
+def test_a_bridge_and_a_node_in_doubt_look_different(torn):
+    pos = {node: (row, row % 3) for row, node in enumerate(torn.nodes)}
+    _, solid, dotted, _ = drawn(torn, "graph", pos=pos).collections
+    assert (solid.get_offsets()[:, 0].tolist(), dotted.get_offsets()[:, 0].tolist()) == ([11], [23])
+    assert solid.get_linestyle() != dotted.get_linestyle()
+
+
+def test_each_hull_holds_its_community(bridged):
+    ax = drawn(bridged, "cover", node_color="red")
+    points = ax.collections[-1].get_offsets()
+    inside = [set(np.flatnonzero(hull.get_path().contains_points(points))) for hull in ax.patches]
+    assert inside == bridged.cover()
+
+
+def test_the_uncertainty_plot_shows_what_stays_and_where_the_rest_goes(torn):
+    stay, second, rest, *leaving = drawn(torn, "uncertainty").containers
+    for k, members in enumerate(torn.hard):
+        sure = np.mean([torn.hard.probability[node] for node in members])
+        assert stay[k].get_width() == pytest.approx(sure)
+        assert second[k].get_width() + rest[k].get_width() == pytest.approx(1 - sure)
+    [piece] = leaving[0]
+    assert piece.get_width() == pytest.approx(rest[0].get_width())
+    assert piece.get_facecolor()[:3] == tuple(rgb(1))
+    with pytest.raises(ValueError, match="no probabilities"):
+        cosine_mixed_membership(barbell(), method="map").plot("uncertainty")
+
+
+def test_names_among_many_nodes_and_names_that_are_given():
+    result = cosine_mixed_membership(nx.les_miserables_graph(), 6, weight=None, seed=0)
+    names = {text.get_text() for text in drawn(result, "graph").texts}
+    assert {"Valjean", "Myriel"} <= names
+    assert len(names) < 25
+    given = {"Valjean": "24601"}
+    assert [text.get_text() for text in drawn(result, "graph", labels=given).texts] == ["24601"]
+    assert [t.get_text() for t in drawn(result, "bars", labels=given).get_xticklabels()] == [
+        "24601"
+    ]
+    assert "Myriel" in result._repr_html_()
+
+
+def test_colours_and_sizes_follow_the_graphs_own_order():
+    graph = nx.Graph(reversed(list(barbell().edges)))
+    result, pos = cosine_mixed_membership(graph, 2, overlap=0, seed=0), {i: (i, 0) for i in graph}
+    options = {"node_size": [10 + i for i in graph], "width": [u + v for u, v in graph.edges]}
+    ax = drawn(result, "graph", pos=pos, colors=["red", "blue"], edge_color="green", **options)
+    edges, pies = ax.collections
+    assert np.array_equal(edges.get_linewidth(), np.array(edges.get_segments())[..., 0].sum(axis=1))
+    assert np.array_equal(pies.get_sizes(), 10 + pies.get_offsets()[:, 0])
+    assert np.array_equal(pies.get_facecolors()[:, 0], pies.get_offsets()[:, 0] < 10)
+    with pytest.raises(ValueError, match="node_size has 2 values, but the graph has 20 nodes"):
+        result.plot(node_size=[1, 2])

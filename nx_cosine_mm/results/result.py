@@ -1,6 +1,6 @@
 """What `cosine_mixed_membership` returns."""
 
-from collections.abc import Hashable, Iterable, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, Literal
@@ -15,13 +15,14 @@ from .fuzzy import Fuzzy
 from .markers import Marker
 from .matching import continuations
 from .plots.draw import draw
+from .plots.style import Style
 from .view import View
 
 
 class Result(View):
     """The communities of a graph. Immutable and picklable.
 
-    cdlib's functions take it as its hard partition.
+    NetworkX's and cdlib's functions take it as its hard partition.
 
     Examples
     --------
@@ -36,6 +37,12 @@ class Result(View):
 
     def __repr__(self) -> str:
         return f"<Result: {summary.headline(self._record)}>"
+
+    def __iter__(self) -> Iterator[frozenset[Hashable]]:
+        return iter(self.hard)
+
+    def __len__(self) -> int:
+        return len(self.hard)
 
     def _repr_html_(self) -> str:
         return summary.as_html(self._record)
@@ -293,28 +300,46 @@ class Result(View):
         tables.annotate(self._record, G, prefix)
         return G
 
-    def plot(
+    def plot(  # noqa: PLR0913
         self,
-        kind: Literal["graph", "bars", "matrix", "traces", "h", "levels"] = "graph",
+        kind: Literal[
+            "graph", "cover", "uncertainty", "bars", "matrix", "traces", "h", "levels"
+        ] = "graph",
         *,
         ax: Any = None,
         pos: Mapping[Hashable, Any] | None = None,
-        labels: bool | None = None,
+        labels: bool | Mapping[Hashable, Any] | None = None,
+        colors: Any = None,
+        node_color: Any = None,
+        node_size: Any = None,
+        edge_color: Any = None,
+        width: Any = None,
     ) -> Any:
         """Draw the result. A community has one colour in all plots. Needs the ``plot`` extra.
 
         Parameters
         ----------
-        kind : {"graph", "bars", "matrix", "traces", "h", "levels"}
-            The graph with each node a pie; memberships as sorted stacked bars; the adjacency
-            matrix ordered by community; the chains' log-likelihoods; the score of each h; or how
-            the communities of each level flow into the next, which fits every level.
+        kind : str
+            - "graph": each node is a pie. A bridge has a black rim; a node in doubt is pale.
+            - "cover": the same, with a hull for each community of the default cover.
+            - "uncertainty": how much of each community stays in it, and where the rest goes.
+            - "bars": the memberships as sorted, stacked bars.
+            - "matrix": the adjacency matrix, ordered by community.
+            - "traces": the chains' log-likelihoods.
+            - "h": the score of each h.
+            - "levels": how each level's communities flow into the next. It fits every level.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, a new figure.
         pos : mapping of node to (x, y), optional
-            The layout, for the graph only.
-        labels : bool, optional
-            Whether to name the nodes in the graph, the bars or the matrix. By default, up to 70.
+            The layout of the graph or the cover. By default it follows the fit.
+        labels : bool or mapping of node to text, optional
+            Name all nodes, none, or those given. By default all of up to 70, and beyond that, in
+            the graph and the cover, the chief bridges, typical members and nodes in doubt.
+        colors : list, colormap, or mapping from a community's number or name, optional
+            The communities' colours.
+        node_color, node_size, edge_color, width : optional
+            As in ``nx.draw``, for the graph or the cover: one value, one for each node or edge in
+            the graph's order, or a mapping. `node_color` replaces the pies.
 
         Returns
         -------
@@ -329,4 +354,5 @@ class Result(View):
         >>> result.plot("bars", ax=Figure().subplots()).get_ylabel()
         'Membership'
         """
-        return draw(self._record, kind, ax, pos, labels, lambda k: self.at(k)._record)
+        style = Style(pos, labels, colors, node_color, node_size, edge_color, width)
+        return draw(self._record, kind, ax, style, lambda k: self.at(k)._record)

@@ -1,15 +1,17 @@
 """A result in a few lines of text or HTML."""
 
+from collections.abc import Iterable
 from html import escape
 
 import numpy as np
 
 from .plots.colours import colour
-from .plots.parts import text_of
+from .plots.parts import community_name, text_of
 from .record import Record
-from .tables import node_columns
+from .roles import bridges, doubtful, typical_members
 
-_COMMUNITIES_SHOWN, _NODES_SHOWN = 8, 4
+_COMMUNITIES_SHOWN, _NODES_SHOWN = 12, 4
+_LEFT = 'style="text-align: left; padding-right: 1em"'
 
 
 def headline(record: Record) -> str:
@@ -25,33 +27,37 @@ def headline(record: Record) -> str:
 
 
 def as_html(record: Record) -> str:
-    """Return a table of the largest communities."""
-    confidence, used = node_columns(record)["confidence"], int(record.labels.max()) + 1
-    lines = []
-    for k in range(min(used, _COMMUNITIES_SHOWN)):
-        members = np.flatnonzero(record.labels == k)
-        ranked = members[np.argsort(-confidence[members], kind="stable")]
-        cells = (
-            f'<span style="color: {colour(k)}">■</span> {k}',
-            f"{len(members):,}",
-            f"{confidence[members].mean():.2f}",
-            _names(record, ranked[:_NODES_SHOWN].tolist()),
-            _names(record, [int(i) for i in ranked[::-1][:_NODES_SHOWN] if confidence[i] < 0.9]),
-        )
-        lines.append("<tr>" + "".join(f"<td>{cell}</td>" for cell in cells) + "</tr>")
-    if used > _COMMUNITIES_SHOWN:
-        lines.append(f'<tr><td colspan="5">and {used - _COMMUNITIES_SHOWN:,} more</td></tr>')
-    titles = ("Community", "Nodes", "Mean confidence", "Surest", "Least sure")
-    head = "".join(f"<th>{title}</th>" for title in titles)
+    """Return a table of the largest communities, and below it the headline."""
+    groups, is_bridge, in_doubt = typical_members(record), bridges(record), doubtful(record)
+    rows = []
+    for k, members in enumerate(groups[:_COMMUNITIES_SHOWN]):
+        typical = (text_of(record.nodes[row]) for row in members[:_NODES_SHOWN])
+        name = _text(community_name(record, k))
+        cells = {
+            "Community": f'<span style="color: {colour(k)}">■</span> {name}',
+            "Nodes": f"{len(members):,}",
+        }
+        if record.has_probabilities:
+            sure = record.probability[members].mean()
+            cells["How sure"] = f'<meter value="{sure:.2f}"></meter> {sure:.0%}'
+            cells["In doubt"] = f"{in_doubt[members].sum():,}"
+        cells["Bridges"] = f"{is_bridge[members].sum():,}"
+        cells["Typical members"] = _text(", ".join(typical))
+        rows.append(_row("td", cells.values()))
+    if (more := len(groups) - _COMMUNITIES_SHOWN) > 0:
+        rows.append(f'<tr><td colspan="{len(cells)}" {_LEFT}>and {more:,} more</td></tr>')
+    note = " How sure: the mean probability of its members' labels." * record.has_probabilities
     # These two classes keep MathJax from reading a label with dollar signs as a formula.
     return (
-        f'<div class="tex2jax_ignore mathjax_ignore">'
-        f"<p><strong>CosineMM</strong>: {headline(record)}</p>"
-        f"<table><thead><tr>{head}</tr></thead><tbody>{''.join(lines)}</tbody></table></div>"
+        f'<div class="tex2jax_ignore mathjax_ignore"><table><thead>{_row("th", cells)}</thead>'
+        f"<tbody>{''.join(rows)}</tbody></table><p><small>{headline(record)}.{note}</small></p></div>"
     )
 
 
-def _names(record: Record, rows: list[int]) -> str:
+def _row(tag: str, cells: Iterable[str]) -> str:
+    return "<tr>" + "".join(f"<{tag} {_LEFT}>{cell}</{tag}>" for cell in cells) + "</tr>"
+
+
+def _text(text: str) -> str:
     # JupyterLab looks for formulas before it parses the HTML, so keep dollar signs apart too.
-    labels = (escape(text_of(record.nodes[row])) for row in rows)
-    return ", ".join(labels).replace("$", "<span>&#36;</span>")
+    return escape(text).replace("$", "<span>&#36;</span>")

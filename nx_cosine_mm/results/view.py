@@ -12,6 +12,17 @@ from .cdlib_methods import NAMES, cdlib_method
 from .record import Record
 from .sources import fitted_networkx
 
+# What users of other libraries try first.
+_MEANT = {
+    **dict.fromkeys(("labels", "labels_", "membership"), "result.hard.labels"),
+    "probability": "result.hard.probability",
+    "partition": "result.hard",
+    "memberships": "result.fuzzy",
+    "matrix": "result.fuzzy.matrix",
+    "to_igraph": "result.hard.to_igraph()",
+    "modularity": "nx.community.modularity(G, result.hard)",
+}
+
 
 def split_nodes(record: Record, rows: Array, columns: Array) -> list[list[Hashable]]:
     """Return the nodes in each community that has any, from pairs of a row and a community."""
@@ -44,7 +55,8 @@ class View:
 
     def __getattr__(self, name: str) -> Any:
         if name not in NAMES.split():
-            raise AttributeError(f"{type(self).__name__!r} object has no attribute {name!r}")
+            advice = f" Use {_MEANT[name]}." if name in _MEANT else ""
+            raise AttributeError(f"{type(self).__name__} has no attribute {name!r}.{advice}")
         return cdlib_method(self, name)
 
     def __dir__(self) -> list[str]:

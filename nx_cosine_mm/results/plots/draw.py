@@ -1,61 +1,52 @@
 """Check what is asked for, and hand it to the right picture."""
 
-from collections.abc import Callable, Hashable, Mapping
+from collections.abc import Callable
 from typing import Any
 
 from ..._extras import require
 from ..record import Record
 from .fit import draw_h_scores, draw_traces
 from .graph import draw_graph
-from .layout import given_layout, layout
 from .levels import draw_levels
+from .naming import chosen_names
 from .ordered import draw_bars, draw_matrix
+from .style import Style, palette
+from .uncertainty import MOST_BARS, draw_uncertainty
 
-_SIZES = {
-    "graph": (7, 6),
-    "bars": (9, 3.2),
-    "matrix": (6.5, 6.5),
-    "traces": (8, 3.2),
-    "h": (6, 3.6),
-    "levels": (8, 5),
+# For each kind of picture, its size in inches and the options that it takes.
+_KINDS: dict[str, tuple[tuple[float, float], tuple[str, ...]]] = {
+    "graph": ((8, 6), Style._fields),
+    "cover": ((8, 6), Style._fields),
+    "uncertainty": ((8, 1.4), ("colors",)),
+    "bars": ((9, 3.2), ("labels", "colors")),
+    "matrix": ((6.5, 6.5), ("labels", "colors")),
+    "traces": ((8, 3.2), ()),
+    "h": ((6, 3.6), ()),
+    "levels": ((8, 5), ()),
 }
-_MOST_LABELS = 70
+_BAR_INCHES = 0.2
 
 
-def draw(
-    record: Record,
-    kind: str,
-    ax: Any,
-    pos: Mapping[Hashable, Any] | None,
-    labels: bool | None,
-    at: Callable[[int], Record],
-) -> Any:
+def draw(record: Record, kind: str, ax: Any, style: Style, at: Callable[[int], Record]) -> Any:
     """Draw one kind of picture on ``ax``, or on a new figure, and return the axes.
 
     ``at`` gives the record of another level.
     """
-    if not isinstance(kind, str) or kind not in _SIZES:
-        raise ValueError(f"kind must be one of {list(_SIZES)}, not {kind!r}. Pass axes as ax=.")
-    if pos is not None and kind != "graph":
-        raise ValueError(f'pos applies only to kind="graph", not to {kind!r}. Leave it out.')
-    if labels is not None and kind in ("traces", "h", "levels"):
-        raise ValueError(
-            f"labels does not apply to kind={kind!r}, which shows no nodes. Leave it out."
-        )
-    if kind in ("h", "levels") and not record.h_scores:
-        raise ValueError('h was given, so no others were scored. Fit with h="auto" or a range.')
-    points = None if pos is None else given_layout(record, pos)
+    _check(record, kind, style)
     if ax is None:
+        width, height = _KINDS[kind][0]
+        if kind == "uncertainty":
+            height += _BAR_INCHES * min(record.labels.max() + 1, MOST_BARS)
         pyplot = require("matplotlib.pyplot", "plot")
-        _, ax = pyplot.subplots(figsize=_SIZES[kind], layout="constrained")
-    named = len(record.nodes) <= _MOST_LABELS if labels is None else labels
+        _, ax = pyplot.subplots(figsize=(width, height), layout="constrained")
     match kind:
-        case "graph":
-            draw_graph(record, ax, layout(record) if points is None else points, named)
-        case "bars":
-            draw_bars(record, ax, named)
-        case "matrix":
-            draw_matrix(record, ax, named)
+        case "graph" | "cover":
+            draw_graph(record, ax, style, hulls=kind == "cover")
+        case "uncertainty":
+            draw_uncertainty(record, ax, palette(record, style.colors))
+        case "bars" | "matrix":
+            names, colours = chosen_names(record, style.labels), palette(record, style.colors)
+            (draw_bars if kind == "bars" else draw_matrix)(record, ax, names or {}, colours)
         case "traces":
             draw_traces(record, ax)
         case "h":
@@ -63,3 +54,22 @@ def draw(
         case "levels":
             draw_levels({k: at(k).labels for k in record.levels}, record.h, ax)
     return ax
+
+
+def _check(record: Record, kind: str, style: Style) -> None:
+    if not isinstance(kind, str) or kind not in _KINDS:
+        raise ValueError(f"kind must be one of {list(_KINDS)}, not {kind!r}. Pass axes as ax=.")
+    for option, value in style._asdict().items():
+        if value is not None and option not in _KINDS[kind][1]:
+            kinds = [name for name, (_, options) in _KINDS.items() if option in options]
+            raise ValueError(
+                f"{option} does not apply to kind={kind!r}. Leave it out: {option} applies only "
+                f"to {kinds}."
+            )
+    if kind in ("h", "levels") and not record.h_scores:
+        raise ValueError('h was given, so no others were scored. Fit with h="auto" or a range.')
+    if kind == "uncertainty" and not record.has_probabilities:
+        raise ValueError(
+            'This result has no probabilities: it is from method="map" or from an earlier '
+            'version. Fit again with method="mcmc".'
+        )

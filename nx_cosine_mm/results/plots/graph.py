@@ -1,78 +1,117 @@
-"""The graph, with each node a pie of its memberships."""
+"""The graph, with each node a pie of its memberships, and if asked, a hull for each community."""
 
 from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from ..._arrays import Array
 from ...graphs.write import edge_arrays
 from ..record import Record
-from .colours import DISTINCT, rgb
-from .parts import add_legend, stacked, text_of
+from ..roles import bridges, doubtful
+from .hulls import draw_hulls
+from .layout import given_layout, layout
+from .naming import chosen_names, name_nodes, notable_names, number_communities
+from .parts import add_legend, stacked
+from .style import Style, for_edges, for_nodes, palette
 
 _MOST_EDGES = 20_000
-_MOST_NUMBERED = 60
+_FILL, _WIDEST = 0.75, 18  # A node is this share of the spacing wide, up to so many points.
+_PALE = 0.4  # The opacity of a node in doubt.
+_FULL_INK = 3.0  # Edges fade once together they are this many times as long as the picture is wide.
 
 
-def draw_graph(record: Record, ax: Any, points: Array, named: bool) -> None:
-    """Draw the edges, or an even sample of very many, and then the pies."""
-    from matplotlib.collections import LineCollection, PolyCollection
-
-    n = len(points)
-    tails, heads, _ = edge_arrays(record.network)
-    shown = np.random.default_rng(0).permutation(len(tails))[:_MOST_EDGES]
-    segments = np.stack([points[tails[shown]], points[heads[shown]]], axis=1)
-    faint = float(np.clip(12 / np.sqrt(len(shown)), 0.06, 0.7))
-    ax.add_collection(LineCollection(list(segments), colors="0.55", lw=0.6, alpha=faint, zorder=1))
-    radius = (np.ptp(points, axis=0).max() or 1) * min(0.18 / np.sqrt(n), 0.04)
-    corners, communities = _wedges(record.means, points, radius)
-    ax.add_collection(PolyCollection(corners, facecolors=rgb(communities), lw=0, zorder=2))
-    if named:
-        _name_nodes(record, ax, points, radius)
-    if record.labels.max() >= DISTINCT:
-        _number_communities(record, ax, points)
-    else:
-        add_legend(record, ax)
+def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
+    """Draw the edges, the nodes and the names."""
+    points = layout(record) if style.pos is None else given_layout(record, style.pos)
+    names, colours = chosen_names(record, style.labels), palette(record, style.colors)
+    span = np.ptp(points, axis=0).max() or 1.0
+    extent = np.ptp(points, axis=0) + 0.1 * span
+    scale = (ax.bbox.size * 72 / ax.figure.dpi / extent).min()  # Points on paper for a unit.
+    spacing = 1.0 if style.pos is None else 0.6 * span / np.sqrt(len(points))
+    sizes = np.full(len(points), np.clip(_FILL * spacing * scale, 0.5, _WIDEST) ** 2)
+    if style.node_size is not None:
+        sizes = for_nodes(record, style.node_size, "node_size")
+    _draw_edges(record, ax, points, style, span)
+    if hulls:
+        draw_hulls(record, ax, points, colours, 0.55 * max(spacing, np.sqrt(sizes.mean()) / scale))
+    keys = _draw_rims(record, ax, points, sizes)
+    _draw_pies(record, ax, points, sizes, colours, style.node_color)
+    numbers = number_communities(record, ax, points, colours)
+    if names is None:
+        names = notable_names(
+            record, scale * points + np.outer(np.sqrt(sizes) / 2, [0, 1]), scale * numbers
+        )
+    name_nodes(ax, points, np.sqrt(sizes) / 2, names)
+    add_legend(record, ax, colours if style.node_color is None or hulls else None, keys)
+    ax.update_datalim(points)
     ax.autoscale_view()
-    ax.set_aspect("equal")
+    ax.set_aspect("equal", "datalim")
     ax.set_axis_off()
 
 
-def _wedges(means: sparse.csr_array, points: Array, radius: float) -> tuple[Any, Array]:
-    """Return the corners of each slice of each pie, and its community."""
-    rows, communities, low, high = stacked(means)
+def _draw_edges(record: Record, ax: Any, points: Array, style: Style, span: float) -> None:
+    """Draw the edges, or an even sample of very many; the more ink they take, the fainter."""
+    from matplotlib.collections import LineCollection
+
+    tails, heads, _ = edge_arrays(record.network)
+    shown = np.random.default_rng(0).permutation(len(tails))[:_MOST_EDGES]
+    ends = np.stack([points[tails[shown]], points[heads[shown]]], axis=1)
+    ink = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum() / span
+    opacity = float(np.clip((_FULL_INK / max(ink, _FULL_INK)) ** 0.6, 0.01, 0.6))
+    lines = LineCollection(list(ends), colors=[(0.35, 0.35, 0.35, opacity)], lw=0.6, zorder=1)
+    if style.edge_color is not None:
+        lines.set_color(for_edges(record, style.edge_color, "edge_color")[shown].tolist())
+    if style.width is not None:
+        lines.set_linewidth(for_edges(record, style.width, "width")[shown].tolist())
+    ax.add_collection(lines)
+
+
+def _draw_rims(record: Record, ax: Any, points: Array, sizes: Array) -> list[Any]:
+    """Ring the bridges in black, and the nodes in doubt with dots; return keys for the legend."""
+    keys = []
+    for name, chosen, line in (
+        ("Bridge", bridges(record), "-"),
+        ("In doubt", doubtful(record), ":"),
+    ):
+        if chosen.any():
+            widths = np.clip(np.sqrt(sizes[chosen]) / 11, 0.25, 1.5)
+            look = {"facecolors": "none", "edgecolors": "black", "linestyle": line, "zorder": 3}
+            ax.scatter(*points[chosen].T, sizes[chosen], linewidths=widths, **look)
+            keys.append(_key(name, line))
+    return keys
+
+
+def _key(name: str, line: str) -> Any:
+    from matplotlib.patches import Circle
+
+    return Circle((0, 0), fc="0.6" if line == "-" else "0.9", ec="black", ls=line, label=name)
+
+
+def _draw_pies(
+    record: Record, ax: Any, points: Array, sizes: Array, colours: Array, node_color: Any
+) -> None:
+    from matplotlib.collections import PathCollection
+    from matplotlib.path import Path
+    from matplotlib.transforms import IdentityTransform
+
+    if node_color is not None:
+        ax.scatter(*points.T, sizes, for_nodes(record, node_color, "node_color"), lw=0, zorder=2)
+        return
+    rows, communities, low, high = stacked(record.means)
     arc = np.linspace(0, 1, 40 if len(points) < 1000 else 12)
     angles = 2 * np.pi * (low[:, None] + (high - low)[:, None] * arc)
-    rim = radius * np.stack([np.sin(angles), np.cos(angles)], axis=2)
-    return points[rows, None] + np.pad(rim, ((0, 0), (1, 0), (0, 0))), communities
-
-
-def _halo() -> list[Any]:
-    from matplotlib.patheffects import withStroke
-
-    return [withStroke(linewidth=2, foreground="white")]
-
-
-def _name_nodes(record: Record, ax: Any, points: Array, radius: float) -> None:
-    for node, (x, y) in zip(record.nodes, points, strict=True):
-        ax.text(
-            x,
-            y + radius,
-            text_of(node),
-            ha="center",
-            va="bottom",
-            fontsize=7,
-            parse_math=False,
-            usetex=False,
-            path_effects=_halo(),
-        )
-
-
-def _number_communities(record: Record, ax: Any, points: Array) -> None:
-    """Write the numbers on the communities, when there are too many to tell by colour."""
-    for k in range(min(record.labels.max() + 1, _MOST_NUMBERED)):
-        x, y = np.median(points[record.labels == k], axis=0)
-        ax.text(
-            x, y, str(k), ha="center", va="center", fontsize=9, weight="bold", path_effects=_halo()
-        )
+    slices = np.pad(
+        np.stack([np.sin(angles), np.cos(angles)], axis=2) / 2, ((0, 0), (1, 0), (0, 0))
+    )
+    strength = np.where(doubtful(record), _PALE, 1)[rows, None]
+    pies = PathCollection(
+        [Path(corners) for corners in slices],
+        sizes[rows],
+        offsets=points[rows],
+        offset_transform=ax.transData,
+        facecolors=1 - strength + strength * colours[communities],
+        lw=0,
+        zorder=2,
+    )
+    pies.set_transform(IdentityTransform())
+    ax.add_collection(pies)

@@ -7,21 +7,21 @@ import numpy as np
 from ..._arrays import Array
 from ...graphs.write import edge_arrays
 from ..record import Record
-from .colours import DISTINCT, rgb
-from .parts import add_legend, node_order, stacked, text_of
+from .parts import add_legend, node_order, stacked
 
 _MOST_BARS = 3000
 _MOST_PIXELS = 400
 
 
-def _label_axis(record: Record, axis: Any, order: Array, named: bool, rotation: int) -> None:
+def _label_axis(
+    record: Record, axis: Any, order: Array, names: dict[int, str], rotation: int
+) -> None:
     """Name the nodes along an axis, or number the communities that have room for it."""
-    if named:
-        names = [text_of(record.nodes[i]) for i in order]
-        size = 7 if len(order) <= 40 else 5.5
+    if names:
+        size = 7 if len(names) <= 40 else 5.5
         axis.set_ticks(
-            np.arange(len(order)) + 0.5,
-            names,
+            np.flatnonzero(np.isin(order, list(names))) + 0.5,
+            [names[row] for row in order if row in names],
             rotation=rotation,
             fontsize=size,
             parse_math=False,
@@ -36,7 +36,7 @@ def _label_axis(record: Record, axis: Any, order: Array, named: bool, rotation: 
     axis.set_tick_params(length=0)
 
 
-def draw_bars(record: Record, ax: Any, named: bool) -> None:
+def draw_bars(record: Record, ax: Any, names: dict[int, str], colours: Array) -> None:
     """Draw a stacked bar for each node, or for an even sample of very many."""
     from matplotlib.collections import PolyCollection
 
@@ -49,19 +49,18 @@ def draw_bars(record: Record, ax: Any, named: bool) -> None:
     ax.add_collection(
         PolyCollection(
             corners,
-            facecolors=rgb(communities),
+            facecolors=colours[communities],
             edgecolors="white",
             lw=outline,
             antialiased=bool(outline),
         )
     )
     ax.set(xlim=(0, len(order)), ylim=(0, 1), ylabel="Membership")
-    _label_axis(record, ax.xaxis, order, named, rotation=90)
-    if record.labels.max() < DISTINCT:
-        add_legend(record, ax)
+    _label_axis(record, ax.xaxis, order, names, rotation=90)
+    add_legend(record, ax, colours)
 
 
-def draw_matrix(record: Record, ax: Any, named: bool) -> None:
+def draw_matrix(record: Record, ax: Any, names: dict[int, str], colours: Array) -> None:
     """Draw edges inside a community in its colour and others in grey, darker where denser."""
     order, n = node_order(record), len(record.nodes)
     side = min(n, _MOST_PIXELS)
@@ -71,14 +70,14 @@ def draw_matrix(record: Record, ax: Any, named: bool) -> None:
         tails, heads = np.append(tails, heads), np.append(heads, tails)
     cells = pixel[tails] * side + pixel[heads]
     inside = record.labels[tails] == record.labels[heads]
-    ink = np.where(inside[:, None], rgb(record.labels[tails]), 0.45)
+    ink = np.where(inside[:, None], colours[record.labels[tails]], 0.45)
     counts = np.bincount(cells, minlength=side**2)
     all_ink = np.column_stack([np.bincount(cells, part, side**2) for part in ink.T])
     mean_ink = all_ink / np.maximum(counts, 1)[:, None]
     density = np.minimum(counts / np.percentile(counts[counts > 0], 90), 1) ** 0.7
     image = 1 - density[:, None] * (1 - mean_ink)
     ax.imshow(image.reshape(side, side, 3), extent=(0, n, n, 0), interpolation="nearest")
-    _label_axis(record, ax.xaxis, order, named, rotation=90)
-    _label_axis(record, ax.yaxis, order, named, rotation=0)
-    if named and record.labels.max() < DISTINCT:
-        add_legend(record, ax)
+    _label_axis(record, ax.xaxis, order, names, rotation=90)
+    _label_axis(record, ax.yaxis, order, names, rotation=0)
+    if names:
+        add_legend(record, ax, colours)
