@@ -7,7 +7,7 @@ from nx_cosine_mm import cosine_mixed_membership
 
 result = cosine_mixed_membership(nx.karate_club_graph(), seed=0)
 
-figure, (left, right) = plt.subplots(1, 2, figsize=(10, 4.4), layout="constrained")
+figure, (left, right) = plt.subplots(1, 2, figsize=(11, 3.6), layout="constrained")
 result.plot(ax=left).get_legend().remove()
 result.plot("bars", ax=right)
 figure.savefig("karate.png", dpi=100)

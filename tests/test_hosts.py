@@ -145,5 +145,5 @@ def test_likely_first_mistakes_work_or_point_to_the_right_form():
     assert nx.community.modularity(barbell(), result) == nx.community.modularity(barbell(), SIDES)
     with pytest.raises(AttributeError, match=r"Use result\.hard\.labels"):
         _ = result.labels
-    with pytest.raises(TypeError, match="'k'. The number of communities is h"):
+    with pytest.raises(TypeError, match=r"'k'\. The number of communities is h"):
         cosine_mixed_membership(barbell(), k=2)

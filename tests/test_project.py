@@ -1,6 +1,7 @@
 """The examples and the docs' code run, links lead somewhere, and imports point one way."""
 
 import ast
+import doctest
 import re
 import runpy
 import sys
@@ -9,6 +10,8 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import networkx as nx
 import pytest
+
+from nx_cosine_mm import __version__
 
 ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
@@ -46,7 +49,8 @@ def run_example(tmp_path, monkeypatch, capsys):
 @pytest.mark.parametrize(
     ("name", "expected"),
     [
-        ("karate.py", "converged=True"),
+        ("karate.py", "h = 2, weights to the power 0, sparse model, mcmc, converged"),
+        ("paper_karate.py", "converged=True"),
         ("block_models.py", "sparse model   sizes [80, 20]"),
         ("with_igraph.py", "34 elements and 2 clusters"),
         ("cdlib_grid_search.py", "Modularity is highest"),
@@ -78,6 +82,33 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     exec(compile(code_in(page), str(page), "exec"), names)
     plt.close("all")
     assert "result" in names or "table" in names
+
+
+def test_the_tutorial_prints_what_it_says(tmp_path, monkeypatch):
+    monkeypatch.chdir(tmp_path)
+    text = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8").replace("```", "\n")
+    test = doctest.DocTestParser().get_doctest(text, {}, "tutorial", None, 0)
+
+    class Checker(doctest.OutputChecker):
+        """Probabilities may differ a little between processors."""
+
+        def check_output(self, want, got, flags):
+            decimal = re.compile(r"\d\.\d+")
+            wanted, found = (list(map(float, decimal.findall(each))) for each in (want, got))
+            same_words = decimal.sub("", want).split() == decimal.sub("", got).split()
+            return same_words and found == pytest.approx(wanted, abs=0.05)
+
+    failed, attempted = doctest.DocTestRunner(Checker()).run(test)
+    plt.close("all")
+    assert (failed, attempted > 20) == (0, True)
+    assert {path.name for path in tmp_path.iterdir()} <= {
+        path.name for path in ROOT.glob("docs/images/*")
+    }
+
+
+def test_one_version_everywhere():
+    assert f"\nversion: {__version__}\n" in (ROOT / "CITATION.cff").read_text(encoding="utf-8")
+    assert f"\n## {__version__}\n" in (ROOT / "CHANGELOG.md").read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize("page", PAGES, ids=lambda page: page.name)

@@ -65,6 +65,17 @@ def test_a_result_of_format_2():
     assert result.names == (None, None)
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_a_result_of_format_3():
+    result = stored("format_3")
+    assert result.hard == [{*range(8), *range(16, 21)}, {*range(8, 16), *range(21, 26)}]
+    assert result.names == ("left", "right")
+    assert set(result.at(3).names) == {"left", "right", None}
+    assert result.link_probability([(0, 1), (1, 16)]).round().tolist() == [0, 1]
+    assert result.hard.to_igraph().graph.vs["type"][16]
+    assert result.hard.to_igraph().modularity == pytest.approx(0.5 - 0.5 / 160.5, abs=1e-4)
+
+
 def test_the_parts_of_a_result_alone():
     hard, fuzzy, cover = stored("format_1_parts")
     assert hard == cover == SIDES

@@ -11,6 +11,7 @@ from .record import Record
 from .roles import bridges, doubtful, typical_members
 
 _COMMUNITIES_SHOWN, _NODES_SHOWN = 12, 4
+_ONE_LINE = 'style="white-space: nowrap"'
 _LEFT = 'style="text-align: left; padding-right: 1em"'
 
 
@@ -39,7 +40,9 @@ def as_html(record: Record) -> str:
         }
         if record.has_probabilities:
             sure = record.probability[members].mean()
-            cells["How sure"] = f'<meter value="{sure:.2f}"></meter> {sure:.0%}'
+            cells["How sure"] = (
+                f'<span {_ONE_LINE}><meter value="{sure:.2f}"></meter> {sure:.0%}</span>'
+            )
             cells["In doubt"] = f"{in_doubt[members].sum():,}"
         cells["Bridges"] = f"{is_bridge[members].sum():,}"
         cells["Typical members"] = _text(", ".join(typical))

@@ -71,7 +71,7 @@ def name_nodes(ax: Any, points: Array, radii: Array, names: dict[int, str]) -> N
 
 
 def number_communities(record: Record, ax: Any, points: Array, colours: Array) -> Array:
-    """Number the communities, if there are too many to tell by colour; return the places."""
+    """Write numbers on communities that are too many to tell by colour; return the places."""
     used, places = record.labels.max() + 1, []
     for k in range(min(used, _MOST_NUMBERED) if used > DISTINCT else 0):
         inside = points[record.labels == k]

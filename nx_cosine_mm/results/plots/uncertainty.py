@@ -58,7 +58,7 @@ def draw_uncertainty(record: Record, ax: Any, colours: Array) -> None:
         xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), xlabel="Its members, on average over the draws"
     )
     ax.set_ylabel("Community (nodes)" + f", the largest {MOST_BARS}" * (len(sizes) > MOST_BARS))
-    title = "Solid: stay.   Pale: stay, but are more in another.   Thin: leave for the one shown; grey, for others."
+    title = "Solid: stay.  Pale: stay, but are more in another.  Thin: leave, for the one shown."
     ax.set_title(title, fontsize=9)
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
