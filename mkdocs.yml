@@ -19,6 +19,8 @@ nav:
 theme:
   name: readthedocs
   highlightjs: false
+extra_css:
+  - style.css
 validation:
   anchors: warn
   omitted_files: warn

@@ -67,7 +67,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
         The paper's model treats edges as binary, and takes at most 5,000 nodes.
     method : {"mcmc", "map", "hmc"}
         Sample the posterior; optimise the sparse model, which is faster but has no uncertainty; or
-        sample the paper's model with Hamiltonian moves too, which pays from an h of about 5.
+        sample the paper's model with Hamiltonian moves too, which pays at an h near 10.
     weight : hashable, sequence or None
         The edge attribute that holds the weight; an edge without it has weight 1. None ignores
         weights. For an igraph graph it can also be a weight for each edge.
