@@ -107,7 +107,7 @@ def test_a_run_that_drifts_is_lengthened_and_equals_one_asked_for_outright(hasty
 
 
 def test_a_noisy_run_gets_more_chains_and_equals_one_asked_for_outright(monkeypatch):
-    monkeypatch.setattr(budgets, "FIRST", budgets.Schedule(2, 20, 30))
+    monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
     graph = planted(300, 3, 8, 0.5, seed=0)[0]
     result = cosine_mixed_membership(graph, 3, seed=0)
     assert lengths(result)["chains"] > 2
@@ -126,7 +126,7 @@ def test_given_lengths_are_obeyed_with_one_warning(hasty):
 
 
 def test_a_spent_budget_ends_the_run_with_a_warning(monkeypatch):
-    monkeypatch.setattr(budgets, "FIRST", budgets.Schedule(2, 20, 30))
+    monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
     monkeypatch.setattr(budgets, "SAMPLING_WORK", 0)
     with pytest.warns(ConvergenceWarning, match="Monte Carlo error .* Try chains=8"):
         result = cosine_mixed_membership(planted(300, 3, 8, 0.55, seed=0)[0], 3, seed=0)

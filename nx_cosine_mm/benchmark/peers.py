@@ -16,7 +16,7 @@ from .case import Method, Outcome, Task, groups_of, make_task, outcome_of
 
 _BIGCLAM_STEP = 0.05  # At cdlib's own .005 it is far from converged.
 _LEAST_PERCENT = 15  # Of a node's edges, for `principled` to put it in a community.
-_RESOLUTIONS, _BISECTIONS = (1e-3, 1e3), 16
+_RESOLUTIONS_TRIED = 20  # Enough to bracket any h, and then to narrow it to a percent.
 # Leiden's count leaves out the crumbs: under 3 nodes, or under a twentieth of an equal share.
 _CRUMB_NODES, _CRUMB_SHARE = 3, 1 / 20
 
@@ -114,9 +114,8 @@ def _leiden_at_h(task: Task, seed: int) -> Callable[[], Any]:
     least = max(_CRUMB_NODES, _CRUMB_SHARE * task.network.n / h)
 
     def run() -> Any:
-        (low, high), tried = _RESOLUTIONS, []
-        for _ in range(_BISECTIONS):
-            resolution = (low * high) ** 0.5
+        resolution, low, high, tried = 1.0, 0.0, np.inf, []
+        for _ in range(_RESOLUTIONS_TRIED):
             found = graph.community_leiden("modularity", weights=weights, resolution=resolution)
             sizes = np.array(found.sizes())
             count = np.count_nonzero(sizes >= least)
@@ -126,6 +125,7 @@ def _leiden_at_h(task: Task, seed: int) -> Callable[[], Any]:
             # Too few can also mean that most nodes are in crumbs already.
             is_coarse = count < h and 2 * sizes[sizes >= least].sum() > task.network.n
             low, high = (resolution, high) if is_coarse else (low, resolution)
+            resolution = min(2 * low, (low + high) / 2) if low else high / 2
         return min(tried, key=lambda each: each[0])[1]
 
     return run

@@ -14,7 +14,9 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from .._arrays import Array, one_hot, row_argmax
 from ..models.moments import Moments
 
-_MEDOID_AMONG = 8  # The medoid only seeds the consensus, and its cost grows with the square.
+# Matching has local optima, which would differ between seeds. So it starts from each of so many
+# chains; or with more votes than this, only from the most typical of them.
+_STARTS, _FEW_VOTES = 8, 100_000
 _REALIGNMENTS = 3  # The consensus seldom changes after the second.
 _DENSE_H = 300  # Up to this, SciPy's dense solver is the quicker, and its table is under 1 MB.
 
@@ -26,19 +28,21 @@ def votes(moments: Moments) -> sparse.csr_array:
 
 
 def matching(table: sparse.csr_array, reference: sparse.csr_array, named: int = 0) -> Array:
-    """Return the new name of each column of ``table``, to share most weight with ``reference``.
+    """Return the new name of each column of ``table``, to share most nodes with ``reference``.
 
-    The first ``named`` keep theirs.
+    Both are tables of `votes`. The first ``named`` columns keep their names.
     """
-    shared = table.T @ reference
-    rest = _best_names(shared[named:, named:] if named else shared)
-    return np.append(np.arange(named, dtype=np.int32), named + rest)
-
-
-def _best_names(shared: sparse.csr_array) -> Array:
-    h = shared.shape[0]
+    h = table.shape[1]
     if h <= _DENSE_H:
-        return linear_sum_assignment(shared.toarray(), maximize=True)[1].astype(np.int32)
+        shared = np.bincount(table.indices * h + reference.indices, minlength=h * h).reshape(h, h)
+        rest = linear_sum_assignment(shared[named:, named:], maximize=True)[1]
+    else:
+        rest = _sparse_matching((table.T @ reference)[named:, named:])
+    return np.append(np.arange(named), named + rest).astype(np.int32)
+
+
+def _sparse_matching(shared: sparse.csr_array) -> Array:
+    h = shared.shape[0]
     shared.data += 1e-9  # The solver reads a zero as no match at all.
     # Spare columns let a community that shares nothing with any free one go unmatched.
     choices = sparse.hstack([shared, 1e-12 * sparse.eye_array(h)], format="csr")
@@ -58,14 +62,34 @@ def consensus(tables: Sequence[sparse.csr_array], named: int = 0) -> list[Array]
     The majority is hardened, as a user would compare two partitions. Matched to the mean itself,
     a small sure group would hold a name against a larger one in doubt, and seem surer than it is.
     """
-    majority = tables[_medoid(tables[:_MEDOID_AMONG])]
-    names = [matching(table, majority, named) for table in tables]
-    for _ in range(_REALIGNMENTS):
-        majority, before = hardened(sum(map(renamed, tables, names))), majority
+    starts = tables[:_STARTS]
+    if len(tables) * tables[0].shape[0] > _FEW_VOTES:
+        starts = [starts[_medoid(starts)]]
+    return max((_realigned(tables, start, named) for start in starts), key=lambda each: each[0])[1]
+
+
+def _realigned(
+    tables: Sequence[sparse.csr_array], majority: sparse.csr_array, named: int
+) -> tuple[int, list[Array]]:
+    """Match to ``majority`` and renew it, in turn; return the votes that it wins, and the names."""
+    for _ in range(1 + _REALIGNMENTS):
+        names = [matching(table, majority, named) for table in tables]
+        counts = tally_votes(tables, names)
+        majority, before = hardened(counts), majority
         if np.array_equal(majority.indices, before.indices):
             break
-        names = [matching(table, majority, named) for table in tables]
-    return names
+    return int(np.maximum.reduceat(counts.data, counts.indptr[:-1]).sum()), names
+
+
+def tally_votes(tables: Sequence[sparse.csr_array], names: list[Array]) -> sparse.csr_array:
+    """Return the sum of tables of `votes`, each under its new ``names``."""
+    labels = np.column_stack([new[table.indices] for table, new in zip(tables, names, strict=True)])
+    starts = np.arange(0, labels.size + 1, len(tables))
+    counts = sparse.csr_array(
+        (np.ones(labels.size, np.int32), labels.ravel(), starts), tables[0].shape
+    )
+    counts.sum_duplicates()
+    return counts
 
 
 def hardened(table: sparse.csr_array) -> sparse.csr_array:

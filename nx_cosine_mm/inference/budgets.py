@@ -20,6 +20,10 @@ class Schedule(NamedTuple):
     draws: int
 
 
+TINY_WORK = (
+    5_000  # Up to this, more work costs next to nothing, and single nodes show in any figure.
+)
+
 # The search. Each count is the work that its stage may take, over the work of one pass.
 ATTEMPTS_WORK = 800_000  # Attempts differ less on a larger graph, so it gets fewer.
 ROUNDS_WORK = 400_000  # A round of splits and merges costs as much as a fresh attempt.
@@ -38,6 +42,7 @@ ALL_FOLDS_WORK = 20_000  # With more edges, one part of the weights is enough to
 # The sparse model's sampler. It starts short, and grows only while the chains show a need.
 SMALL_WORK = 1_000_000  # Up to this, a graph can afford the full first schedule below.
 FIRST = Schedule(16, 10, 20)  # 16 chains seldom all agree by chance on a node in doubt.
+FIRST_IF_TINY = Schedule(16, 20, 60)
 FIRST_IF_LARGE = Schedule(8, 3, 6)  # A large graph's chains differ by mode more than by draw.
 CHAIN_EFFORT = (2, 1, 12)  # As `FIT_EFFORT`. With less, chains start in poor modes more often.
 FAINT_FACTOR = 6  # Near the detection limit, a start needs this many times the Gibbs sweeps.
@@ -87,6 +92,8 @@ def _effort(work: int, attempts: int, rounds: int, gibbs_sweeps: int) -> Effort:
 
 def first_schedule(graph: Multigraph) -> Schedule:
     """Return the shortest run of the sparse model."""
+    if graph.work <= TINY_WORK:
+        return FIRST_IF_TINY
     return FIRST if graph.work <= SMALL_WORK else FIRST_IF_LARGE
 
 

@@ -7,7 +7,7 @@ from scipy import sparse
 
 from .._arrays import Array, row_argmax
 from ..models.moments import Moments, added, combine
-from .alignment import align, consensus, hardened, matching, renamed, votes
+from .alignment import align, consensus, hardened, matching, renamed, tally_votes, votes
 from .runs import Run
 
 # Two tables dispute a node if they give it different labels, and this share of its membership
@@ -33,7 +33,7 @@ class _Set:
 
     def __init__(self, ballots: list[sparse.csr_array], named: int) -> None:
         self._names, self._named = consensus(ballots, named), named
-        self._majority = hardened(sum(map(renamed, ballots, self._names)))
+        self._majority = hardened(tally_votes(ballots, self._names))
 
     def names(self, at: int, ballot: sparse.csr_array) -> Array:
         """Return the new names for the chain that is number ``at`` in this set."""
