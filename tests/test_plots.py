@@ -148,9 +148,9 @@ def test_the_layout_keeps_each_community_together():
 
 @pytest.fixture(scope="module")
 def torn():
-    """Node 11 is surely in two cliques; node "?" has one edge to each."""
+    """Node 11 is surely in two cliques; node "?" is linked to it alone."""
     graph = sharing_cliques()
-    graph.add_edges_from([("?", 0), ("?", 22)])
+    graph.add_edge("?", 11)
     return cosine_mixed_membership(graph, 2, seed=0)
 
 
@@ -174,9 +174,10 @@ def test_the_uncertainty_plot_shows_what_stays_and_where_the_rest_goes(torn):
         sure = np.mean([torn.hard.probability[node] for node in members])
         assert stay[k].get_width() == pytest.approx(sure)
         assert second[k].get_width() + rest[k].get_width() == pytest.approx(1 - sure)
-    [piece] = leaving[0]
-    assert piece.get_width() == pytest.approx(rest[0].get_width())
-    assert piece.get_facecolor()[:3] == tuple(rgb(1))
+    k = torn.hard.labels["?"]
+    [piece] = next(bar for bar in leaving if bar[0].get_center()[1] == k)
+    assert piece.get_width() == pytest.approx(rest[k].get_width())
+    assert piece.get_facecolor()[:3] == tuple(rgb(1 - k))
     with pytest.raises(ValueError, match="no probabilities"):
         cosine_mixed_membership(barbell(), method="map").plot("uncertainty")
 

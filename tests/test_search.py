@@ -180,8 +180,9 @@ def test_the_best_of_the_attempts_is_kept():
     graph, seen = nx.gnm_random_graph(200, 600, seed=0), []
 
     def run(tasks):
-        seen.extend(task(lambda _: None) for task in tasks)
-        return seen
+        outcomes = [task(lambda _: None) for task in tasks]
+        seen.extend(each for each in outcomes if hasattr(each, "merit"))
+        return outcomes
 
     request = Request(4, search_budget, np.random.SeedSequence, run)
     start = find_start(read_graph(graph), [], request)

@@ -11,7 +11,7 @@ from scipy import sparse, special, stats
 
 from nx_cosine_mm.models.features import make_features, no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
-from nx_cosine_mm.models.sparse import moves
+from nx_cosine_mm.models.sparse import changes, moves
 from nx_cosine_mm.models.sparse.chain import Problem, SparseChain, initial_state
 from nx_cosine_mm.models.sparse.changes import accept_proposal, focus_on, posterior_change, release
 from nx_cosine_mm.models.sparse.moves import Repeats
@@ -196,7 +196,11 @@ def test_the_stated_posterior_is_the_sum_of_scipys_densities(mixed_chain):
     assert np.ptp(gaps) < 1e-4  # They differ by a constant.
 
 
-def test_each_incremental_change_is_a_change_in_the_stated_posterior(mixed_chain):
+@pytest.mark.parametrize("columns", [2, changes.COLUMNS])  # With 2, communities share columns.
+def test_each_incremental_change_is_a_change_in_the_stated_posterior(
+    mixed_chain, columns, monkeypatch
+):
+    monkeypatch.setattr(changes, "COLUMNS", columns)
     *_, chain, multigraph, features = mixed_chain
     state, seen, rng = chain.state, set(), np.random.default_rng(0)
     kinds = [moves._propose_swap, moves._propose_jump, moves._propose_shift]

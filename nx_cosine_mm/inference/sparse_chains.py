@@ -66,18 +66,7 @@ def sample_sparse(start: Start, problem: Problem, settings: Settings, workers: W
 
     The result is the one that the final schedule gives when it is asked for outright.
     """
-    shared = (
-        budgets.chain_effort(start.graph),
-        np.random.default_rng(settings.stream(Stream.EMBEDDING)),
-    )
-    if problem.memberships is None:
-        start = start._replace(
-            points=workers.run("Searching", [partial(start.embedding, *shared)])[0]
-        )
-    else:
-        start = start._replace(
-            merit=workers.run("Searching", [partial(start.best_merit, *shared)])[0]
-        )
+    start = _prepared(start, settings, workers)
     job, pool, outcomes = _first_chains(start, problem, settings, workers)
     modes = tuple(each.run.moments.mode() for each in outcomes)
     notes, held = [each.note for each in outcomes], len(outcomes)
@@ -98,6 +87,17 @@ def sample_sparse(start: Start, problem: Problem, settings: Settings, workers: W
         modes,
         merit=max(note.merit for note in notes),
     )
+
+
+def _prepared(start: Start, settings: Settings, workers: Workers) -> Start:
+    """Work out once what all chains need: an embedding, or the merit of the user's start."""
+    effort = budgets.chain_effort(start.graph)
+    rng = np.random.default_rng(settings.stream(Stream.EMBEDDING))
+    if start.memberships is None:
+        [points] = workers.run("Searching", [partial(start.embedding, effort, rng)])
+        return start._replace(points=points)
+    [merit] = workers.run("Searching", [partial(start.best_merit, effort, rng)])
+    return start._replace(merit=merit)
 
 
 def _first_chains(

@@ -11,8 +11,9 @@ _DOUBT = 0.75  # Below this probability, a label is wrong in more than one draw 
 
 
 def bridges(record: Record) -> Array:
-    """Return whether the default cover puts each node in several communities."""
-    return node_columns(record)["n_communities"] > 1
+    """Return whether each node is in several sets of the cover, and more likely mixed than not."""
+    columns = node_columns(record)
+    return (columns["n_communities"] > 1) & (columns.get("mixed", 1) > 0.5)
 
 
 def doubtful(record: Record) -> Array:

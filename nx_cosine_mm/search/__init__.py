@@ -6,7 +6,8 @@ is the only way in.
 """
 
 from .attempts import Effort
+from .finding import find_start
 from .request import Budget, Request
-from .start import Start, find_start
+from .start import Start
 
 __all__ = ["Budget", "Effort", "Request", "Start", "find_start"]

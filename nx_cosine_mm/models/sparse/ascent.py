@@ -15,9 +15,9 @@ from ..moments import Moments
 from ..neighbours import new_links
 from .chain import Problem, parameter_table
 from .expectation import expect, log_prior_of_logarithms, maximise
-from .parameters import new_statistics
 from .posterior import LEARN
 from .state import State, as_point
+from .statistics import new_statistics
 from .trials import sweep_trials
 
 # The share of mixed nodes that is assumed at first. A node in many communities has few edges to

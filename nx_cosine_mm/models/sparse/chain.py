@@ -12,8 +12,9 @@ from ..features import Features
 from ..moments import Moments
 from ..multigraph import Multigraph
 from .moves import Repeats, sweep_nodes
-from .parameters import Statistics, new_statistics, update_parameters
+from .parameters import update_parameters
 from .state import MAX_MEMBERSHIPS, State, pure_state
+from .statistics import Statistics, new_statistics
 from .tally import Tally, new_tally, record, tally_moments
 
 _BLOCK_WORK = 2_000_000  # A few hundredths of a second, after which Ctrl-C is seen.

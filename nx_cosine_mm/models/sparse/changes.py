@@ -27,9 +27,9 @@ def focus_on(graph: Multigraph, state: State, i: int) -> None:
     focus, scratch, communities, mixed = state.focus, state.scratch, 0, 0
     for at in range(graph.indptr[i], graph.indptr[i + 1]):  # With no branch to be mispredicted.
         j = graph.indices[at]
-        k = focus.communities[communities] = state.pure_label[j] + (state.pure_label[j] < 0) * (
-            state.h + 1
-        )
+        k = state.pure_label[j]
+        k += (k < 0) * (state.h + 1)  # The last row of the scratch space takes the mixed ones.
+        focus.communities[communities] = k
         communities += scratch[k, _PURE_NEIGHBOURS] == 0
         scratch[k, _PURE_NEIGHBOURS] += 1
         scratch[k, PURE_EDGES] += graph.counts[at]
@@ -119,9 +119,8 @@ def _node_score(graph: Multigraph, state: State, i: int, row: int) -> float:
             score += state.scratch[k, PURE_EDGES] * math.log(1 + rate)
         column = _column(state, k)
         for at in range(mixed):
-            focus.ratios[at] = (focus.ratios[at] if slot else 1.0) + rate * focus.columns[
-                column, at
-            ]
+            before = focus.ratios[at] if slot else 1.0
+            focus.ratios[at] = before + rate * focus.columns[column, at]
     return score + _log_ratios(focus) if mixed else score
 
 

@@ -12,9 +12,9 @@ from scipy.special import comb
 from ..._numba import helper, kernel, wide
 from ..multigraph import Multigraph
 from .changes import RATE, log_prior
-from .parameters import Statistics, count_exposures, shared_rate, spread_rates
 from .posterior import LEARN, PROPORTION_PRIOR
 from .state import State
+from .statistics import Statistics, count_exposures, shared_rate, spread_rates
 from .trials import log_width
 
 
