@@ -19,6 +19,9 @@ _LEAST_PERCENT = 15  # Of a node's edges, for `principled` to put it in a commun
 _RESOLUTIONS_TRIED = 20  # Enough to bracket any h, and then to narrow it to a percent.
 # Leiden's count leaves out the crumbs: under 3 nodes, or under a twentieth of an equal share.
 _CRUMB_NODES, _CRUMB_SHARE = 3, 1 / 20
+_SHATTERED = (
+    0.1  # With this share of the nodes in crumbs the resolution is too high, whatever the count.
+)
 
 
 def _weight(task: Task) -> str | None:
@@ -118,12 +121,14 @@ def _leiden_at_h(task: Task, seed: int) -> Callable[[], Any]:
         for _ in range(_RESOLUTIONS_TRIED):
             found = graph.community_leiden("modularity", weights=weights, resolution=resolution)
             sizes = np.array(found.sizes())
-            count = np.count_nonzero(sizes >= least)
-            tried.append((abs(count - h), found.membership))
-            if count == h:
+            count, crumbs = (
+                np.count_nonzero(sizes >= least),
+                sizes[sizes < least].sum() / sizes.sum(),
+            )
+            tried.append((abs(count - h) / h + crumbs, found.membership))
+            if count == h and crumbs < _SHATTERED:
                 break
-            # Too few can also mean that most nodes are in crumbs already.
-            is_coarse = count < h and 2 * sizes[sizes >= least].sum() > task.network.n
+            is_coarse = count < h and crumbs < _SHATTERED
             low, high = (resolution, high) if is_coarse else (low, resolution)
             resolution = min(2 * low, (low + high) / 2) if low else high / 2
         return min(tried, key=lambda each: each[0])[1]
