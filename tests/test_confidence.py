@@ -139,7 +139,7 @@ def test_chains_beyond_those_held_in_memory_are_pooled_alike(monkeypatch):
     whole = cosine_mixed_membership(graph, 3, **options)
     monkeypatch.setattr(budgets, "HELD_NODES", 0)
     streamed = cosine_mixed_membership(graph, 3, **options)
-    assert len(streamed._record.modes) == 8
+    assert len(streamed._record.modes) == 4
     assert np.allclose(streamed.fuzzy.matrix, whole.fuzzy.matrix)
     assert np.array_equal(streamed.diagnostics.traces, whole.diagnostics.traces)
     assert streamed.diagnostics.mc_error == pytest.approx(whole.diagnostics.mc_error)

@@ -116,6 +116,7 @@ def canonical_rows(nodes: Sequence[Any]) -> Array:
 
 def adjacency_matrix(n: int, tails: Array, heads: Array, weights: Array) -> sparse.csr_array:
     """Return the matrix of the given arcs, less loops and arcs of weight zero."""
+    tails, heads = (ends.astype(np.int32, copy=False) for ends in (tails, heads))  # To save memory.
     keep = (tails != heads) & (weights > 0)
     if not keep.all():
         tails, heads, weights = tails[keep], heads[keep], weights[keep]

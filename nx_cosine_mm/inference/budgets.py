@@ -51,6 +51,7 @@ ANCHOR_SWEEPS, ANCHOR_SWEEPS_IF_LARGE = 20, 4  # Each sweep gives a probability,
 SAMPLING_WORK = 500_000_000  # Of all chains together, beyond which a run is not extended.
 MOST_CHAINS, MOST_SWEEPS = 128, 1600  # On a small graph, more would change nothing that is read.
 HELD_NODES = 4_000_000  # Of nodes times chains in memory at once. Further chains are only added up.
+FEWEST_HELD = 4  # Enough for a majority to name the communities by.
 
 # The optimiser. Its steps shrink so that the weights end within a few percent of their best.
 FEW_SWEEPS_WORK = 1_000_000  # Above this, nodes get one chance to gain communities.
@@ -99,7 +100,7 @@ def first_schedule(graph: Multigraph) -> Schedule:
 
 def held_chains(graph: Multigraph) -> int:
     """Return how many chains are run and aligned together."""
-    return max(FIRST_IF_LARGE.chains, HELD_NODES // graph.n)
+    return max(FEWEST_HELD, HELD_NODES // graph.n)
 
 
 def longer(schedule: Schedule, graph: Multigraph) -> Schedule | None:

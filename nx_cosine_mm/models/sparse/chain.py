@@ -97,11 +97,9 @@ class SparseChain:
 
     def take_moments(self) -> Moments:
         """Return the means of the tallied draws, and start a new tally."""
-        tally = self._tally
+        tally, self._tally = self._tally, new_tally(self.state.n, self.state.h)  # Frees its memory.
         table = parameter_table(tally.rates, tally.proportions) / tally.proportions.sum()
-        moments = tally_moments(tally, table)
-        tally.used[:] = tally.rates[:] = tally.proportions[:] = 0
-        return moments
+        return tally_moments(tally, table)
 
     def _advance(self, trace: Array, keep: bool) -> tuple[int, int]:
         graph, features = self._problem[:2]
