@@ -41,7 +41,7 @@ def _announce_compiling() -> None:
     """Explain the wait, once in a process."""
     from tqdm import tqdm
 
-    message = "nx_cosine_mm is compiling for this machine. It takes about 20 s, and is then cached."
+    message = "nx_cosine_mm is compiling for this machine. It takes about half a minute, once."
     tqdm.write(message, file=sys.stderr)
 
 
