@@ -17,7 +17,11 @@ def shared():
 
 @pytest.fixture(
     scope="session",
-    params=[{}, {"method": "map"}, {"model": "paper", "burn_in": 500, "draws": 500}],
+    params=[
+        {"chains": 6, "draws": 30},
+        {"method": "map"},
+        {"model": "paper", "burn_in": 500, "draws": 500},
+    ],
     ids=["sparse-mcmc", "sparse-map", "paper-mcmc"],
 )
 def fit(request):

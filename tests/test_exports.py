@@ -41,11 +41,15 @@ def test_the_table_tells_a_bridge_from_a_doubtful_node(bridged):
     assert long.probability.min() > 0.9 > 0.6 > long.membership.max()
 
 
-def test_the_summary_names_the_surest_and_the_least_sure():
+def test_the_summary_leads_with_sizes_sureness_and_typical_members():
     graph = nx.relabel_nodes(sharing_cliques(), {11: "bridge"})
     html = cosine_mixed_membership(graph, 2, seed=0)._repr_html_()
-    *_, surest, least_sure = re.findall("<td>(.*?)</td>", html)[:5]
-    assert (least_sure, "bridge" in surest) == ("bridge", False)
+    _, size, sure, in_doubt, bridges, typical = re.findall("<td[^>]*>(.*?)</td>", html)[:6]
+    assert (size, in_doubt, bridges) == ("12", "0", "1")
+    assert re.search(r" 9\d%", sure)
+    assert len(typical.split(", ")) == 4
+    assert "bridge" not in typical
+    assert html.index("<table") < html.index("sparse model")
 
 
 @pytest.mark.parametrize("form", ["graphml", "gexf"])

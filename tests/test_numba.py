@@ -56,7 +56,7 @@ def test_the_digest_covers_every_file_that_is_compiled():
     compiled = {
         path.relative_to(package).parts[0]
         for path in package.rglob("*.py")
-        if re.search(r"^@(kernel|helper)|intrinsic\(", path.read_text(encoding="utf-8"), re.M)
+        if re.search(r"^@(kernel|helper|lower_builtin)", path.read_text(encoding="utf-8"), re.M)
     }
     assert compiled == set(caching.COMPILED)
 

@@ -97,9 +97,13 @@ class SparseChain:
 
     def take_moments(self) -> Moments:
         """Return the means of the tallied draws, and start a new tally."""
-        tally, self._tally = self._tally, new_tally(self.state.n, self.state.h)  # Frees its memory.
-        table = parameter_table(tally.rates, tally.proportions) / tally.proportions.sum()
-        return tally_moments(tally, table)
+        rates, proportions = self._tally.rates, self._tally.proportions
+        moments = tally_moments(
+            self._tally, parameter_table(rates, proportions) / proportions.sum()
+        )
+        del self._tally  # A new one takes no memory until it is written to.
+        self._tally = new_tally(self.state.n, self.state.h)
+        return moments
 
     def _advance(self, trace: Array, keep: bool) -> tuple[int, int]:
         graph, features = self._problem[:2]
