@@ -88,7 +88,7 @@ def test_an_isolated_node_keeps_the_prior_and_is_in_no_cover(method):
     graph = nx.disjoint_union(nx.random_regular_graph(20, 300, seed=0), nx.complete_graph(20))
     graph.add_node("alone")
     result = cosine_mixed_membership(graph, 2, method=method, seed=0)
-    assert result.fuzzy["alone"] == pytest.approx({0: 400 / 520, 1: 120 / 520}, abs=0.01)
+    assert result.fuzzy["alone"] == pytest.approx({0: 300 / 320, 1: 20 / 320}, abs=0.01)
     assert "alone" not in set().union(*result.cover(), *result.cover(0.1))
 
 

@@ -139,10 +139,10 @@ def test_covers_get_cover_scores():
 
 def test_calibration_error():
     halves = [sorted(side) for side in SIDES]
-    confidence = np.array([0.75] * 5 + [0.95] * 15)
-    assert scores(halves, Outcome(halves[::-1], None, confidence))["calibration"] == pytest.approx(
-        0.1
-    )
+    probability = np.array([0.75] * 5 + [0.95] * 15)
+    assert scores(halves, Outcome(halves[::-1], probability=probability))[
+        "calibration"
+    ] == pytest.approx(0.1)
 
 
 @pytest.fixture
@@ -232,7 +232,7 @@ def test_the_command_line_reports_bad_data_before_any_work(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
-    ("suite", "groups"), [(paper, 1), (planted, 7), (real, 3), (speed, 5), (huge, 1)]
+    ("suite", "groups"), [(paper, 1), (planted, 9), (real, 3), (speed, 5), (huge, 1)]
 )
 def test_every_suite_builds_its_cases(suite, groups):
     cases = list(suite.cases([], quick=True))

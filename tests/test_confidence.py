@@ -1,6 +1,7 @@
 """Confidence that holds under another seed, and runs that last until it does."""
 
 import pickle
+import re
 import warnings
 
 import networkx as nx
@@ -12,10 +13,17 @@ from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm.benchmark.stability import relabelled_nodes
 from nx_cosine_mm.benchmark.synthetic import planted
 from nx_cosine_mm.inference import budgets
+from nx_cosine_mm.inference.extending import is_worth_lengthening, is_worth_widening
+from nx_cosine_mm.models.multigraph import make_multigraph
 
 
 def lengths(result):
     return {name: result.method_parameters[name] for name in ("chains", "burn_in", "draws")}
+
+
+def advice_in(caught):
+    [message] = (str(each.message) for each in caught if each.category is ConvergenceWarning)
+    return {name: int(n) for name, n in re.findall(r"(chains|burn_in|draws)=(\d+)", message)}
 
 
 @pytest.fixture(scope="module")
@@ -118,20 +126,51 @@ def test_a_noisy_run_gets_more_chains_and_equals_one_asked_for_outright(monkeypa
 @pytest.mark.filterwarnings("ignore:Only")
 def test_given_lengths_are_obeyed_with_one_warning(hasty):
     given = {"chains": 12, "burn_in": 0, "draws": 4}
-    with pytest.warns(ConvergenceWarning, match="Try burn_in=16") as caught:
+    with pytest.warns(ConvergenceWarning, match="have not settled") as caught:
         result = cosine_mixed_membership(OVERLAPPING, 8, seed=0, **given)
     assert [each.category for each in caught].count(ConvergenceWarning) == 1
     assert lengths(result) == given
     assert result.diagnostics.traces.shape == (12, 4)
+    advised = cosine_mixed_membership(OVERLAPPING, 8, seed=0, **given | advice_in(caught))
+    assert advised.diagnostics.converged
 
 
-def test_a_spent_budget_ends_the_run_with_a_warning(monkeypatch):
+def test_a_long_burn_in_gets_as_many_draws_to_show_a_trend_in():
+    assert (
+        lengths(cosine_mixed_membership(sharing_cliques(), 2, burn_in=200, seed=0))["draws"] == 200
+    )
+
+
+def test_a_dense_graph_that_still_climbs_warns_and_is_not_extended_in_vain(shared):
+    graph = nx.read_edgelist(shared / "data/email-eu-core/edges.tsv", nodetype=int)
+    with pytest.warns(ConvergenceWarning, match="have not settled"):
+        result = cosine_mixed_membership(
+            graph.subgraph(nx.node_connected_component(graph, 0)), 42, seed=0
+        )
+    assert lengths(result)["burn_in"] <= 30
+    first, second = np.split(result.diagnostics.traces, 2, axis=1)
+    assert (second.mean(axis=1) > first.mean(axis=1)).mean() > 0.8
+
+
+@pytest.mark.parametrize(
+    ("drift", "factor", "worth"), [(0.01, 1, False), (0.02, 1.5, True), (5, 100, False)]
+)
+def test_a_run_is_extended_only_if_it_needs_to_be_and_could_then_converge(drift, factor, worth):
+    graph = make_multigraph(OVERLAPPING, directed=False)
+    assert is_worth_lengthening(budgets.FIRST, drift, drift, graph) == worth
+    assert is_worth_lengthening(budgets.FIRST, drift, 0, graph) == (drift > 0.01)
+    assert is_worth_widening(budgets.FIRST, factor, graph) == worth
+
+
+def test_a_spent_budget_ends_the_run_with_advice_that_suffices(monkeypatch):
     monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
     monkeypatch.setattr(budgets, "SAMPLING_WORK", 0)
-    with pytest.warns(ConvergenceWarning, match="Monte Carlo error .* Try chains=8"):
-        result = cosine_mixed_membership(planted(300, 3, 8, 0.55, seed=0)[0], 3, seed=0)
+    graph = planted(300, 3, 8, 0.5, seed=0)[0]
+    with pytest.warns(ConvergenceWarning, match="Monte Carlo error .* Try .*chains=") as caught:
+        result = cosine_mixed_membership(graph, 3, seed=0)
     assert not result.diagnostics.converged
     assert np.shape(result.diagnostics.traces) == (2, 30)
+    assert cosine_mixed_membership(graph, 3, seed=0, **advice_in(caught)).diagnostics.converged
 
 
 def test_chains_beyond_those_held_in_memory_are_pooled_alike(monkeypatch):

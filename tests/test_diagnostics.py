@@ -10,10 +10,12 @@ from scipy.signal import lfilter
 from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm.inference import alignment
 from nx_cosine_mm.inference.alignment import align
+from nx_cosine_mm.inference.budgets import Schedule
 from nx_cosine_mm.inference.diagnostics import diagnose as diagnose_courses
 from nx_cosine_mm.inference.mixing import effective_sample_size, split_rhat
 from nx_cosine_mm.inference.pooling import Pool, agreements, pool_best_mode
 from nx_cosine_mm.inference.runs import summarise
+from nx_cosine_mm.inference.trends import Course, drift
 from nx_cosine_mm.models.moments import Moments
 
 with warnings.catch_warnings(action="ignore"):
@@ -24,11 +26,10 @@ def moments_of(draws):
     """Moments from an array of draws by nodes by communities."""
     mean, square = draws.mean(axis=0), (draws**2).mean(axis=0)
     rows, columns = np.nonzero(mean)
+    dominant = draws == draws.max(axis=2, keepdims=True)
+    shares = [each.mean(axis=0) for each in (draws > 0, dominant, dominant & (draws < 1))]
     values = np.column_stack(
-        [
-            table[rows, columns]
-            for table in (mean, square, (draws > 0).mean(axis=0), mean, mean, mean)
-        ]
+        [table[rows, columns] for table in (mean, square, shares[0], mean, *shares[1:])]
     )
     return Moments(rows, columns, values, np.tile(np.arange(mean.shape[1], dtype=float), (3, 1)))
 
@@ -38,12 +39,14 @@ def pool_all(runs):
 
 
 def diagnose(runs, pooled, draws):
-    return diagnose_courses([run.course for run in runs], pooled, draws)
+    return diagnose_courses(
+        [run.course for run in runs], pooled, Schedule(len(runs), draws // 2, draws)
+    )
 
 
-def run_of(draws, level=0.0):
+def run_of(draws, level=0.0, seed=0):
     half = len(draws) // 2
-    trace = level + np.random.default_rng(0).normal(size=len(draws))
+    trace = level + np.random.default_rng(seed).normal(size=len(draws))
     return summarise([moments_of(draws[:half]), moments_of(draws[half:])], [half, half], trace, 0.5)
 
 
@@ -113,7 +116,9 @@ def two_modes(chains, doubtful, share=0.25):
     for chain in range(chains):
         labels = np.arange(100) // 50
         labels[:doubtful] = chain // 2 < share * chains / 2
-        runs.append(run_of(np.eye(2)[rng.permutation(2)][np.tile(labels, (10, 1))], 50.0 * chain))
+        runs.append(
+            run_of(np.eye(2)[rng.permutation(2)][np.tile(labels, (10, 1))], 50.0 * chain, chain)
+        )
     return runs
 
 
@@ -148,7 +153,29 @@ def test_chains_that_all_drift_alike_have_not_converged():
     runs = [run_of(draws)] * 8
     diagnostics = diagnose(runs, pool_all(runs), 10)
     assert diagnostics.mc_error == pytest.approx(0, abs=1e-6)
-    assert (diagnostics.drift, diagnostics.converged) == (pytest.approx(0.1), False)
+    # The root of the share of mixed nodes, from sweep 7.5 to sweep 12.5.
+    assert diagnostics.drift == pytest.approx(0.1**0.5 / np.log2(12.5 / 7.5))
+    assert not diagnostics.converged
+
+
+@pytest.mark.parametrize("chains", [2, 16])
+@pytest.mark.parametrize(("rise", "converged"), [(0, True), (10, False), (-10, False)])
+def test_a_trend_in_the_log_likelihood_alone_is_seen(chains, rise, converged):
+    draws = np.eye(2)[np.tile(np.arange(100) // 50, (40, 1))]
+    runs = [run_of(draws, 50 * at + np.linspace(0, rise, 40), at) for at in range(chains)]
+    assert diagnose(runs, pool_all(runs), 40).converged == converged
+
+
+def test_noise_is_seldom_taken_for_a_trend():
+    rng, alarms = np.random.default_rng(0), 0
+    for _ in range(200):
+        traces = lfilter([1], [1, -0.9], rng.normal(size=(16, 70)))[:, 50:]
+        changes = traces[:, 10:].mean(axis=1) - traces[:, :10].mean(axis=1)
+        courses = [
+            Course(trace, [change], 0.5) for trace, change in zip(traces, changes, strict=True)
+        ]
+        alarms += drift(courses, 1, 50, 20) > 0
+    assert alarms <= 6
 
 
 def test_too_few_draws_claim_nothing():

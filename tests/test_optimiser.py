@@ -74,9 +74,9 @@ def test_the_trace_is_the_stated_posterior_with_laplaces_widths():
         trace = ascend(problem, state, [Sweep(1.3, True)] * sweeps, lambda _: None)
         point = as_point(state)
         widths = sum((state.size[i] - 1) * log_width(multigraph, state, i) for i in range(200))
-        pure, *mixed = point.shares
+        pure, *mixed = point.parameters.shares
         # The Jacobian that takes the parameters to their logarithms.
-        jacobian = np.log([*state.rates, *point.proportions, pure, 1 - pure]).sum()
+        jacobian = np.log([*state.rates, *state.proportions, pure, 1 - pure]).sum()
         jacobian += np.log(np.divide(mixed, 1 - pure)).sum()
         stated = log_posterior(multigraph, problem.features, problem.alpha, point)
         gaps.append(trace[-1] - stated - widths - jacobian)

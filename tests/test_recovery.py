@@ -4,13 +4,15 @@ import warnings
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import ami, as_sets, sharing_cliques
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import roc_auc_score
 
 from nx_cosine_mm import cosine_mixed_membership
-from nx_cosine_mm.benchmark.synthetic import BLOCK_MODELS, block_model, planted
+from nx_cosine_mm.benchmark.stability import relabelled_nodes
+from nx_cosine_mm.benchmark.synthetic import BLOCK_MODELS, block_model, from_the_model, planted
 
 both_methods = pytest.mark.parametrize("method", ["mcmc", "map"])
 
@@ -27,19 +29,13 @@ def test_the_papers_block_models_with_h_unknown_and_no_warning(name, method):
 
 @both_methods
 def test_graded_memberships_drawn_from_the_model(method):
-    rng, n, h = np.random.default_rng(0), 300, 4
-    weights = np.eye(h)[np.arange(n) % h]
-    for i in range(100):
-        weights[i] = 0
-        weights[i, rng.choice(h, 2, replace=False)] = rng.dirichlet([4, 4])
-    units = weights / np.linalg.norm(weights, axis=1, keepdims=True)
-    counts = np.triu(rng.poisson(0.01 + 0.8 * units @ units.T), 1)
-    result = cosine_mixed_membership(counts + counts.T, h, method=method, seed=0)
+    graph, weights = from_the_model([150] * 4, 60, 0.05, 1 / 3, seed=0)
+    result = cosine_mixed_membership(graph, 4, method=method, seed=0)
     order = linear_sum_assignment(weights.T @ result.fuzzy.matrix, maximize=True)[1]
     found, mixed = result.fuzzy.matrix[:, order], (weights > 0) & (weights < 1)
     assert np.corrcoef(found[mixed], weights[mixed])[0, 1] > 0.85
     assert np.abs(found - weights)[mixed].mean() < 0.5 * np.abs(0.5 - weights[mixed]).mean()
-    assert found[100:].max(axis=1).mean() > 0.98
+    assert found[~mixed.any(axis=1)].max(axis=1).mean() > 0.98
     if method == "mcmc":
         assert np.mean((np.abs(found - weights) < 2 * result.fuzzy.std[:, order])[mixed]) > 0.85
 
@@ -95,12 +91,27 @@ def test_communities_are_not_spent_on_unions_of_groups(h, method):
     assert ami(result, graph.graph["partition"]) > 0.95
 
 
+def test_anchors_do_not_make_mixed_nodes_sure():
+    tables = []
+    for seed in range(4):
+        graph, weights = from_the_model([100] * 4, 40, 0.1, 0.4, seed)
+        result = cosine_mixed_membership(graph, 4, seed=seed)
+        assert result.diagnostics.anchored > 0.75  # So most of the mixed nodes are anchors too.
+        table = result.to_pandas()
+        table["right"] = ~relabelled_nodes(table.community.to_numpy(), weights.argmax(axis=1))
+        tables.append(table[weights.max(axis=1) < 1])
+    mixed = pd.concat(tables)
+    assert mixed.probability.mean() == pytest.approx(mixed.right.mean(), abs=0.03)
+    assert (mixed.probability >= 0.95).mean() > 0.25
+    assert mixed.right[mixed.probability >= 0.95].mean() >= 0.95
+
+
 def test_confidence_is_calibrated_near_the_detection_limit():
     graph, truth = planted(3000, 5, 8, 0.55, seed=0)
     result = cosine_mixed_membership(graph, 5, seed=0)
     right = sum(max(len(found & set(true)) for true in truth) for found in result.hard) / 3000
     assert ami(result, truth) > 0.44
-    assert result.fuzzy.matrix.max(axis=1).mean() == pytest.approx(right, abs=0.03)
+    assert result.to_pandas().probability.mean() == pytest.approx(right, abs=0.03)
 
 
 @both_methods

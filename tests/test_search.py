@@ -1,4 +1,4 @@
-"""The search's bookkeeping against recomputation, and its evidence against quadrature."""
+"""The search's bookkeeping against recomputation, and its score against enumeration."""
 
 import math
 from itertools import product
@@ -6,7 +6,7 @@ from itertools import product
 import networkx as nx
 import numpy as np
 import pytest
-from scipy import integrate, sparse, special, stats
+from scipy import sparse, special, stats
 
 from nx_cosine_mm.graphs.read import read_graph
 from nx_cosine_mm.inference.budgets import search_budget
@@ -19,13 +19,11 @@ from nx_cosine_mm.search.affinity import log_affinity
 from nx_cosine_mm.search.attempts import Effort, Search
 from nx_cosine_mm.search.blocks import contract
 from nx_cosine_mm.search.evidence import (
-    _CONCENTRATIONS,
+    Scoring,
+    background,
     evidence_of,
-    joint_evidence,
+    evidence_with,
     log_evidence,
-    log_marginal_likelihood,
-    log_partition_prior,
-    scoring,
 )
 from nx_cosine_mm.search.merges import merge_to
 from nx_cosine_mm.search.moves import Mover
@@ -50,41 +48,6 @@ def test_log_gamma():
     assert np.allclose([log_gamma(x) for x in points], special.gammaln(points), 1e-13, 1e-10)
 
 
-def test_evidence_is_the_integral_over_the_rates():
-    graph, labels = nx.barbell_graph(3, 0), np.array([0, 0, 0, 1, 1, 1], np.int32)
-    expected = 0.0
-    for part, mean in [({0}, 2), ({1}, 2), ({0, 1}, 1)]:
-        pairs = [(i, j) for i in graph for j in range(i) if {labels[i], labels[j]} == part]
-        count = sum(graph.has_edge(*pair) for pair in pairs)
-        exposure = sum(graph.degree[i] * graph.degree[j] / 14 for i, j in pairs)
-        integral, _ = integrate.quad(
-            lambda r, c, x, m: r**c * math.exp(-r * x - r / m) / m,
-            0,
-            np.inf,
-            args=(count, exposure, mean),
-        )
-        expected += math.log(integral)
-    assert log_marginal_likelihood(block_totals(multigraph_of(graph), labels, 2)) == pytest.approx(
-        expected
-    )
-
-
-@pytest.mark.parametrize("h", [1, 2, 3, 4])
-def test_the_size_prior_sums_to_one_over_the_partitions_of_a_tiny_graph(h):
-    every = [np.bincount(labels) for labels in product(range(h), repeat=6) if len(set(labels)) == h]
-    priors = np.exp([log_partition_prior(sizes) for sizes in every]) / math.factorial(h)
-    assert priors.sum() == pytest.approx(1)
-
-
-def test_the_size_prior_is_a_mixture_of_dirichlet_multinomials():
-    sizes = np.array([9, 3, 1, 1])
-    of_sizes = [stats.dirichlet_multinomial.pmf(sizes - 1, [c] * 4, 10) for c in _CONCENTRATIONS]
-    labellings = math.factorial(14) / special.factorial(sizes).prod()
-    assert log_partition_prior(sizes) == pytest.approx(
-        math.log(np.mean(of_sizes) * 24 / labellings)
-    )
-
-
 def test_gibbs_sweeps_draw_from_the_evidence():
     graph = nx.disjoint_union(nx.complete_graph(7), nx.complete_graph(5))
     graph.add_edges_from([(12, 0), (12, 7), (13, 1), (13, 2), (13, 8)])
@@ -102,6 +65,9 @@ def test_gibbs_sweeps_draw_from_the_evidence():
 def test_the_mean_field_term_is_near_the_sum_over_all_partitions_nearby():
     graph = nx.disjoint_union(nx.complete_graph(6), nx.complete_graph(6))
     graph.add_edges_from([(12, 0), (12, 6), (13, 1), (13, 7)])  # Two nodes in doubt.
+    graph.edges[2, 3]["weight"] = graph.edges[8, 9]["weight"] = (
+        1.01  # Or each would spoil a clique.
+    )
     multigraph, best = multigraph_of(graph), np.array([0] * 6 + [1] * 6 + [0, 1], np.int32)
 
     def evidence(labels):
@@ -150,9 +116,14 @@ def test_contraction_and_merging_equal_recomputation(multigraph):
     between = members.T @ multigraph.matrix() @ members * (1 - np.eye(8))
     assert np.allclose(coarse.matrix().toarray(), between)
     assert np.allclose(coarse.stats, block_totals(multigraph, labels, 8))
-    settings, merged = scoring(coarse.stats, 4.0), block_totals(multigraph, labels // 2, 4)
-    joint = joint_evidence(coarse.stats, 0, coarse.stats, 1, between[0, 1], settings)
+    settings, merged = (
+        Scoring(background(coarse.stats), 8, 4.0),
+        block_totals(multigraph, labels // 2, 4),
+    )
+    joint = evidence_with(coarse.stats, 0, coarse.stats, 1, between[0, 1], 1.0, settings)
     assert joint == pytest.approx(evidence_of(merged, 0, settings))
+    left = evidence_with(merged, 0, coarse.stats, 1, -between[0, 1], -1.0, settings)
+    assert left == pytest.approx(evidence_of(coarse.stats, 0, settings))
 
 
 def test_a_split_and_a_merge_mend_what_single_moves_cannot():
@@ -172,7 +143,7 @@ def test_a_split_and_a_merge_mend_what_single_moves_cannot():
 def test_merging_reaches_h_around_a_hub_and_across_components(graph):
     adjacency = sparse.csr_array(nx.to_scipy_sparse_array(graph, dtype=float))
     assert set(
-        merge_to(make_multigraph(adjacency, directed=False), 3, 0, np.random.default_rng(0))
+        merge_to(make_multigraph(adjacency, directed=False), 3, False, np.random.default_rng(0))
     ) == {0, 1, 2}
 
 

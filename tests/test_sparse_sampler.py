@@ -1,7 +1,7 @@
 """The sparse model's sampler against a plain NumPy statement of its posterior."""
 
 import math
-from functools import cache
+from functools import cache, partial
 from itertools import combinations
 
 import numpy as np
@@ -10,14 +10,17 @@ from helpers import z_scores
 from scipy import sparse, special, stats
 
 from nx_cosine_mm.models.features import make_features, no_features
+from nx_cosine_mm.models.moments import DOMINANT
 from nx_cosine_mm.models.multigraph import make_multigraph
+from nx_cosine_mm.models.priors import CONCENTRATIONS
 from nx_cosine_mm.models.sparse import changes, moves
 from nx_cosine_mm.models.sparse.chain import Problem, SparseChain, initial_state
 from nx_cosine_mm.models.sparse.changes import accept_proposal, focus_on, posterior_change, release
 from nx_cosine_mm.models.sparse.moves import Repeats
-from nx_cosine_mm.models.sparse.posterior import LEARN, PROPORTION_PRIOR, log_posterior
+from nx_cosine_mm.models.sparse.posterior import LEARN, log_posterior
 from nx_cosine_mm.models.sparse.state import as_point, close_proposal
-from nx_cosine_mm.models.sparse.tally import new_tally, record, tally_moments
+from nx_cosine_mm.models.sparse.suggestions import close_table, open_table
+from nx_cosine_mm.models.sparse.tally import new_tally, record_node, tally_moments
 
 H, ALPHA, BETA = 3, np.array([1.5, 2.0, 4.0]), 2.0
 GRAPHS = {
@@ -67,7 +70,8 @@ def prior_draws(overlap, count=400_000):
     mixed = rng.random((count, 1)) if overlap == LEARN else overlap
     three = rng.dirichlet([10, 5], count)[:, 1:]
     sizes = 1 + (rng.random((count, 4)) < mixed) * (1 + (rng.random((count, 4)) < three))
-    proportions = rng.dirichlet([PROPORTION_PRIOR] * H, count)
+    proportions = rng.gamma(rng.choice(CONCENTRATIONS, (count, 1)), size=(count, H))
+    proportions /= proportions.sum(axis=1, keepdims=True)
     first = (rng.random((count, 4, 1)) > proportions.cumsum(axis=1)[:, None]).sum(axis=2)
     ranks = (rng.random((count, 4, H)) - np.eye(H)[first]).argsort(axis=2).argsort(axis=2)
     units = rng.gamma(ALPHA, size=(count, 4, H)) * (ranks < sizes[..., None])
@@ -79,15 +83,21 @@ def prior_draws(overlap, count=400_000):
     )
 
 
-@cache
-def exact(graph, overlap=LEARN, words=False, anchored=False, tilt=1.0):
-    """Posterior means, and their errors, by importance sampling from the prior."""
+def posterior_weights(graph, overlap=LEARN, words=False, tilt=1.0):
+    """The importance of each of the `prior_draws`, up to a factor."""
     units, rho, eps = prior_draws(overlap)
     log_weight = log_likelihood(GRAPHS[graph], units, rho, eps)
     log_weight += np.log(tilt) * (units > 0).sum(axis=(1, 2))
     if words:
         log_weight += log_attributes(WORDS, units.argmax(axis=2), H)
-    weight = np.exp(log_weight - log_weight.max())
+    return np.exp(log_weight - log_weight.max())
+
+
+@cache
+def exact(graph, overlap=LEARN, words=False, anchored=False, tilt=1.0):
+    """Posterior means, and their errors, by importance sampling from the prior."""
+    units, rho, eps = prior_draws(overlap)
+    weight = posterior_weights(graph, overlap, words, tilt)
     if anchored:
         weight *= units[:, 0].argmax(axis=1) == 0
     weight /= weight.sum()
@@ -135,7 +145,7 @@ def test_matches_the_exact_posterior(graph):
     assert z_scores(sampled(graph), *exact(graph)).max() < 4.5
 
 
-@pytest.mark.parametrize("kinds", [Repeats(0, 6, 0), Repeats(3, 1, 0), Repeats(0, 1, 3)])
+@pytest.mark.parametrize("kinds", [Repeats(0, 3, 0), Repeats(3, 1, 0), Repeats(0, 1, 3)])
 def test_each_move_keeps_the_posterior(kinds):
     assert z_scores(sampled("plain", kinds), *exact("plain")).max() < 4.5
 
@@ -153,20 +163,41 @@ def test_a_hastings_factor_that_was_off_by_a_tenth_would_be_caught():
     assert z_scores(sampled("plain"), *exact("plain", tilt=1.1)).max() > 8
 
 
+@pytest.mark.parametrize("words", [False, True])
+def test_an_anchored_nodes_probability_is_that_with_its_own_anchor_released(words):
+    chain, _, _ = new_chain(GRAPHS["plain"], ALPHA, words=WORDS if words else None)
+    state, held = chain.state, [0, 1, 3]
+    while (state.member[held, 0] != [0, 0, 1]).any():
+        chain.burn_in(1, lambda _: None)
+    state.anchored[held] = state.known[3] = True
+    chain.sample(np.empty(200_000))
+    stated = chain.take_moments().matrix(DOMINANT).toarray()
+    dominant, weight = prior_draws(LEARN)[0].argmax(axis=2), posterior_weights("plain", words=words)
+
+    def of_node_0(weight):
+        return np.bincount(dominant[:, 0], weight) / weight.sum()
+
+    others_held = weight * (dominant[:, 1] == 0) * (dominant[:, 3] == 1)
+    assert stated[0] == pytest.approx(of_node_0(others_held), abs=0.015)
+    assert stated[0] != pytest.approx(of_node_0(weight), abs=0.1)
+    assert stated[3].tolist() == [0, 1, 0]  # A known label is never released.
+
+
 def by_scipy(weights, words, alpha, point):
     """The log posterior from SciPy's densities, a node at a time."""
     units, h = point.weights.toarray(), len(alpha)
-    total = log_likelihood(weights, units, point.rho, point.eps)
+    rho, eps, proportions, concentration, shares = point.parameters
+    total = log_likelihood(weights, units, rho, eps)
     total += log_attributes(words, units.argmax(axis=1), h)
     for row in units:
         own = np.flatnonzero(row)
         subsets = math.comb(h - 1, len(own) - 1)
-        total += math.log(point.shares[len(own) - 1] * point.proportions[own].sum() / subsets)
+        total += math.log(shares[len(own) - 1] * proportions[own].sum() / subsets)
         if len(own) > 1:
             total += stats.dirichlet.logpdf(row[own] / row.sum(), alpha[own])
-    total += stats.expon.logpdf(point.eps) + stats.lomax.logpdf(point.rho, 1, scale=h).sum()
-    total += stats.dirichlet.logpdf(point.proportions, [PROPORTION_PRIOR] * h)
-    mixed = point.shares[1:] / point.shares[1:].sum()
+    total += stats.expon.logpdf(eps) + stats.lomax.logpdf(rho, 1, scale=h).sum()
+    total += stats.dirichlet.logpdf(proportions, [concentration] * h)
+    mixed = shares[1:] / shares[1:].sum()
     return total + stats.dirichlet.logpdf(mixed, 10 * 0.5 ** np.arange(len(mixed)))
 
 
@@ -187,11 +218,12 @@ def test_the_stated_posterior_is_the_sum_of_scipys_densities(mixed_chain):
     gaps, trace = [], np.empty(1)
     for _ in range(20):
         point, alpha = as_point(chain.state), chain.state.alpha
-        assert point.shares[0] == pytest.approx(0.4) == 1 - point.shares[1:].sum()
+        rho, eps, *_, shares = point.parameters
+        assert shares[0] == pytest.approx(0.4) == 1 - shares[1:].sum()
         stated = log_posterior(multigraph, features, alpha, point)
         gaps.append(stated - by_scipy(weights, words, alpha, point))
         chain.sample(trace)
-        expected = log_likelihood(weights, point.weights.toarray(), point.rho, point.eps)
+        expected = log_likelihood(weights, point.weights.toarray(), rho, eps)
         assert trace[0] == pytest.approx(expected, abs=1e-4)
     assert np.ptp(gaps) < 1e-4  # They differ by a constant.
 
@@ -203,23 +235,25 @@ def test_each_incremental_change_is_a_change_in_the_stated_posterior(
     monkeypatch.setattr(changes, "COLUMNS", columns)
     *_, chain, multigraph, features = mixed_chain
     state, seen, rng = chain.state, set(), np.random.default_rng(0)
-    kinds = [moves._propose_swap, moves._propose_jump, moves._propose_shift]
+    kinds = [moves._propose_swap, moves._propose_jump, partial(moves._propose_shift, multigraph)]
 
     def stated():
         return log_posterior(multigraph, features, state.alpha, as_point(state))
 
     for turn in range(300):
         i = int(rng.integers(12))
-        gained, lost, factor = kinds[turn % 3](multigraph, state, i, rng)
+        before = stated()
+        focus_on(multigraph, state, i)
+        open_table(state)
+        gained, lost, factor = kinds[turn % 3](state, i, rng)
         if factor:
             close_proposal(state)
-            before = stated()
-            focus_on(multigraph, state, i)
             change = posterior_change(multigraph, features, state, i)
             accept_proposal(features, state, i)
-            release(multigraph, state, i)
             assert change == pytest.approx(stated() - before, abs=1e-4)
             seen.add((gained >= 0, lost >= 0))
+        close_table(state)
+        release(multigraph, state, i)
     assert len(seen) == 4  # Swap, add, drop and shift.
 
 
@@ -243,7 +277,8 @@ def test_a_full_tally_keeps_the_heavy_communities():
     tally = tally._replace(community=tally.community[:4], sums=tally.sums[:4])
     for k in [7] * 60 + list(range(40)):
         state.pure_label[:] = k
-        record(state, tally)
+        for i in range(4):
+            record_node(state, i, tally)
     means = tally_moments(tally, np.zeros((3, 40))).matrix()
     assert means.nnz == 16
     assert np.allclose(means.sum(axis=1), 1)

@@ -51,7 +51,6 @@ class Outcome(NamedTuple):
 
     partition: Groups | None = None
     cover: Groups | None = None
-    confidence: Array | None = None
     link_scores: Array | None = None
     probability: Array | None = None
     converged: bool | None = None
@@ -79,6 +78,7 @@ class Case:
     methods: Mapping[str, Method]
     seeds: Sequence[int] = (0,)
     truth: Groups | None = None
+    mixed: Array | None = None  # Whether each row is truly in several communities.
     linked: Array | None = None  # Whether each of the task's pairs is a hidden edge.
     group: str = ""  # The report has a section for each group of cases,
     shown: tuple[str, ...] = ("ami",)  # with a table for each of these columns.

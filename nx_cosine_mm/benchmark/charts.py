@@ -1,12 +1,15 @@
-"""Chart a suite's rows: accuracy against time, and cost against size."""
+"""Chart a suite's rows: accuracy against time, cost against size, and reliability."""
 
 from pathlib import Path
 from typing import Any
+
+import numpy as np
 
 from .._extras import require
 from ..results.plots.colours import colour
 
 _ACCURACIES = ("ami", "ari", "onmi", "auc", "accuracy")
+_FEWEST_IN_BIN = 50  # With fewer nodes, a share has an error above .07.
 _MARKERS = "os^Dv"
 
 
@@ -64,4 +67,17 @@ def scaling_chart(rows: Any, path: Path) -> None:
             values = runs.groupby("edges")[column].agg("median" if column == "seconds" else "max")
             ax.plot(values[values > 0], **_style(methods, method))
         ax.set(xscale="log", yscale="log", xlabel="Edges", ylabel=label)
+    _save(figure, path)
+
+
+def reliability_chart(rows: Any, path: Path) -> None:
+    """Draw how often labels are right against their probability, pooled over each graph's draws."""
+    figure, [ax] = _figure(1, 1)
+    ax.plot([0, 1], [0, 1], color="0.6", lw=1, ls="--", label="Calibrated")
+    graphs = list(rows.graph.unique())
+    for graph, runs in rows.dropna(subset="reliability").groupby("graph", sort=False):
+        table = np.sum(list(runs.reliability), axis=0)
+        nodes, stated, right = table[:, table[0] >= _FEWEST_IN_BIN]
+        ax.plot(stated / nodes, right / nodes, ms=4, lw=1, **_style(graphs, graph))
+    ax.set(xlabel="Stated probability", ylabel="Share that is right", xlim=(0, 1), ylim=(0, 1))
     _save(figure, path)

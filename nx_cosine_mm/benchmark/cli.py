@@ -10,7 +10,7 @@ from typing import Any
 from tqdm import tqdm
 
 from .._extras import require
-from . import charts, report, stability
+from . import calibration, charts, report, stability
 from .case import Case
 from .escaping import for_csv
 from .folders import DataError, read_datasets
@@ -35,6 +35,8 @@ _FIELDS += (
     "finest_level",
     "accuracy",
     "variance_seconds",
+    *calibration.SCORES,
+    "recovered",
 )
 
 
@@ -105,7 +107,7 @@ def _run(
         Runner(time_limit) as runner,
         tqdm(total=0, unit="run", disable=None) as bar,
     ):
-        writer = csv.DictWriter(file, _FIELDS)
+        writer = csv.DictWriter(file, _FIELDS, extrasaction="ignore")
         writer.writeheader()
         for case in cases:
             network, shown[case.group] = case.task.network, case.shown
@@ -117,7 +119,7 @@ def _run(
                 rows.append({**about, **row, **case.published.get(row["method"], {})})
                 writer.writerow({field: for_csv(value) for field, value in rows[-1].items()})
                 bar.update()
-    return require("pandas", "benchmark").DataFrame(rows, columns=_FIELDS), shown
+    return require("pandas", "benchmark").DataFrame(rows, columns=[*_FIELDS, "reliability"]), shown
 
 
 def _write_reports(
@@ -126,6 +128,8 @@ def _write_reports(
     text = report.markdown(rows, shown, command)
     (out / f"{name}.md").write_text(text, encoding="utf-8")
     charts.accuracy_chart(rows, shown, out / f"{name}.png")
+    if name == "planted":
+        charts.reliability_chart(rows[rows.group == planted.CALIBRATION], out / "reliability.png")
     if name == "speed":
         charts.scaling_chart(rows[rows.group == speed.SCALING], out / "scaling.png")
     return text

@@ -47,7 +47,6 @@ def _read_result(result: Any, task: Task) -> Outcome:
     return Outcome(
         partition=result.hard.communities,
         cover=result.cover().communities,
-        confidence=np.ravel(result.fuzzy.sparse.max(axis=1).toarray()) if sampled else None,
         link_scores=None if task.pairs is None else result.link_probability(task.pairs.tolist()),
         probability=np.array(list(result.hard.probability.values())) if sampled else None,
         converged=result.diagnostics.converged,

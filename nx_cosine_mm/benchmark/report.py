@@ -20,7 +20,11 @@ _TITLES = {
     "seconds": "Seconds",
     "peak_mb": "Peak memory beyond the input, MB",
     "communities": "Communities found",
-    "calibration": "Calibration error of the top membership",
+    "calibration": "Calibration error of the labels' probabilities",
+    "stated": "Mean probability of a label",
+    "right": "Share of labels that are right",
+    "sure_mixed_right": "The same among truly mixed nodes with a probability of .95 or more",
+    "recovered": "Known communities that are found exactly",
     "onmi": "Overlapping NMI",
     "accuracy": "Accuracy on the nodes whose labels were not given",
     "variance_seconds": "Monte Carlo variance of a node's memberships, times seconds",
@@ -34,7 +38,8 @@ _TITLES = {
     "finest_level": "Communities at the finest level",
     "converged": "Share of runs that converged",
 }
-_NOT_SCORES = ("ratio", "seconds", "peak_mb", "communities", "finest_level", "variance_seconds")
+_NOT_SCORES: tuple[str, ...] = ("ratio", "seconds", "peak_mb", "variance_seconds")
+_NOT_SCORES += ("communities", "finest_level", "recovered")
 _TIE = 0.005  # A smaller difference in AMI is no win.
 
 

@@ -10,13 +10,13 @@ import numpy as np
 from .._arrays import Array
 from .._extras import require
 from ..graphs.write import to_networkx
+from .calibration import calibration_scores
 from .case import Case, Groups, Outcome, overlaps
 from .stability import Stability, relabelled_nodes
 
 SCORES = ("ari", "nmi", "ami", "onmi", "omega", "modularity", "conductance", "calibration", "auc")
 # cdlib's omega loops over all pairs of nodes, and its overlapping NMI over those of communities.
 _OMEGA_NODES, _ONMI_PAIRS = 1500, 200_000
-_CALIBRATION_BINS = 10
 
 
 def _labels(groups: Groups, n: int) -> Array:
@@ -40,7 +40,7 @@ class Scorer:
 
     def __call__(self, outcome: Outcome) -> dict[str, float]:
         """Return the number of communities and the scores."""
-        partition, cover, _, link_scores, *_ = outcome
+        partition, cover, link_scores, *_ = outcome
         case, scores = self._case, {}
         if case.linked is not None and link_scores is not None:
             scores["auc"] = self._metrics.roc_auc_score(case.linked, link_scores)
@@ -54,7 +54,7 @@ class Scorer:
             return scores
         scores["communities"] = len(groups)
         if case.truth and not (as_cover or self._truth_overlaps):
-            scores |= self._against_partition(case.truth, groups, outcome.confidence)
+            scores |= self._against_partition(case.truth, groups, outcome.probability)
             if outcome.levels:
                 each = (
                     self._against_partition(case.truth, level, None) for level in outcome.levels
@@ -84,8 +84,8 @@ class Scorer:
         return self._cdlib.NodeClustering([*groups, *([i] for i in alone)], None, overlap=True)
 
     def _against_partition(
-        self, truth: Groups, groups: Groups, confidence: Array | None
-    ) -> dict[str, float]:
+        self, truth: Groups, groups: Groups, probability: Array | None
+    ) -> dict[str, Any]:
         true = _labels(truth, self._n)
         known = true >= 0
         true, found = true[known], _labels(groups, self._n)[known]
@@ -93,20 +93,12 @@ class Scorer:
             "ari": self._metrics.adjusted_rand_score(true, found),
             "nmi": self._metrics.normalized_mutual_info_score(true, found),
             "ami": self._metrics.adjusted_mutual_info_score(true, found),
+            "recovered": len(set(map(frozenset, truth)) & set(map(frozenset, groups))),
         }
-        if confidence is not None:
-            scores["calibration"] = self._calibration(true, found, confidence[known])
+        if probability is not None:
+            mixed = None if self._case.mixed is None else self._case.mixed[known]
+            scores |= calibration_scores(probability[known], ~relabelled_nodes(found, true), mixed)
         return scores
-
-    def _calibration(self, true: Array, found: Array, confidence: Array) -> float:
-        """Return the expected gap between the top membership and how often it is right."""
-        right = ~relabelled_nodes(found, true)
-        confidence = np.minimum(confidence, 1)
-        curve = require("sklearn.calibration", "benchmark").calibration_curve
-        hit_rate, claimed = curve(right, confidence, pos_label=True, n_bins=_CALIBRATION_BINS)
-        edges = np.linspace(0, 1, _CALIBRATION_BINS + 1)[1:-1]
-        sizes = np.unique(np.searchsorted(edges, confidence), return_counts=True)[1]
-        return float(np.average(np.abs(hit_rate - claimed), weights=sizes))
 
     def _against_cover(self, truth: Groups, groups: Groups) -> dict[str, float]:
         scores = {}

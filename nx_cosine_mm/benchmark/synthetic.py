@@ -5,6 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
+from ..inference.fit_sparse import DEFAULT_ALPHA
 from .case import Groups, groups_of
 
 # The block models of Ouyang, Dey and Zhang: sizes, and the edge probability between blocks.
@@ -16,6 +17,7 @@ BLOCK_MODELS = {
     "SBM5": ([40, 30, 20, 20], 0.02),
 }
 _INSIDE_BLOCKS = 0.8
+_DEGREE_SPREAD = 0.4  # Of the logarithms: the largest expected degree is about ten times the least.
 _HIDDEN = 0.1  # The share of edges that are hidden, to be predicted.
 
 
@@ -121,3 +123,28 @@ def digits() -> tuple[sparse.csr_array, Groups]:
 
     images, labels = load_digits(return_X_y=True)
     return simple_graph(len(labels), *kneighbors_graph(images, 15).nonzero()), groups_of(labels)
+
+
+def from_the_model(
+    sizes: list[int], degree: float, mixing: float, mixed: float, seed: int
+) -> tuple[sparse.csr_array, Array]:
+    """Draw a simple graph from the sparse model; return it with the true memberships.
+
+    A share ``mixed`` of the nodes has a second community, and a share ``mixing`` of the edges is
+    background. A membership is a share of the node's other edges, so a community's density is in
+    inverse proportion to its volume. Expected degrees are lognormal.
+    """
+    rng, n, h = np.random.default_rng(seed), sum(sizes), len(sizes)
+    first = rng.permutation(np.repeat(np.arange(h), sizes))
+    second = (first + rng.integers(1, h, n)) % h
+    shares = np.where(rng.random(n) < mixed, rng.beta(DEFAULT_ALPHA, DEFAULT_ALPHA, n), 1)
+    weights = np.zeros((n, h))
+    weights[np.arange(n), first], weights[np.arange(n), second] = shares, 1 - shares
+    degrees = rng.lognormal(sigma=_DEGREE_SPREAD, size=n)
+    degrees *= degree / degrees.mean()
+    ends = degrees[:, None] * np.column_stack([(1 - mixing) * weights, np.full(n, mixing)])
+    pairs = [
+        rng.choice(n, (rng.poisson(column.sum() / 2), 2), p=column / column.sum())
+        for column in ends.T
+    ]
+    return simple_graph(n, *np.concatenate(pairs).T), weights

@@ -46,10 +46,9 @@ FIRST_IF_TINY = Schedule(16, 20, 60)
 FIRST_IF_LARGE = Schedule(8, 3, 6)  # A large graph's chains differ by mode more than by draw.
 CHAIN_EFFORT = (2, 1, 12)  # As `FIT_EFFORT`. With less, chains start in poor modes more often.
 FAINT_FACTOR = 6  # Near the detection limit, a start needs this many times the Gibbs sweeps.
-CHAIN_EVENNESS = 40  # With less, spare communities start as single nodes, and can hold no overlap.
 ANCHOR_SWEEPS, ANCHOR_SWEEPS_IF_LARGE = 20, 4  # Each sweep gives a probability, so few will do.
 SAMPLING_WORK = 500_000_000  # Of all chains together, beyond which a run is not extended.
-MOST_CHAINS, MOST_SWEEPS = 128, 1600  # On a small graph, more would change nothing that is read.
+MOST_CHAINS, MOST_SWEEPS = 128, 640  # On a small graph, more would change nothing that is read.
 HELD_NODES = 4_000_000  # Of nodes times chains in memory at once. Further chains are only added up.
 FEWEST_HELD = 4  # Enough for a majority to name the communities by.
 
@@ -75,7 +74,7 @@ def search_budget(work: int) -> Budget:
 
 def chain_effort(graph: Multigraph) -> Effort:
     """Return how hard each chain searches for its own start."""
-    effort = _effort(graph.work, *CHAIN_EFFORT)._replace(evenness=CHAIN_EVENNESS, samples=True)
+    effort = _effort(graph.work, *CHAIN_EFFORT)._replace(samples=True)
     effort = effort._replace(faint_sweeps=FAINT_FACTOR * effort.gibbs_sweeps)
     return effort if graph.work <= SMALL_WORK else effort._replace(attempts=1)
 
@@ -103,21 +102,11 @@ def held_chains(graph: Multigraph) -> int:
     return max(FEWEST_HELD, HELD_NODES // graph.n)
 
 
-def longer(schedule: Schedule, graph: Multigraph) -> Schedule | None:
-    """Return a run twice as long, whose burn-in is all of this one; None if over the budget."""
-    done = schedule.burn_in + schedule.draws
-    return _if_affordable(Schedule(schedule.chains, done, done), graph)
-
-
-def wider(schedule: Schedule, graph: Multigraph) -> Schedule | None:
-    """Return a run with twice the chains; None if that is over the budget."""
-    return _if_affordable(schedule._replace(chains=2 * schedule.chains), graph)
-
-
-def _if_affordable(schedule: Schedule, graph: Multigraph) -> Schedule | None:
+def is_affordable(schedule: Schedule, graph: Multigraph) -> bool:
+    """Tell whether a run may be extended to this schedule."""
     chains, sweeps = schedule.chains, schedule.burn_in + schedule.draws
     is_bounded = chains <= min(MOST_CHAINS, held_chains(graph)) and sweeps <= MOST_SWEEPS
-    return schedule if is_bounded and chains * sweeps * graph.work <= SAMPLING_WORK else None
+    return is_bounded and chains * sweeps * graph.work <= SAMPLING_WORK
 
 
 def anchor_sweeps(graph: Multigraph) -> int:

@@ -6,16 +6,15 @@ import numpy as np
 
 from .._arrays import Array
 from ..models.moments import SQUARE
+from .budgets import Schedule
 from .mixing import FEWEST_DRAWS, effective_sample_size, rhat_of, split_rhat
 from .pooling import Pooled
-from .runs import Course
+from .trends import Course, drift
 
 GOOD_ERROR = 0.05  # Another seed then moves about a twentieth of a typical node's weight.
 GOOD_SET_AGREEMENT = 0.95  # Two halves of the chains may dispute one node in twenty.
-# The count of memberships may change by this share between halves of the draws. On a dense graph it
-# goes on creeping by 2 or 3% with each doubling of the run, while labels and weights hardly change.
-GOOD_DRIFT = 0.05
-_DRIFT_ERRORS = 2  # A drift within this many standard errors is taken for noise.
+# Per doubling of the run. A trend that never slowed would need a run 30 times as long to reach .05.
+GOOD_DRIFT = 0.01
 _GOOD_RISE = 0.01  # In nats a node: the last sweep made no typical node 1% more probable.
 
 
@@ -37,7 +36,7 @@ class Diagnostics:
     Attributes
     ----------
     converged : bool
-        Whether ``mc_error`` is at most .05, ``set_agreement`` at least .95, ``drift`` at most .05,
+        Whether ``mc_error`` is at most .05, ``set_agreement`` at least .95, ``drift`` at most .01,
         and every chain is pooled. For ``method="map"``, whether the last sweep raised the
         objective by at most .01 a node.
     mc_error : float or None
@@ -45,8 +44,8 @@ class Diagnostics:
     set_agreement : float or None
         The share of nodes that the even and the odd chains, pooled apart, do not dispute.
     drift : float or None
-        The relative change in the count of memberships from the first half of the draws to the
-        second, less two standard errors.
+        The largest trend that the chains share, per node and per doubling of the run: in the
+        log-likelihood, or in how mixed the nodes are. It is 0 if none stands out from their noise.
     traces : numpy.ndarray
         The log-likelihood, a row a chain, thinned to at most 2,000 draws. For ``method="map"``,
         the objective after each sweep.
@@ -95,11 +94,12 @@ class Diagnostics:
         return f"Diagnostics({', '.join([f'converged={self.converged}', *known])})"
 
 
-def diagnose(courses: list[Course], pooled: Pooled, draws: int) -> Diagnostics:
+def diagnose(courses: list[Course], pooled: Pooled, schedule: Schedule) -> Diagnostics:
     """Return the diagnostics of a sampler's runs."""
-    traces = np.stack([course.trace for course in courses])
+    traces, draws = np.stack([course.trace for course in courses]), schedule.draws
+    trend = drift(courses, pooled.moments.shape[0], schedule.burn_in, draws)
     return Diagnostics(
-        converged=is_precise(pooled, draws) and not is_drifting(courses),
+        converged=is_precise(pooled, draws) and trend <= GOOD_DRIFT,
         traces=traces,
         rhat=split_rhat(traces),
         ess=effective_sample_size(traces),
@@ -107,9 +107,9 @@ def diagnose(courses: list[Course], pooled: Pooled, draws: int) -> Diagnostics:
         acceptance=float(np.mean([course.acceptance for course in courses])),
         agreement=pooled.agreement,
         pooled=tuple(pooled.included.tolist()),
-        mc_error=_monte_carlo_error(pooled, draws),
+        mc_error=monte_carlo_error(pooled, draws),
         set_agreement=pooled.set_agreement,
-        drift=drift(courses),
+        drift=trend,
     )
 
 
@@ -121,26 +121,11 @@ def diagnose_ascent(trace: Array, n: int) -> Diagnostics:
 def is_precise(pooled: Pooled, draws: int) -> bool:
     """Tell whether more chains would leave the pooled memberships much as they are."""
     sets_agree = not pooled.set_agreement < GOOD_SET_AGREEMENT  # One chain has no such sets.
-    is_small = _monte_carlo_error(pooled, draws) <= GOOD_ERROR
+    is_small = monte_carlo_error(pooled, draws) <= GOOD_ERROR
     return bool(is_small and sets_agree and pooled.included.all())
 
 
-def drift(courses: list[Course]) -> float:
-    """Return the growth in the count of memberships that the chains share, beyond their noise.
-
-    No comparison between chains can see this: they are all too short in the same way.
-    """
-    growths = np.array([course.growth for course in courses])
-    noise = growths.std(ddof=1) / np.sqrt(len(courses)) if len(courses) > 1 else 0.0
-    return float(max(abs(growths.mean()) - _DRIFT_ERRORS * noise, 0))
-
-
-def is_drifting(courses: list[Course]) -> bool:
-    """Tell whether the chains need a longer burn-in."""
-    return drift(courses) > GOOD_DRIFT
-
-
-def _monte_carlo_error(pooled: Pooled, draws: int) -> float:
+def monte_carlo_error(pooled: Pooled, draws: int) -> float:
     """Return the standard error of a node's pooled weights, on average over the nodes.
 
     It is by batch means. Weight that leaves one community enters another, so the variances are

@@ -53,7 +53,7 @@ def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
     tasks = [partial(_run, kind, problem, schedule, seed) for seed in seeds]
     runs = workers.run("Sampling", tasks, steps=burn_in + draws)
     pooled = pool_best_mode(runs)
-    diagnostics = diagnose([run.course for run in runs], pooled, draws)
+    diagnostics = diagnose([run.course for run in runs], pooled, schedule)
     return Fit(pooled.moments, diagnostics, schedule, h_scores=h_scores, levels=levels)
 
 

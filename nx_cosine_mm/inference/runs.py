@@ -6,18 +6,11 @@ import numpy as np
 
 from .._arrays import Array
 from ..models.chain import Chain, Tick, blocks
-from ..models.moments import BELONGS, Moments, combine
+from ..models.moments import Moments, combine
 from .alignment import align
+from .trends import Course, readings
 
 MAX_TRACE = 2000  # Longer traces are thinned, so that memory does not grow with the draws.
-
-
-class Course(NamedTuple):
-    """How a chain went."""
-
-    trace: Array
-    growth: float  # The relative rise in the count of memberships, from one half to the other.
-    acceptance: float
 
 
 class Run(NamedTuple):
@@ -49,11 +42,12 @@ def summarise(
     halves: list[Moments], lengths: list[int], trace: Array, acceptance: float, named: int = 0
 ) -> Run:
     """Return the run that has these halves."""
-    first, last = (half.values[:, BELONGS].sum() for half in (halves[0], halves[-1]))
+    middle = len(trace) // 2
+    changes = readings(halves[-1], trace[middle:]) - readings(halves[0], trace[: max(middle, 1)])
     aligned = [align(half, halves[-1], named) for half in halves[:-1]] + halves[-1:]
     return Run(
         combine(aligned, np.divide(lengths, sum(lengths))),
         np.mean([half.squared_lengths() for half in halves], axis=0),
-        Course(trace, last / first - 1, acceptance),
+        Course(trace, changes, acceptance),
         named,
     )

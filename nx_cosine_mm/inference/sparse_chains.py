@@ -13,16 +13,19 @@ from typing import NamedTuple
 import numpy as np
 
 from ..models.chain import Tick
+from ..models.multigraph import Multigraph
 from ..models.sparse.ascent import ascend
 from ..models.sparse.chain import Problem, SparseChain, initial_state
 from ..models.sparse.state import State
 from ..search import Start
 from . import budgets
 from .budgets import Schedule
-from .diagnostics import diagnose, is_drifting, is_precise
+from .diagnostics import diagnose, monte_carlo_error
+from .extending import doubled, is_worth_lengthening, is_worth_widening, variance_factor
 from .pooling import Pool
-from .runs import Course, Run, run_chain
+from .runs import Run, run_chain
 from .settings import Fit, Settings, Stream
+from .trends import Course, drift
 from .workers import Workers
 
 
@@ -78,7 +81,7 @@ def sample_sparse(start: Start, problem: Problem, settings: Settings, workers: W
             notes.append(each.note)
     outcomes.clear()
     pooled = pool.pooled()
-    diagnostics = diagnose([note.course for note in notes], pooled, job.schedule.draws)
+    diagnostics = diagnose([note.course for note in notes], pooled, job.schedule)
     anchored = float(np.mean([note.anchored for note in notes]))
     return Fit(
         pooled.moments,
@@ -104,34 +107,43 @@ def _first_chains(
     start: Start, problem: Problem, settings: Settings, workers: Workers
 ) -> tuple[_Job, Pool, list[_Outcome]]:
     """Settle the schedule by as many of its chains as can be held at once."""
-    graph, schedule = start.graph, settings.schedule(budgets.first_schedule(start.graph))
+    graph, schedule = start.graph, _first_schedule(start, settings)
     outcomes: list[_Outcome] = []
     begun: list[_Checkpoint] = []
+    before = 0.0
     while True:
-        longer = _longer(schedule, start, settings)
-        job = _Job(start, problem, schedule, resumable=longer is not None)
+        resumable = settings.burn_in is None and budgets.is_affordable(doubled(schedule), graph)
+        job = _Job(start, problem, schedule, resumable)
         new = range(len(outcomes) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
         outcomes += _run(job, [*begun, *(settings.stream(Stream.CHAIN, at) for at in new)], workers)
-        if longer is not None and is_drifting([each.note.course for each in outcomes]):
-            schedule, begun = longer, [each.checkpoint for each in outcomes if each.checkpoint]
+        trend = drift([each.note.course for each in outcomes], graph.n, *schedule[1:])
+        if resumable and is_worth_lengthening(schedule, trend, before, graph):
+            before = trend
+            schedule = settings.schedule(doubled(schedule))
+            begun = [each.checkpoint for each in outcomes if each.checkpoint]
             outcomes = []
             continue
         pool = Pool([each.run for each in outcomes])
-        wider = budgets.wider(schedule, graph) if settings.chains is None else None
-        if wider is None or is_precise(pool.pooled(), schedule.draws):
+        if settings.chains is not None or not _needs_more_chains(pool, schedule, graph):
             return job, pool, outcomes
-        schedule, begun = wider, []
+        schedule, begun = schedule._replace(chains=2 * schedule.chains), []
+
+
+def _first_schedule(start: Start, settings: Settings) -> Schedule:
+    """Return the user's lengths and the shortest others; but a trend needs draws to show in."""
+    first = budgets.first_schedule(start.graph)
+    return settings.schedule(first._replace(draws=max(first.draws, settings.burn_in or 0)))
+
+
+def _needs_more_chains(pool: Pool, schedule: Schedule, graph: Multigraph) -> bool:
+    pooled = pool.pooled()
+    factor = variance_factor(monte_carlo_error(pooled, schedule.draws), pooled.set_agreement)
+    return is_worth_widening(schedule, factor, graph)
 
 
 def _run(job: _Job, origins: Sequence[_Origin], workers: Workers) -> list[_Outcome]:
     tasks = [partial(_advance, job, origin) for origin in origins]
     return workers.run("Sampling", tasks, steps=job.schedule.burn_in + job.schedule.draws)
-
-
-def _longer(schedule: Schedule, start: Start, settings: Settings) -> Schedule | None:
-    """Return the next longer schedule, unless the user fixed the burn-in or the budget is spent."""
-    longer = None if settings.burn_in is not None else budgets.longer(schedule, start.graph)
-    return longer and settings.schedule(longer)
 
 
 def _advance(job: _Job, origin: _Origin, tick: Tick) -> _Outcome:
@@ -165,5 +177,6 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
             ascend(problem, state, budgets.ascent_plan(start.graph), check)
         state.anchored[:] = start.anchors(budgets.anchor_sweeps(start.graph), rng, check)
     if start.known is not None:
-        state.anchored[start.known >= 0] = True
+        state.known[:] = start.known >= 0
+        state.anchored[state.known] = True
     return _Checkpoint(state, rng, 0, start.merit)

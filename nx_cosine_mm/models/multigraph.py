@@ -4,15 +4,17 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.special import xlogy
 
 from .._arrays import Array
 from .._numba import by_reference
 
 # The columns of `Multigraph.stats`. Each adds up when nodes are put in a group.
-OUT, IN, SELF, INNER, NODES = range(5)
+OUT, IN, SELF, INNER, NODES, OUT_LOG, IN_LOG, SELF_LOG = COLUMNS = range(8)
 _NODE_WORK = 8  # Visiting a node costs about as much as visiting this many of its neighbours.
 _LEAST_DISPERSION = 1e-4  # Of its most. Weights that vary by under 1% would magnify rounding.
 _LEAST_WEIGHT = np.float32(1e-30)  # Relative to the largest, so that none underflows to no edge.
+_UNLIMITED = 1e20  # The count that a pair has room for if edges have weights.
 
 
 @by_reference
@@ -22,7 +24,8 @@ class Multigraph(NamedTuple):
     Given the degrees, a pair's two directions share one rate, so only their sum matters.
     ``stats`` has a row a node: out- and in-degree, scaled so that an average pair has rate 1;
     their product, for the pair of a node with itself that the model leaves out; the count of
-    edges inside it; and how many nodes it stands for.
+    edges inside it; how many nodes it stands for; and the first three times their logarithms,
+    from which `search.evidence.pairs_of` tells how near a group is to having all its edges.
     """
 
     indptr: Array
@@ -55,14 +58,24 @@ def make_multigraph(adjacency: sparse.csr_array, directed: bool, power: float = 
     matrix = sparse.csr_array((weights, adjacency.indices, adjacency.indptr), shape=(n, n))
     matrix = matrix + matrix.T if directed else matrix
     matrix.sort_indices()
-    stats, counts = np.zeros((n, NODES + 1)), matrix.data
+    stats, counts = np.zeros((n, len(COLUMNS))), matrix.data
     stats[:, :2] = scaled_degrees(adjacency, weights, directed)
     unit = counts[0] if np.ptp(counts) == 0 else _dispersion(matrix, *stats[:, :2].T)
     stats[:, :2] /= np.sqrt(np.float64(unit))
     stats[:, SELF] = stats[:, OUT] * stats[:, IN]
     stats[:, NODES] = 1
+    # Without weights an ordered pair has room for one arc, which is half of an undirected edge.
+    _add_logarithms(stats, _UNLIMITED if np.ptp(weights) else (1 if directed else 0.5) / unit)
     indices = matrix.indices.astype(np.int32, copy=False)
     return Multigraph(matrix.indptr.astype(np.int64), indices, counts / np.float32(unit), stats)
+
+
+def _add_logarithms(stats: Array, room: float) -> None:
+    """Fill in the columns that add up to sum x log(x / room), over ordered pairs of exposure x."""
+    out, into = stats[:, OUT], stats[:, IN]
+    stats[:, OUT_LOG] = xlogy(out, out / room)
+    stats[:, IN_LOG] = xlogy(into, into)
+    stats[:, SELF_LOG] = stats[:, OUT_LOG] * into + out * stats[:, IN_LOG]
 
 
 def relative_weights(adjacency: sparse.csr_array, power: float = 1.0) -> Array:

@@ -1,4 +1,4 @@
-"""The log-gamma function and binomial variables, for kernels."""
+"""The log-gamma function, and gamma and binomial variables, for kernels."""
 
 import math
 
@@ -23,6 +23,12 @@ def log_gamma(x: float) -> float:
     series = (1 / 12 - y * (1 / 360 - y * (1 / 1260 - y / 1680))) / x
     shift = math.log(product) if product != 1 else 0.0
     return (x - 0.5) * math.log(x) - x + 0.5 * math.log(2 * math.pi) + series - shift
+
+
+@helper
+def gamma(shape: float, rng: np.random.Generator) -> float:
+    """Return a gamma variable that is never zero, as its logarithm may be taken."""
+    return rng.standard_gamma(shape) + 1e-300
 
 
 @helper

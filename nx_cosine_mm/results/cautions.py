@@ -11,6 +11,7 @@ from ..inference.diagnostics import (
     ConvergenceWarning,
     Diagnostics,
 )
+from ..inference.extending import advised, variance_factor
 from ..inference.mixing import FEWEST_DRAWS
 from ..inference.settings import Fit, Settings
 from ..models.moments import BELONGS
@@ -28,7 +29,7 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
             f"Only {used} of the h = {h} communities are any node's largest, so "
             "result.hard has fewer than h sets. The graph may support no more: try a smaller h."
         )
-    if settings.h is not None and used > 1 and fit.merit is not None and fit.merit <= 0:
+    if settings.h is not None and h > 1 and fit.merit is not None and fit.merit <= 0:
         yield UserWarning(
             f"The graph gives h = {h} no more evidence than one community, so these communities "
             "may be noise. The model looks for groups that are denser inside than between. "
@@ -49,7 +50,7 @@ def _count_unplaced(record: Record) -> int:
 
 
 def _why_not_converged(diagnostics: Diagnostics, used: dict[str, int | str]) -> str:
-    """Return the first test that the run fails, and the arguments that would help."""
+    """Return each test that the run fails, and the arguments that would pass them all."""
     chains, burn_in, draws = (int(used[name]) for name in ("chains", "burn_in", "draws"))
     is_paper, pooled = used["model"] == "paper", diagnostics.pooled or ()
     if not all(pooled):
@@ -62,20 +63,29 @@ def _why_not_converged(diagnostics: Diagnostics, used: dict[str, int | str]) -> 
         return f"{draws} draws a chain cannot show convergence. Raise draws, or leave it out."
     if chains == 1 and not is_paper:
         return "One chain cannot show what another start would find. Raise chains, or leave it out."
-    if (diagnostics.drift or 0) > GOOD_DRIFT:
-        return (
-            f"The chains have not settled: the count of memberships still drifts by "
-            f"{diagnostics.drift:.1%}, so cover() and fuzzy are rough. "
-            f"Try burn_in={4 * (burn_in + draws)}."
+    error, agreement = diagnostics.mc_error or 0, diagnostics.set_agreement or 0
+    drift, faults, advice = diagnostics.drift or 0, [], {}
+    if drift > GOOD_DRIFT:
+        faults.append(
+            f"The chains have not settled: they share a trend of {drift:.3f} per node, above "
+            f"{GOOD_DRIFT}, so a longer run would change how mixed the nodes are."
         )
-    more = f"draws={4 * draws}" if is_paper else f"chains={4 * chains}"
-    if (diagnostics.mc_error or 0) > GOOD_ERROR:
-        return (
-            f"The memberships have a Monte Carlo error of {diagnostics.mc_error:.3f}, above "
-            f"{GOOD_ERROR}, so another seed would change them. Try {more}."
+        advice["burn_in"] = advice["draws"] = advised(burn_in + draws, drift / GOOD_DRIFT / 2)
+    if error > GOOD_ERROR:
+        faults.append(
+            f"The memberships have a Monte Carlo error of {error:.3f}, above {GOOD_ERROR}, so "
+            "another seed would change them."
         )
-    return (
-        f"Two sets of chains agree on only {diagnostics.set_agreement:.1%} of the nodes, below "
-        f"{GOOD_SET_AGREEMENT:.0%}, so another seed would change labels. "
-        f"Try {more}, or a smaller h."
-    )
+    if agreement < GOOD_SET_AGREEMENT:
+        faults.append(
+            f"Two sets of chains agree on only {agreement:.1%} of the nodes, below "
+            f"{GOOD_SET_AGREEMENT:.0%}, so another seed would change labels."
+        )
+    if (factor := variance_factor(error, agreement)) > 1:
+        name, count = ("draws", draws) if is_paper else ("chains", chains)
+        advice[name] = max(advised(count, factor), advice.get(name, 0))
+    arguments = ", ".join(f"{name}={value}" for name, value in advice.items())
+    if drift > GOOD_DRIFT:  # No run can show how long a trend will last.
+        arguments += "; a trend can outlast even that"
+        arguments += ", and seldom arises with overlap=0" * (used.get("overlap", 0) != 0)
+    return f"{' '.join(faults)} Try {arguments}."

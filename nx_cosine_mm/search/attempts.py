@@ -9,13 +9,13 @@ from ..models.chain import Tick
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
 from .blocks import contract, is_same_partition
-from .evidence import BALANCED
 from .known import spread_labels, with_unnamed
 from .merges import merge_to, merge_to_best
 from .moves import Mover
 from .refinement import find_subgroups, resolution_for
 from .score import DECISIVE, FAINT, score
 from .spectral import embed, k_means
+from .splits import split_off
 
 _ENOUGH_SUBGROUPS, _TOO_FEW_SUBGROUPS = 4, 2  # For each community: merging needs some choice.
 _STALLED = 0.8  # Aggregation ends once a level keeps this share of the nodes below it.
@@ -44,7 +44,6 @@ class Effort(NamedTuple):
     greedy_sweeps: int  # At most, in one run.
     k_means_most_h: int
     faint_sweeps: int = 0  # Further Gibbs sweeps for a chain's start, if its structure is faint.
-    evenness: float = 0  # The least concentration in the prior of the sizes.
     samples: bool = False  # Whether a partition that is nearly the best gets its chance too.
     rough: bool = False  # Whether a partition that is not faint may go without its full score.
 
@@ -63,13 +62,14 @@ class Search:
     ) -> None:
         self._graph, self._features, self._rng, self._tick = graph, features, rng, tick
         self._h = h and min(h, graph.n)
+        self._guess = round(graph.n**0.5 / 2 + 1)  # Sparse graphs resolve about sqrt(n) blocks.
         self._effort = effort
         self.points: Array | None = None  # An `embedding`, if searches share one.
 
     def pick(self, rivals: list[Found]) -> Found:
         """Return the best; or if the effort says so, one at random in proportion to evidence."""
         noise = self._rng.gumbel(size=len(rivals)) if self._effort.samples else 0
-        merits = [found.merit if self._h else found.score for found in rivals]
+        merits = [self._merit(found) for found in rivals]
         return rivals[np.argmax(np.add(merits, noise))]
 
     def embedding(self) -> Array | None:
@@ -85,16 +85,45 @@ class Search:
         although the many balanced ones together are far more probable. So sizes are left free
         only if that finds something better.
         """
-        graph, h, whole = self._graph, self._h, np.zeros(self._graph.n, np.int32)
+        h, whole = self._h, np.zeros(self._graph.n, np.int32)
         if h == 1:
             return self.refine(whole)
         if k_means and (labels := self._k_means()) is not None:
-            return self.improve(self.refine(labels, balanced=True), self._effort.rounds)
-        guess = round(graph.n**0.5 / 2 + 1)  # Sparse graphs resolve about sqrt(n) blocks.
-        found = self.refine(self._regroup(whole, h or guess, balanced=False))
+            return self._with_splits(
+                self.improve(self.refine(labels, balanced=True), self._effort.rounds)
+            )
+        found = self.refine(self._regroup(whole, h or self._guess, balanced=False))
         if h and found.merit <= DECISIVE:
             found = self.refine(self._regroup(whole, h, balanced=True), balanced=True)
-        return self.improve(found, self._effort.rounds)
+        return self._with_splits(self.improve(found, self._effort.rounds))
+
+    def _with_splits(self, found: Found) -> Found:
+        """Try `_resplit` for as long as it gains decisively."""
+        while (labels := self._resplit(found)) is not None:
+            rival, before = self.refine(labels), self._merit(found)
+            if rival.merit > DECISIVE:
+                found = self.pick([found, rival])
+            if self._merit(found) < before + DECISIVE:
+                break
+        return found
+
+    def _resplit(self, found: Found) -> Array | None:
+        """Merge the communities that are not worth having, and split off dense ones instead."""
+        graph = self._graph
+        labels = merge_to_best(contract(graph, found.labels, found.h), self._rng)[found.labels]
+        kept = int(labels.max()) + 1
+        if kept == self._h:
+            return None
+        resolution = resolution_for(self._guess)
+        subgroups, _ = find_subgroups(
+            graph, labels, resolution, self._effort.greedy_sweeps, self._rng
+        )
+        labels = split_off(graph, labels, subgroups, self._h and self._h - kept)
+        count = labels.max() + 1
+        return labels if (count == self._h if self._h else count > kept) else None
+
+    def _merit(self, found: Found) -> float:
+        return found.merit if self._h else found.score
 
     def improve(self, found: Found, rounds: int) -> Found:
         """Split every community and merge the subgroups anew; keep the result if it is better."""
@@ -119,16 +148,13 @@ class Search:
         mover = Mover(self._graph, self._features, labels, h, self._rng, known)
         sweeps = self._effort.gibbs_sweeps
         if h > 1:
-            mover.evenness = self._evenness(balanced)  # Only until the nodes have settled.
+            mover.balanced = balanced  # Only until the nodes have settled.
             mover.gibbs_sweeps(sweeps // 2, self._check)
-            mover.evenness = self._evenness(False)
+            mover.balanced = False
             mover.gibbs_sweeps(sweeps - sweeps // 2, self._check)
             mover.greedy_sweeps(self._effort.greedy_sweeps)
         enough = FAINT * self._graph.n if self._effort.rough else np.inf
         return Found(mover.labels, h, *score(self._graph, self._features, mover, enough))
-
-    def _evenness(self, balanced: bool) -> float:
-        return BALANCED if balanced else self._effort.evenness
 
     def _check(self, _: int = 0) -> None:
         self._tick(0)  # A search has no set length, so it counts no steps; but it can be stopped.
@@ -140,10 +166,9 @@ class Search:
     def _regroup(self, parents: Array, h: int, balanced: bool) -> Array:
         """Break the groups of ``parents`` into more than ``h`` subgroups, and merge these."""
         levels, maps = self._coarsen(parents, h)
-        evenness = self._evenness(balanced)
         self._check()
         labels = (
-            merge_to(levels[-1], self._h, evenness, self._rng)
+            merge_to(levels[-1], self._h, balanced, self._rng)
             if self._h
             else merge_to_best(levels[-1], self._rng)
         )
@@ -151,7 +176,7 @@ class Search:
         for level, subgroups in zip(levels[:0:-1], maps[::-1], strict=True):
             self._check()
             mover = Mover(level, no_features(level.n), labels, count, self._rng)
-            mover.evenness = evenness
+            mover.balanced = balanced
             mover.greedy_sweeps(self._effort.greedy_sweeps)
             labels = mover.labels[subgroups]
         return labels

@@ -1,143 +1,149 @@
 """The marginal likelihood of a partition, with the rates and the proportions integrated out.
 
-The edges inside community k are Poisson with a rate of its own, whose prior is exponential with
-mean h. All other edges share the background rate, whose prior is exponential with mean 1. This
-is a Bayesian, degree-corrected planted partition model, close to that of Zhang and Peixoto (2020).
+A pair whose degrees give it the exposure x is linked by the background with probability eps x.
+Inside community k it is also linked, independently, at odds of rho_k x. Where those are small, or
+where a pair can hold any number of edges, this is the sampler's Poisson count of mean
+(eps + rho_k) x. It is a Bayesian, degree-corrected planted partition model, close to that of Zhang
+and Peixoto (2020).
 """
 
 import math
 from typing import NamedTuple
 
-import numpy as np
-from scipy.special import gammaln
-
 from .._arrays import Array
-from .._numba import helper
-from ..models.block_sums import exposures, outside
-from ..models.multigraph import IN, INNER, NODES, OUT, SELF
-from ..models.special import log_gamma
+from .._numba import helper, kernel
+from ..models.multigraph import IN, IN_LOG, INNER, NODES, OUT, OUT_LOG, SELF, SELF_LOG
+from ..models.priors import (
+    BACKGROUND_EXPOSURE,
+    density_exposure,
+    density_prior,
+    log_partition_prior,
+    log_size_factor,
+)
 
-# From sizes that differ by orders of magnitude to sizes that differ by chance alone.
-_CONCENTRATIONS = 4.0 ** np.arange(-1, 9)
-BALANCED = float(_CONCENTRATIONS[-1])
-_FEW_GROUPS = 100  # Among more, it pays to take each size once.
+_TINY = 1e-30  # Added to what may be 0, as for a group of one node, before it divides.
+_MODE_STEPS = 2  # The mode is then within a few percent, which changes the integral far less.
+_PRIOR_CURVATURE = 0.5  # Of the prior of log rho at its mode. No posterior is taken to be wider.
 
 
 class Scoring(NamedTuple):
     """What a move or a merge holds fixed, so that its gain involves two groups alone."""
 
     background: float
-    log_background: float
-    prior_exposure: float
+    h: int
     concentration: float  # Of the prior of the sizes.
 
 
-def best_concentration(totals: Array, evenness: float) -> float:
-    """Return the most probable concentration of the sizes, but at least ``evenness``."""
-    if evenness == BALANCED:
-        return BALANCED
-    best = _log_size_priors(totals[:, NODES], evenness).argmax()
-    return float(max(_CONCENTRATIONS[best], evenness))
+class Pairs(NamedTuple):
+    """The pairs of nodes in a group, as if all had one exposure."""
+
+    edges: float
+    exposure: float  # Of all together.
+    typical: float  # Of one: the chance of its edge at rate 1, or about 0 if edges have weights.
+
+
+def log_evidence(totals: Array) -> float:
+    """Return the log of the partition's prior times the likelihood of the edges given it."""
+    return log_marginal_likelihood(totals, totals.sum(axis=0, keepdims=True)) + log_partition_prior(
+        totals[:, NODES]
+    )
+
+
+@kernel
+def log_marginal_likelihood(totals: Array, whole: Array) -> float:
+    """Return the log-likelihood of the edges given a partition, up to a constant of the graph."""
+    eps, count = background(totals), whole[0, OUT] * whole[0, IN]
+    _, exposure, typical = pairs_of(whole, 0, whole, 0, count - whole[0, INNER], 0.0)
+    unlinked = max(exposure / typical - count, 0.0)
+    total = count * math.log(eps) + unlinked * math.log1p(-min(eps * typical, 1 - 1e-15))
+    for k in range(len(totals)):
+        total += log_density_gain(pairs_of(totals, k, totals, k, 0.0, 0.0), eps, len(totals))
+    # Laplace's method for log eps, whose curvature is the count of edges between groups.
+    width = math.sqrt(2 * math.pi / (abs(count - whole[0, INNER]) + 1))
+    return total + math.log(BACKGROUND_EXPOSURE * eps * width) - BACKGROUND_EXPOSURE * eps
 
 
 @helper
-def between_groups(totals: Array) -> tuple[float, float]:
-    """Do `block_sums.outside` in a kernel."""
+def background(totals: Array) -> float:
+    """Return eps: the rate between the groups, and in those that are sparser than that."""
     out, into, inner, inside = 0.0, 0.0, 0.0, 0.0
     for k in range(len(totals)):
-        out, into, inner = out + totals[k, OUT], into + totals[k, IN], inner + totals[k, INNER]
+        out += totals[k, OUT]
+        into += totals[k, IN]
+        inner += totals[k, INNER]
         inside += totals[k, OUT] * totals[k, IN]
-    return abs(out * into - inner), abs(out * into - inside)
+    count, exposure = abs(out * into - inner) + 1, abs(out * into - inside) + BACKGROUND_EXPOSURE
+    between = count / exposure
+    for k in range(len(totals)):
+        own = totals[k, OUT] * totals[k, IN] - totals[k, SELF]
+        if totals[k, INNER] < between * own:
+            count += totals[k, INNER]
+            exposure += own
+    return count / exposure
 
 
 @helper
-def scoring(totals: Array, concentration: float) -> Scoring:
-    """Return the settings for moves away from the partition with these totals."""
-    count, exposure = between_groups(totals)
-    background = (count + 1) / (exposure + 1)
-    return Scoring(background, math.log(background), 1 / len(totals), concentration)
+def pairs_of(totals: Array, k: int, stats: Array, i: int, between: float, sign: float) -> Pairs:
+    """Return the pairs of group k, with node i added, or with ``sign`` -1 taken out.
 
-
-def log_evidence(totals: Array, evenness: float = 0) -> float:
-    """Return the log of the partition's prior times the likelihood of the edges given it."""
-    sizes = totals[totals[:, NODES] > 0, NODES]
-    return log_marginal_likelihood(totals) + log_partition_prior(sizes, evenness)
-
-
-def log_marginal_likelihood(totals: Array) -> float:
-    """Return the log-likelihood of the edges given a partition, up to a constant of the graph.
-
-    A community that is sparser than the background is no community: its pairs are background.
+    ``between`` counts the edges that come with it beyond its own, and is negative if they go. The
+    typical exposure is the geometric mean of the pairs', each weighted by itself. That is exact if
+    degrees are equal, and neither a hub nor a leaf moves it far.
     """
-    totals = totals[totals[:, NODES] > 0]
-    h, inner, inside = len(totals), totals[:, INNER], exposures(totals)
-    count, exposure = outside(totals)
-    is_sparse = inner * (exposure + 1) < inside * count
-    count, exposure = count + inner[is_sparse].sum(), exposure + inside[is_sparse].sum()
-    evidence = math.lgamma(count + 1) - (count + 1) * math.log(exposure + 1)
-    # As in `block_evidence`, it still pays for a rate of its own, equal to the background.
-    background = (count + 1) / (exposure + 1)
-    inner = np.where(is_sparse, background * inside, inner)
-    evidence += (gammaln(inner + 1) - (inner + 1) * np.log(inside + 1 / h)).sum()
-    evidence -= inner[is_sparse].sum() * (math.log(background) - 1)
-    return float(evidence - h * math.log(h))
-
-
-def log_partition_prior(sizes: Array, evenness: float = 0) -> float:
-    """Return the log prior of a partition with these sizes, among those with as many communities.
-
-    Each community has one node, and the others are shared out by a Dirichlet-multinomial whose
-    concentration is unknown, but at least ``evenness``. Were it 1, this would be the prior of
-    Peixoto (2017).
-    """
-    priors, n, h = _log_size_priors(sizes, evenness), sizes.sum(), len(sizes)
-    of_sizes = priors.max() + math.log(np.exp(priors - priors.max()).mean())
-    of_sizes += math.lgamma(n - h + 1)
-    # Given the sizes, all labellings are alike, and any of h! namings will do.
-    return float(of_sizes + np.log(sizes).sum() - math.lgamma(n + 1) + math.lgamma(h + 1))
-
-
-def _log_size_priors(sizes: Array, evenness: float) -> Array:
-    """Return the terms of the Dirichlet-multinomial that depend on each of the concentrations."""
-    sizes, repeats = sizes[sizes > 0], np.ones(np.count_nonzero(sizes), np.int64)
-    h, n, each = len(sizes), sizes.sum(), np.maximum(_CONCENTRATIONS, evenness)
-    if h > _FEW_GROUPS:
-        sizes, repeats = np.unique(sizes, return_counts=True)
-    terms = repeats @ gammaln(sizes[:, None] + (each - 1)) - h * gammaln(each)
-    return terms + gammaln(h * each) - gammaln(n + h * (each - 1))
-
-
-@helper
-def block_evidence(inner: float, exposure: float, size: float, settings: Scoring) -> float:
-    """Return what a group adds to the log evidence, beyond its pairs being background."""
-    exposure = abs(exposure)
-    expected = settings.background * exposure
-    inner = inner if inner > expected else expected  # Being sparser than the rest earns nothing.
-    return (
-        log_gamma(inner + 1)
-        - (inner + 1) * math.log(exposure + settings.prior_exposure)
-        - inner * settings.log_background
-        + expected
-        + (log_gamma(size - 1 + settings.concentration) + math.log(size) if size > 0 else 0.0)
+    out = totals[k, OUT] + sign * stats[i, OUT]
+    into = totals[k, IN] + sign * stats[i, IN]
+    edges = abs(totals[k, INNER] + sign * stats[i, INNER] + between)
+    exposure = abs(out * into - totals[k, SELF] - sign * stats[i, SELF]) + _TINY
+    logs = (
+        (totals[k, OUT_LOG] + sign * stats[i, OUT_LOG]) * into
+        + (totals[k, IN_LOG] + sign * stats[i, IN_LOG]) * out
+        - (totals[k, SELF_LOG] + sign * stats[i, SELF_LOG])
     )
+    # There are as many pairs as edges at least, and one at least.
+    return Pairs(edges, exposure, min(math.exp(logs / exposure) + _TINY, exposure / max(edges, 1)))
+
+
+@helper
+def best_density(pairs: Pairs, eps: float, h: int) -> float:
+    """Return rho at the mode of its logarithm: the root of a quadratic, given the prior's slope."""
+    edges, exposure, typical = pairs
+    rho = (edges + 1) / (abs(exposure - edges * typical) + typical)
+    for _ in range(_MODE_STEPS):
+        prior = (1 + rho * typical) * density_exposure(rho, h) / 2
+        square = abs(exposure - edges * typical) + prior
+        linear = edges + h * prior - eps * (exposure + prior)
+        rho = (linear + math.sqrt(linear**2 + 4 * square * eps * h * prior)) / (2 * square)
+    return rho
+
+
+@helper
+def log_density_gain(pairs: Pairs, eps: float, h: int) -> float:
+    """Return the log Bayes factor of a group's own density, against its pairs being background.
+
+    The integral is by Laplace's method in log rho (Tierney and Kadane, 1986).
+    """
+    edges, exposure, typical = pairs
+    rho = best_density(pairs, eps, h)
+    odds = rho * typical
+    curvature = rho * (
+        exposure / (1 + odds) ** 2 - edges * eps / (eps + rho) ** 2 + 2 * density_prior(rho, h)
+    )
+    width = math.sqrt(2 * math.pi / max(curvature, _PRIOR_CURVATURE))
+    likelihood = edges * math.log(1 + rho / eps) - exposure / typical * math.log1p(odds)
+    return likelihood + math.log(density_prior(rho, h) * rho * width)
+
+
+@helper
+def evidence_with(
+    totals: Array, k: int, stats: Array, i: int, between: float, sign: float, settings: Scoring
+) -> float:
+    """Return what group k adds to the log evidence, once it is changed as in `pairs_of`."""
+    pairs, size = pairs_of(totals, k, stats, i, between, sign), totals[k, NODES]
+    gain = log_density_gain(pairs, settings.background, settings.h)
+    return gain + log_size_factor(size + sign * stats[i, NODES], settings.concentration)
 
 
 @helper
 def evidence_of(totals: Array, k: int, settings: Scoring) -> float:
-    """Return the `block_evidence` of group k."""
-    exposure = totals[k, OUT] * totals[k, IN] - totals[k, SELF]
-    return block_evidence(totals[k, INNER], exposure, totals[k, NODES], settings)
-
-
-@helper
-def joint_evidence(
-    totals: Array, k: int, stats: Array, i: int, between: float, settings: Scoring
-) -> float:
-    """Return the `block_evidence` of block k joined by node i, with ``between`` edges to it."""
-    exposure = (totals[k, OUT] + stats[i, OUT]) * (totals[k, IN] + stats[i, IN])
-    return block_evidence(
-        totals[k, INNER] + stats[i, INNER] + between,
-        exposure - totals[k, SELF] - stats[i, SELF],
-        totals[k, NODES] + stats[i, NODES],
-        settings,
-    )
+    """Return what group k adds to the log evidence, beyond its pairs being background."""
+    return evidence_with(totals, k, totals, k, 0.0, 0.0, settings)

@@ -32,9 +32,15 @@ def find_start(network: Network, attributes: list[sparse.csr_array], request: Re
         return make_multigraph(_adjacency_among(network, rows), network.directed, power)
 
     whole, apart = among(linked), request.apart
-    if request.h is None:
+    if apart is None and request.init is None and not isinstance(request.h, tuple):
         apart = np.full(network.n, -1)
         apart[linked] = components_apart(whole, _known_among(linked, request), request)
+        if request.h is not None:
+            rest, spare = linked[apart[linked] < 0], int(request.h - apart.max() - 1)
+            if 0 < spare < request.h and spare >= _default_h(among(rest), rest, request):
+                request = request._replace(h=spare)
+            else:
+                apart = None
     rows = linked if apart is None else linked[apart[linked] < 0]
     graph = whole if len(rows) == len(linked) else among(rows)
     # With h unknown the ladder gives labels anyway, and those do not depend on the seed.
@@ -60,6 +66,11 @@ def find_start(network: Network, attributes: list[sparse.csr_array], request: Re
 
 def _adjacency_among(network: Network, rows: Array) -> sparse.csr_array:
     return network.adjacency if len(rows) == network.n else network.adjacency[rows][:, rows]
+
+
+def _default_h(graph: Multigraph, rows: Array, request: Request) -> int:
+    free = request._replace(h=None)
+    return choose_h(graph, no_features(graph.n), _known_among(rows, request), free).h
 
 
 def _known_among(rows: Array, request: Request) -> Array | None:

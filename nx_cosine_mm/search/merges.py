@@ -8,10 +8,11 @@ import math
 import numpy as np
 
 from .._arrays import Array, renumber
-from .._numba import helper, kernel
+from .._numba import helper, kernel, wide
 from ..models.multigraph import IN, NODES, OUT, Multigraph
+from ..models.priors import CONCENTRATIONS, best_concentration
 from .blocks import contract
-from .evidence import best_concentration, evidence_of, joint_evidence, log_evidence, scoring
+from .evidence import Scoring, background, evidence_of, evidence_with, log_evidence
 
 # The share of the groups that one round may merge away. Fewer is slower but less hasty.
 _PACE = 0.25
@@ -20,13 +21,13 @@ _CONTENDERS = 6  # A neighbour this many times less close than the closest is no
 _LEAST_PROGRESS = 8  # A round makes at least one in this many of the merges that it may.
 
 
-def merge_to(groups: Multigraph, h: int, evenness: float, rng: np.random.Generator) -> Array:
+def merge_to(groups: Multigraph, h: int, balanced: bool, rng: np.random.Generator) -> Array:
     """Return the community of each node of ``groups`` once only ``h`` are left."""
     labels = np.arange(groups.n, dtype=np.int32)
     while groups.n > h:
         # Slow down towards the end, where a wrong merge cannot be made up for.
         most = min(math.ceil((groups.n - h) / 2), math.ceil(_PACE * groups.n))
-        merged, groups = _merge_round(groups, most, evenness, rng)
+        merged, groups = _merge_round(groups, most, balanced, rng)
         labels = merged[labels]
     return labels
 
@@ -43,12 +44,12 @@ def merge_to_best(groups: Multigraph, rng: np.random.Generator) -> Array:
                 best, best_evidence = labels, evidence
         if groups.n == 1:
             return best
-        merged, groups = _merge_round(groups, math.ceil(_PACE * groups.n), 0, rng)
+        merged, groups = _merge_round(groups, math.ceil(_PACE * groups.n), False, rng)
         labels = merged[labels]
 
 
 def _merge_round(
-    groups: Multigraph, most: int, evenness: float, rng: np.random.Generator
+    groups: Multigraph, most: int, balanced: bool, rng: np.random.Generator
 ) -> tuple[Array, Multigraph]:
     """Merge up to ``most`` pairs; return each group's new number, and the new groups."""
     size = groups.n
@@ -58,9 +59,8 @@ def _merge_round(
     by_volume = np.argsort(volumes, kind="stable")
     partners[by_volume] = by_volume[np.minimum(np.arange(size) ^ 1, size - 1)]
     partners[by_volume[-1]] = by_volume[-2]
-    _best_partners(
-        groups, best_concentration(groups.stats, evenness), np.empty(size), partners, gains
-    )
+    concentration = CONCENTRATIONS[-1] if balanced else best_concentration(groups.stats[:, NODES])
+    _best_partners(groups, concentration, np.empty(size), partners, gains)
     # With Gumbel noise, each merge comes first in proportion to its evidence, so equal ones vary.
     order = np.argsort(-gains - rng.gumbel(size=size), kind="stable")[: 2 * most]
     merged = np.arange(size, dtype=np.int32)
@@ -81,19 +81,22 @@ def _best_partners(
     groups: Multigraph, concentration: float, evidences: Array, partners: Array, gains: Array
 ) -> None:
     """Replace each group's partner by a neighbour where that gains more."""
-    stats, settings = groups.stats, scoring(groups.stats, concentration)
+    stats, settings = groups.stats, Scoring(background(groups.stats), len(gains), concentration)
     for k in range(len(stats)):
         evidences[k] = evidence_of(stats, k, settings)
     for k in range(len(stats)):
-        best = joint_evidence(stats, partners[k], stats, k, 0.0, settings) - evidences[partners[k]]
+        best = (
+            evidence_with(stats, wide(partners[k]), stats, k, 0.0, 1.0, settings)
+            - evidences[partners[k]]
+        )
         closest = 0.0
         for at in range(groups.indptr[k], groups.indptr[k + 1]):
             closest = max(closest, _closeness(groups, at))
         for at in range(groups.indptr[k], groups.indptr[k + 1]):
             if _closeness(groups, at) * _CONTENDERS < closest:
                 continue
-            other, between = groups.indices[at], np.float64(groups.counts[at])
-            gain = joint_evidence(stats, other, stats, k, between, settings) - evidences[other]
+            other, between = wide(groups.indices[at]), np.float64(groups.counts[at])
+            gain = evidence_with(stats, other, stats, k, between, 1.0, settings) - evidences[other]
             if gain > best:
                 best, partners[k] = gain, other
         gains[k] = best - evidences[k]

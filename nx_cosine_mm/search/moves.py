@@ -12,14 +12,23 @@ from .._arrays import Array
 from .._numba import helper, kernel, wide
 from ..models.block_sums import block_totals
 from ..models.chain import Tick, blocks
-from ..models.features import Features, feature_totals, log_predictive
-from ..models.multigraph import Multigraph
+from ..models.features import Features, feature_totals
+from ..models.multigraph import NODES, Multigraph
 from ..models.neighbours import clear, gather, new_links
+from ..models.priors import CONCENTRATIONS, best_concentration
 from ..models.sparse.chain import block_length
 from .blocks import visiting_order, wake_neighbours
-from .evidence import Scoring, best_concentration, evidence_of, joint_evidence, scoring
-from .gibbs import Rates, gibbs_sweeps
-from .partition import Partition, is_alone, list_another, list_near, shift
+from .gibbs import gibbs_sweeps
+from .partition import (
+    Partition,
+    is_alone,
+    list_another,
+    list_near,
+    move,
+    score_candidates,
+    score_communities,
+    weigh_candidates,
+)
 
 _STICKINESS = 1e-6  # A node moves only for a larger gain than this, so rounding cannot move it.
 _NO_DOUBT = 1e-9  # Below this a node shares nothing, and its neighbours need not be read.
@@ -43,7 +52,7 @@ class Mover:
         self.labels = labels.astype(np.int32)
         self.totals = block_totals(graph, self.labels, h)
         self.feature_totals = feature_totals(features, self.labels, h)
-        self.evenness = 0.0  # The least concentration in the prior of the sizes.
+        self.balanced = False  # Whether to take the highest concentration, whatever the sizes.
         self._rng = rng
         self._partition = Partition(
             h,
@@ -54,6 +63,8 @@ class Mover:
             self.totals,
             self.feature_totals,
             evidences=np.empty(h),
+            changed=np.empty(h),
+            log_ratios=np.empty(h),
             awake=np.ones(graph.n, np.bool_),
             margin=np.zeros(graph.n),
             first=self.labels.copy(),
@@ -76,10 +87,9 @@ class Mover:
         That is its mean probability of being outside the community that it started in.
         """
         self._partition.doubt[:] = 0
-        rates = Rates(*np.empty((2, self._partition.h)))
         concentration = self._concentration()
         for _, length in blocks(sweeps, block_length(*self._partition[1:3]), tick):
-            gibbs_sweeps(self._partition, rates, concentration, length, self._rng)
+            gibbs_sweeps(self._partition, concentration, length, self._rng)
         return self._partition.doubt / max(sweeps, 1)
 
     def log_alternatives(self) -> float:
@@ -98,7 +108,7 @@ class Mover:
         return float(each.sum() + max(shared - (len(self.totals) - 1) * math.log(len(each)), 0))
 
     def _concentration(self) -> float:
-        return best_concentration(self.totals, self.evenness)
+        return CONCENTRATIONS[-1] if self.balanced else best_concentration(self.totals[:, NODES])
 
 
 @kernel
@@ -109,7 +119,7 @@ def _greedy_sweeps(
     graph, labels, links = partition.graph, partition.labels, partition.links
     has_features, moved = len(partition.features.sign) > 0, True
     while moved and most > 0:
-        settings, moved, most = _score_communities(partition, concentration), False, most - 1
+        settings, moved, most = score_communities(partition, concentration), False, most - 1
         for i in partition.order:
             if not partition.awake[i] or partition.held[i] or is_alone(partition, i):
                 continue
@@ -118,12 +128,10 @@ def _greedy_sweeps(
             if found != 1 or links.groups[0] != own or has_features:
                 near = list_near(partition, own, found, has_features and found == 0)
                 listed = list_another(partition, own, near, rng) if has_features else near
-                without = _take_out_and_score(partition, i, listed, settings)
-                labels[i] = _best(partition, own, listed)
-                shift(partition, i, 1.0)
-                if labels[i] != own:
-                    joined = evidence_of(partition.totals, wide(labels[i]), settings)
-                    partition.evidences[own], partition.evidences[labels[i]] = without, joined
+                score_candidates(partition, i, listed, settings)
+                best = _best(partition, own, listed)
+                if best != own:
+                    move(partition, i, wide(best))
                     wake_neighbours(graph, labels, i, partition.awake)
                     moved = True
             clear(links, found)
@@ -134,21 +142,16 @@ def _log_odds(
     partition: Partition, concentration: float, each: Array, rng: np.random.Generator
 ) -> None:
     """Put in ``each`` the log of the evidence of all a node's choices over that of its best."""
-    settings = _score_communities(partition, concentration)
-    labels, links, gains = partition.labels, partition.links, partition.gains
+    settings = score_communities(partition, concentration)
+    labels, links = partition.labels, partition.links
     for i in partition.order:
         if partition.held[i] or is_alone(partition, i):
             continue
         found = gather(partition.graph, labels, i, links, wide(0))
         near = list_near(partition, labels[i], found, found == 0)
-        listed, odds, best = list_another(partition, labels[i], near, rng), 0.0, -np.inf
-        _take_out_and_score(partition, i, listed, settings)
-        for at in range(listed):
-            best = max(best, gains[at])
-        for at in range(listed):  # One community with no neighbour of i stands for them all.
-            odds += math.exp(gains[at] - best) * (partition.h - near if at == near else 1)
-        each[i] = math.log(odds)
-        shift(partition, i, 1.0)
+        listed = list_another(partition, labels[i], near, rng)
+        score_candidates(partition, i, listed, settings)
+        each[i] = math.log(weigh_candidates(partition, near, listed))
         clear(links, found)
 
 
@@ -163,36 +166,6 @@ def _shared_doubt(graph: Multigraph, each: Array) -> float:
                 degrees = (indptr[i + 1] - indptr[i]) * (indptr[j + 1] - indptr[j])
                 total += math.sqrt(each[i] * each[j] / degrees)
     return total
-
-
-@helper
-def _score_communities(partition: Partition, concentration: float) -> Scoring:
-    settings = scoring(partition.totals, concentration)
-    for k in range(partition.h):
-        partition.evidences[k] = evidence_of(partition.totals, k, settings)
-    return settings
-
-
-@helper
-def _take_out_and_score(partition: Partition, i: int, listed: int, settings: Scoring) -> float:
-    """Fill ``gains`` with the rise in log evidence from putting node i in each candidate.
-
-    Return the evidence of its own community without it. ``evidences`` still has that with it.
-    """
-    links, stats, own = partition.links, partition.graph.stats, wide(partition.labels[i])
-    shift(partition, i, -1.0)
-    without = evidence_of(partition.totals, own, settings)
-    for at in range(listed):
-        k = links.groups[at]
-        if k == own:
-            gain = partition.evidences[k] - without
-        else:
-            gain = joint_evidence(partition.totals, k, stats, i, links.weight[k], settings)
-            gain -= partition.evidences[k]
-        partition.gains[at] = gain + log_predictive(
-            partition.features, partition.feature_totals, i, k
-        )
-    return without
 
 
 @helper

@@ -4,8 +4,9 @@ import math
 
 from ..models.features import Features, feature_evidence, feature_totals
 from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph
+from ..models.priors import log_partition_prior
 from .affinity import log_affinity
-from .evidence import log_evidence, log_partition_prior
+from .evidence import log_evidence
 from .moves import Mover
 
 DECISIVE = 5.0  # A score above this is "very strong" evidence (Kass and Raftery, 1995).
@@ -28,11 +29,9 @@ def score(
     whole[0, INNER] = whole[0, OUT] * whole[0, IN]  # The degrees are scaled so that this holds.
     attributes = feature_evidence(features, mover.feature_totals)
     attributes -= feature_evidence(features, feature_totals(features, 0 * mover.labels, 1))
-    edges = log_evidence(mover.totals, mover.evenness) - log_evidence(whole)
+    edges = log_evidence(mover.totals) - log_evidence(whole)
     if edges + attributes > enough:
         return edges + attributes, 0.0
     # All the partitions together have a prior of no more than 1.
-    nearby = min(
-        mover.log_alternatives(), -log_partition_prior(mover.totals[:, NODES], mover.evenness)
-    )
+    nearby = min(mover.log_alternatives(), -log_partition_prior(mover.totals[:, NODES]))
     return edges + attributes + nearby, log_affinity(graph, mover.labels, h)

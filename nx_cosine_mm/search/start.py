@@ -13,7 +13,7 @@ from .attempts import Effort, Found, Search
 from .moves import Mover
 from .score import FAINT
 
-_BEYOND_DOUBT = 1e-3  # A node that is elsewhere less often than this is an anchor.
+_BEYOND_DOUBT = 0.005  # A node that is elsewhere less often than this is an anchor.
 
 
 class Start(NamedTuple):
@@ -64,7 +64,9 @@ class Start(NamedTuple):
         if found.merit < FAINT * self.graph.n:  # Faint groups take many more sweeps to form.
             longer = effort._replace(gibbs_sweeps=effort.faint_sweeps)
             search = Search(self.graph, self.features, self.h, longer, rng, tick)
-            found = search.refine(found.labels, balanced=True, known=self.known)
+            found = search.pick(
+                [found, search.refine(found.labels, balanced=True, known=self.known)]
+            )
         return self.at(found)
 
     def attempt(self, search: Search, number: int) -> Found:

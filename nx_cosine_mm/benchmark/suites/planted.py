@@ -1,16 +1,28 @@
-"""Planted communities, from easy to past the detection limit, planted overlap, and weights."""
+"""Planted communities, from easy to past the detection limit, overlap, calibration and weights."""
 
 from collections.abc import Iterator
 
 import networkx as nx
 
-from ..case import Case, make_task
+from .. import calibration, cliques
+from ..case import Case, groups_of, make_task
 from ..folders import Dataset
 from ..ours import CHOOSING_H, LEVELS, LEVELS_SHOWN, OURS, cosine
 from ..peers import COVERS, FAST, PARTITIONS
-from ..synthetic import hide_edges, lfr, nested, planted, users_and_items
+from ..synthetic import from_the_model, hide_edges, lfr, nested, planted, users_and_items
 from ..weighted import GRAPHS
 
+CALIBRATION = "Calibration"
+# The sizes, the mean degree, the share of edges that are background and the share of mixed nodes.
+REGIMES = {
+    "dense": ([100] * 4, 40, 0.1, 0.4),
+    "sparse": ([400] * 4, 8, 0.1, 0.4),
+    "unequal": ([500, 200, 70, 30], 20, 0.1, 0.4),
+    "many": ([50] * 20, 16, 0.1, 0.4),
+    "faint": ([600] * 5, 8, 0.55, 0.0),
+    "fainter": ([600] * 5, 8, 0.6, 0.0),
+    "faint and mixed": ([600] * 5, 10, 0.42, 0.3),
+}
 _SPARSE = {name: OURS[name] for name in ("cosine", "cosine-map")}
 _RIVALS = {name: (PARTITIONS | FAST)[name] for name in ("igraph-leiden", "infomap", "spectral")}
 _PARTITION_METHODS = _SPARSE | {"cosine-auto": CHOOSING_H["cosine-auto"]} | _RIVALS
@@ -19,7 +31,7 @@ _PARTITION_METHODS = _SPARSE | {"cosine-auto": CHOOSING_H["cosine-auto"]} | _RIV
 def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
     """Yield three draws of each graph; if ``quick``, one draw of a few small ones.
 
-    The weighted and the two-mode graphs get ten draws, as their differences are small.
+    Some kinds get ten draws, as their differences are small or their failures rare.
     """
     for seed in range(1 if quick else 3):
         yield from _partitions(seed, quick)
@@ -38,6 +50,41 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
     for seed in range(1 if quick else 10):
         yield from _weights(seed)
         yield from _two_modes(seed, quick)
+        yield from _cliques(seed)
+        yield from _calibration(seed, quick)
+
+
+def _cliques(seed: int) -> Iterator[Case]:
+    methods = _SPARSE | {"igraph-leiden": FAST["igraph-leiden"]}
+    for name, (draw, h) in cliques.GRAPHS.items():
+        graph, truth = draw(seed)
+        yield Case(
+            name,
+            make_task(graph, h),
+            methods,
+            [seed],
+            truth,
+            group="Small dense groups",
+            shown=("recovered", "communities"),
+            timing_only=True,
+        )
+
+
+def _calibration(seed: int, quick: bool) -> Iterator[Case]:
+    for name, regime in list(REGIMES.items())[: 1 if quick else None]:
+        graph, weights = from_the_model(*regime, seed)
+        yield Case(
+            name,
+            make_task(graph, weights.shape[1]),
+            {"cosine": OURS["cosine"]},
+            [seed],
+            groups_of(weights.argmax(axis=1)),
+            mixed=weights.max(axis=1) < 1,
+            group=CALIBRATION,
+            shown=(*calibration.SCORES, "calibration", "converged"),
+            across_seeds=True,
+            timing_only=True,
+        )
 
 
 def _partitions(seed: int, quick: bool) -> Iterator[Case]:
@@ -82,9 +129,9 @@ def _two_modes(seed: int, quick: bool) -> Iterator[Case]:
             methods,
             [seed],
             truth,
-            linked,
-            "Users and items",
-            ("ami", "auc"),
+            linked=linked,
+            group="Users and items",
+            shown=("ami", "auc"),
             timing_only=True,
         )
 

@@ -1,5 +1,6 @@
 """A Markov chain for the sparse model."""
 
+from copy import deepcopy
 from typing import NamedTuple
 
 import numpy as np
@@ -11,14 +12,16 @@ from ..chain import Tick, blocks
 from ..features import Features
 from ..moments import Moments
 from ..multigraph import Multigraph
-from .moves import Repeats, sweep_nodes
+from .changes import focus_on, release
+from .moves import Repeats, update_node
 from .parameters import update_parameters
+from .rivals import record_rivals
 from .state import MAX_MEMBERSHIPS, State, pure_state
 from .statistics import Statistics, new_statistics
-from .tally import Tally, new_tally, record, tally_moments
+from .suggestions import close_table, open_table
+from .tally import Tally, new_tally, record_node, record_parameters, tally_moments
 
 _BLOCK_WORK = 2_000_000  # A few hundredths of a second, after which Ctrl-C is seen.
-_MOST_JUMPS = 6  # A node a sweep. With more, the neighbours and the parameters lag behind.
 _TOKEN_WEIGHT = 10  # A start's weight this many times below the node's largest is dropped.
 
 
@@ -81,7 +84,7 @@ class SparseChain:
 
     def __init__(self, problem: Problem, state: State, rng: np.random.Generator) -> None:
         self.state = state
-        self.repeats = Repeats(1, 0, 0) if problem.overlap == 0 else Repeats(1, _MOST_JUMPS, 1)
+        self.repeats = Repeats(1, 0, 0) if problem.overlap == 0 else Repeats(1, 1, 1)
         self.block = block_length(problem.graph, problem.features)
         self._problem, self._rng, self._statistics = problem, rng, new_statistics(self.state)
         self._tally = new_tally(problem.graph.n, problem.h)
@@ -108,7 +111,9 @@ class SparseChain:
     def _advance(self, trace: Array, keep: bool) -> tuple[int, int]:
         graph, features = self._problem[:2]
         workspace = _Workspace(graph, features, self.state, self._statistics, self._tally)
-        return _advance(workspace, self.repeats, self._problem.overlap, keep, trace, self._rng)
+        # The tally has random numbers of its own, so that keeping a sweep does not change the next.
+        rngs = self._rng, np.random.default_rng(deepcopy(self._rng).integers(2**63))
+        return _advance(workspace, self.repeats, self._problem.overlap, keep, trace, *rngs)
 
 
 @kernel
@@ -119,13 +124,23 @@ def _advance(
     keep: bool,
     trace: Array,
     rng: np.random.Generator,
+    tally_rng: np.random.Generator,
 ) -> tuple[int, int]:
-    graph, state = workspace.graph, workspace.state
+    graph, features, state = workspace.graph, workspace.features, workspace.state
     accepted = proposed = 0
     for sweep in range(len(trace)):
         trace[sweep] = update_parameters(graph, state, workspace.statistics, overlap, rng)
-        taken, tried = sweep_nodes(graph, workspace.features, state, repeats, rng)
-        accepted, proposed = accepted + taken, proposed + tried
         if keep:
-            record(state, workspace.tally)
+            record_parameters(state, workspace.tally)
+        for i in range(state.n):
+            focus_on(graph, state, i)
+            open_table(state)
+            taken, tried = update_node(graph, features, state, i, repeats, rng)
+            accepted, proposed = accepted + taken, proposed + tried
+            if keep:
+                record_node(state, i, workspace.tally)
+                if state.anchored[i] and not state.known[i]:
+                    record_rivals(graph, features, state, i, workspace.tally, tally_rng)
+            close_table(state)
+            release(graph, state, i)
     return accepted, proposed

@@ -14,8 +14,8 @@ from .state import COLUMNS, MAX_MEMBERSHIPS, Focus, State, add_to_totals
 
 # Columns of `State.scratch`: a row's rho_k Z_k; and the edges from the node in focus to pure
 # members of k, and how many those members are.
-RATE, PURE_EDGES, _PURE_NEIGHBOURS = range(3)
-_COMMUNITIES, _MIXED_NEIGHBOURS = range(2)  # The entries of `Focus.used`,
+RATE, PURE_EDGES, PURE_NEIGHBOURS = range(3)
+COMMUNITIES, MIXED_NEIGHBOURS, NEAR = range(3)  # The entries of `Focus.used`,
 _CURRENT, _PROPOSED = range(2)  # and those of `Focus.scores`.
 # A running product is folded into a logarithm outside these bounds, well before it overflows.
 SMALL_PRODUCT, LARGE_PRODUCT = 1e-100, 1e100
@@ -30,8 +30,8 @@ def focus_on(graph: Multigraph, state: State, i: int) -> None:
         k = state.pure_label[j]
         k += (k < 0) * (state.h + 1)  # The last row of the scratch space takes the mixed ones.
         focus.communities[communities] = k
-        communities += scratch[k, _PURE_NEIGHBOURS] == 0
-        scratch[k, _PURE_NEIGHBOURS] += 1
+        communities += scratch[k, PURE_NEIGHBOURS] == 0
+        scratch[k, PURE_NEIGHBOURS] += 1
         scratch[k, PURE_EDGES] += graph.counts[at]
         focus.mixed[mixed], focus.counts[mixed] = j, graph.counts[at]
         mixed += k == state.h
@@ -40,7 +40,7 @@ def focus_on(graph: Multigraph, state: State, i: int) -> None:
         prefetch(state.weight, focus.mixed[at])
     for column in range(COLUMNS):
         focus.cached[column] = -1
-    focus.used[_COMMUNITIES], focus.used[_MIXED_NEIGHBOURS] = communities, mixed
+    focus.used[COMMUNITIES], focus.used[MIXED_NEIGHBOURS] = communities, mixed
     add_to_totals(graph, state, i, -1.0)
     focus.scores[_CURRENT] = _node_score(graph, state, i, i)
 
@@ -48,18 +48,22 @@ def focus_on(graph: Multigraph, state: State, i: int) -> None:
 @helper
 def release(graph: Multigraph, state: State, i: int) -> None:
     """Undo `focus_on`."""
-    for at in range(state.focus.used[_COMMUNITIES]):
+    for at in range(state.focus.used[COMMUNITIES]):
         k = state.focus.communities[at]
-        state.scratch[k, PURE_EDGES] = state.scratch[k, _PURE_NEIGHBOURS] = 0
+        state.scratch[k, PURE_EDGES] = state.scratch[k, PURE_NEIGHBOURS] = 0
     add_to_totals(graph, state, i, 1.0)
+
+
+@helper
+def breaks_anchor(state: State, i: int) -> bool:
+    """Tell whether the proposal changes a dominant community that node i must keep."""
+    return state.anchored[i] and state.member[state.n, 0] != state.member[i, 0]
 
 
 @helper
 def posterior_change(graph: Multigraph, features: Features, state: State, i: int) -> float:
     """Return the change in log posterior if node i, which is in focus, took the proposal."""
     scores, old, new = state.focus.scores, state.member[i, 0], state.member[state.n, 0]
-    if state.anchored[i] and new != old:
-        return -math.inf
     scores[_PROPOSED] = _node_score(graph, state, i, state.n)
     change, totals = scores[_PROPOSED] - scores[_CURRENT], state.feature_totals
     if new != old:  # The attributes follow the dominant community.
@@ -109,7 +113,7 @@ def _node_score(graph: Multigraph, state: State, i: int, row: int) -> float:
     Rates are taken over eps, so that a neighbour with no community in common adds nothing.
     """
     out, into, score = graph.stats[i, OUT], graph.stats[i, IN], log_prior(state, row)
-    focus, mixed = state.focus, state.focus.used[_MIXED_NEIGHBOURS]
+    focus, mixed = state.focus, state.focus.used[MIXED_NEIGHBOURS]
     for slot in range(state.size[row]):
         k = wide(state.member[row, slot])
         rate = state.rates[k] * state.weight[row, slot]
@@ -129,11 +133,9 @@ def _column(state: State, k: int) -> int:
     """Return the column that has the mixed neighbours' weights on community k."""
     focus, column = state.focus, k & (COLUMNS - 1)
     if focus.cached[column] != k:
-        total = 0.0
-        for at in range(focus.used[_MIXED_NEIGHBOURS]):
+        for at in range(focus.used[MIXED_NEIGHBOURS]):
             focus.columns[column, at] = value_of(state.member, state.weight, focus.mixed[at], k)
-            total += focus.columns[column, at]
-        focus.cached[column], focus.sums[column] = k, total
+        focus.cached[column] = k
     return column
 
 
@@ -141,7 +143,7 @@ def _column(state: State, k: int) -> int:
 def _log_ratios(focus: Focus) -> float:
     """Return sum_j A_ij log(rate_ij / eps) over the mixed neighbours."""
     total, product = 0.0, 1.0
-    for at in range(focus.used[_MIXED_NEIGHBOURS]):
+    for at in range(focus.used[MIXED_NEIGHBOURS]):
         if focus.counts[at] == 1 and product < LARGE_PRODUCT:  # One logarithm for many edges.
             product *= focus.ratios[at]
         elif focus.ratios[at] > 1:
@@ -149,9 +151,3 @@ def _log_ratios(focus: Focus) -> float:
             if product >= LARGE_PRODUCT:
                 total, product = total + math.log(product), 1.0
     return total + math.log(product) if product > 1 else total
-
-
-@helper
-def neighbours_weight(state: State, k: int) -> float:
-    """Return the sum of Z_jk over the neighbours of the node in focus."""
-    return state.scratch[k, _PURE_NEIGHBOURS] + state.focus.sums[_column(state, k)]

@@ -11,9 +11,10 @@ from scipy.special import comb
 
 from ..._numba import helper, kernel, wide
 from ..multigraph import Multigraph
+from ..priors import BACKGROUND_EXPOSURE, density_exposure
 from .changes import RATE, log_prior
-from .posterior import LEARN, PROPORTION_PRIOR
-from .state import State
+from .posterior import LEARN, log_prior_of_parameters
+from .state import State, parameters_of
 from .statistics import Statistics, count_exposures, shared_rate, spread_rates
 from .trials import log_width
 
@@ -69,11 +70,16 @@ def _expect_edges(graph: Multigraph, state: State, statistics: Statistics, i: in
 
 
 def maximise(state: State, statistics: Statistics, overlap: float) -> None:
-    """Set the parameters to their best values. ``overlap`` is a fixed share, or `LEARN`."""
+    """Set the parameters to their best values. ``overlap`` is a fixed share, or `LEARN`.
+
+    The concentration stays that of the dominant communities, which the optimiser never changes.
+    """
     h, sizes = state.h, statistics.sizes
-    prior = np.append(2 / (h + state.rates[:h]), 1.0)
+    prior = np.append(density_exposure(state.rates[:h], h), BACKGROUND_EXPOSURE)
     state.rates[:] = (statistics.counts + 1) / (np.abs(statistics.exposures) + prior)
-    state.proportions[:] = (statistics.firsts + PROPORTION_PRIOR) / (state.n + h * PROPORTION_PRIOR)
+    state.proportions[:] = (statistics.firsts + state.concentration) / (
+        state.n + h * state.concentration
+    )
     if len(sizes) > 2:
         mixed = sizes[2:] + state.size_prior
         share = (state.n - sizes[1] + 1) / (state.n + 2) if overlap == LEARN else overlap
@@ -83,11 +89,9 @@ def maximise(state: State, statistics: Statistics, overlap: float) -> None:
 
 def log_prior_of_logarithms(state: State) -> float:
     """Return the log prior density of the parameters' logarithms, up to a constant."""
-    h, rho, eps = state.h, state.rates[:-1], state.rates[-1]
-    total = np.log(state.rates).sum() - eps + (math.log(h) - 2 * np.log(h + rho)).sum()
-    total += PROPORTION_PRIOR * np.log(h * state.proportions).sum()
-    if len(state.log_shares) > 2:
-        shares = np.exp(state.log_shares[1:]) * comb(h - 1, np.arange(len(state.log_shares) - 1))
-        mixed = shares[1:].sum()
-        total += math.log(shares[0] * mixed) + state.size_prior @ np.log(shares[1:] / mixed)
-    return float(total)
+    parameters = parameters_of(state)
+    jacobian = np.log(state.rates).sum() + np.log(state.proportions).sum()
+    pure, mixed = parameters.shares[0], parameters.shares[1:]
+    if len(mixed):
+        jacobian += math.log(pure * mixed.sum()) + np.log(mixed / mixed.sum()).sum()
+    return float(log_prior_of_parameters(parameters) + jacobian)

@@ -13,8 +13,9 @@ import numpy as np
 from ..._numba import helper, wide
 from ..features import Features
 from ..multigraph import Multigraph
-from .changes import accept_proposal, focus_on, neighbours_weight, posterior_change, release
+from .changes import accept_proposal, breaks_anchor, posterior_change
 from .state import State, close_proposal, is_full, open_proposal, slot_of
+from .suggestions import suggest, suggestion_chance, total_odds
 
 # The community gained and the one lost (-1 for none), and the Hastings factor apart from the
 # choice of those two. A factor of 0 means that there is nothing to propose.
@@ -22,18 +23,13 @@ Move = tuple[int, int, float]
 _NOTHING = (-1, -1, 0.0)
 # A shift reaches 1 / sqrt(4 + degree / 4) of the two weights: about twice their posterior spread.
 _SHIFT_PRIOR, _EDGES_PER_SHIFT = 4, 4
-# The number of a node's communities is what mixes slowest, and it takes edges to support many.
-_EDGES_PER_JUMP = 4
-# A community that no neighbour has is seldom accepted, so it is seldom proposed: all communities
-# together count as this much of a neighbour.
-_STRANGER = 0.25
 
 
 class Repeats(NamedTuple):
     """How many times a sweep offers each node each kind of move."""
 
     swaps: int
-    jumps: int  # At most: a node gets one, and one more for each `_EDGES_PER_JUMP` edges.
+    jumps: int  # For each community around the node: their number is what mixes slowest.
     shifts: int
 
 
@@ -43,43 +39,19 @@ def _pick(count: int, rng: np.random.Generator) -> int:
 
 
 @helper
-def _suggest(graph: Multigraph, state: State, i: int, rng: np.random.Generator) -> int:
-    """Return a community of a random neighbour, by its weights, or now and then any community."""
-    degree = graph.indptr[i + 1] - graph.indptr[i]
-    at = graph.indptr[i] + int(rng.random() * (degree + _STRANGER))
-    if at >= graph.indptr[i + 1]:
-        return _pick(state.h, rng)
-    j = graph.indices[at]
-    if state.pure_label[j] >= 0:
-        return state.pure_label[j]
-    left, slot = rng.random() - state.weight[j, 0], 0
-    while left > 0 and slot < state.size[j] - 1:
-        slot += 1
-        left -= state.weight[j, slot]
-    return state.member[j, slot]
-
-
-@helper
-def _suggestion_chance(graph: Multigraph, state: State, i: int, k: int) -> float:
-    """Return the probability that `_suggest` gives k for node i, which is in focus."""
-    weight = neighbours_weight(state, k)
-    return (weight + _STRANGER / state.h) / (graph.indptr[i + 1] - graph.indptr[i] + _STRANGER)
-
-
-@helper
-def _suggest_new(graph: Multigraph, state: State, i: int, rng: np.random.Generator) -> int:
-    """Return what `_suggest` does, or -1 if node i has that community already."""
-    k = wide(_suggest(graph, state, i, rng))
+def _suggest_new(state: State, i: int, rng: np.random.Generator) -> int:
+    """Return what `suggest` does, or -1 if node i has that community already."""
+    k = suggest(state, rng)
     has_it = state.pure_label[i] == k or (state.size[i] > 1 and slot_of(state, i, k) >= 0)
     return -1 if has_it else k
 
 
 @helper
-def _propose_swap(graph: Multigraph, state: State, i: int, rng: np.random.Generator) -> Move:
+def _propose_swap(state: State, i: int, rng: np.random.Generator) -> Move:
     """Put a neighbour's community in the place of one of the node's own."""
     if state.size[i] == 1 and state.anchored[i]:
         return _NOTHING
-    k = _suggest_new(graph, state, i, rng)
+    k = _suggest_new(state, i, rng)
     if k < 0:
         return _NOTHING
     proposal = open_proposal(state, i)
@@ -148,11 +120,11 @@ def _propose_shift(graph: Multigraph, state: State, i: int, rng: np.random.Gener
 
 
 @helper
-def _propose_jump(graph: Multigraph, state: State, i: int, rng: np.random.Generator) -> Move:
+def _propose_jump(state: State, i: int, rng: np.random.Generator) -> Move:
     """Drop a community or add one, with equal chances."""
     if rng.random() < 0.5:
         return _propose_drop(state, i, rng) if state.size[i] > 1 else _NOTHING
-    k = -1 if is_full(state, i) else _suggest_new(graph, state, i, rng)
+    k = -1 if is_full(state, i) else _suggest_new(state, i, rng)
     return _propose_add(state, i, k, rng) if k >= 0 else _NOTHING
 
 
@@ -168,11 +140,13 @@ def _decide(
     """Accept the proposal with the Metropolis-Hastings probability; tell whether it was."""
     gained, lost, factor = move
     close_proposal(state)
+    if breaks_anchor(state, i):
+        return False
     change = posterior_change(graph, features, state, i)
     if gained >= 0:
-        factor /= _suggestion_chance(graph, state, i, gained)
+        factor /= suggestion_chance(state, gained)
     if lost >= 0:
-        factor *= _suggestion_chance(graph, state, i, lost)
+        factor *= suggestion_chance(state, lost)
     accepted = rng.random() < factor * math.exp(change)
     if accepted:
         accept_proposal(features, state, i)
@@ -180,27 +154,26 @@ def _decide(
 
 
 @helper
-def sweep_nodes(
-    graph: Multigraph, features: Features, state: State, repeats: Repeats, rng: np.random.Generator
+def update_node(
+    graph: Multigraph,
+    features: Features,
+    state: State,
+    i: int,
+    repeats: Repeats,
+    rng: np.random.Generator,
 ) -> tuple[int, int]:
-    """Offer each node its moves; return how many were accepted and how many proposed."""
+    """Offer the node in focus its moves; return how many were accepted and how many proposed."""
     accepted = proposed = 0
-    for i in range(state.n):
-        jumps = min(repeats.jumps, 1 + (graph.indptr[i + 1] - graph.indptr[i]) // _EDGES_PER_JUMP)
-        before = proposed
-        # One loop for all kinds, so that `_decide` is compiled into the kernel only once.
-        for turn in range(repeats.swaps + jumps + repeats.shifts):
-            if turn < repeats.swaps:
-                move = _propose_swap(graph, state, i, rng)
-            elif turn < repeats.swaps + jumps:
-                move = _propose_jump(graph, state, i, rng)
-            else:
-                move = _propose_shift(graph, state, i, rng)
-            if move[2] != 0:
-                if proposed == before:  # Most nodes of a large graph never get this far.
-                    focus_on(graph, state, i)
-                accepted += _decide(graph, features, state, i, move, rng)
-                proposed += 1
-        if proposed > before:
-            release(graph, state, i)
+    jumps = repeats.jumps * int(1 + total_odds(state))
+    # One loop for all kinds, so that `_decide` is compiled into the kernel only once.
+    for turn in range(repeats.swaps + jumps + repeats.shifts):
+        if turn < repeats.swaps:
+            move = _propose_swap(state, i, rng)
+        elif turn < repeats.swaps + jumps:
+            move = _propose_jump(state, i, rng)
+        else:
+            move = _propose_shift(graph, state, i, rng)
+        if move[2] != 0:
+            accepted += _decide(graph, features, state, i, move, rng)
+            proposed += 1
     return accepted, proposed

@@ -7,7 +7,9 @@ import numpy as np
 from ..._arrays import Array
 from ..._numba import helper
 from ..multigraph import Multigraph
-from .posterior import LEARN, PROPORTION_PRIOR
+from ..priors import BACKGROUND_EXPOSURE, draw_concentration, draw_density
+from ..special import gamma
+from .posterior import LEARN
 from .state import State
 from .statistics import Statistics, count_edges, count_exposures
 
@@ -28,16 +30,11 @@ def _draw_firsts(state: State, statistics: Statistics, rng: np.random.Generator)
 
 
 @helper
-def _gamma(shape: float, rng: np.random.Generator) -> float:
-    return rng.standard_gamma(shape) + 1e-300  # Never zero, as its logarithm is taken.
-
-
-@helper
 def _dirichlet(counts: Array, rng: np.random.Generator) -> None:
     """Replace ``counts`` by a Dirichlet variable with those parameters."""
     total = 0.0
     for k in range(len(counts)):
-        counts[k] = _gamma(counts[k], rng)
+        counts[k] = gamma(counts[k], rng)
         total += counts[k]
     for k in range(len(counts)):
         counts[k] /= total
@@ -48,8 +45,8 @@ def _update_shares(state: State, sizes: Array, overlap: float, rng: np.random.Ge
     """Update the share of mixed nodes, unless ``overlap`` fixes it, and how it splits by size."""
     h, n, sets = state.h, state.n, 1.0
     if overlap == LEARN:
-        mixed = _gamma(n - sizes[1] + 1, rng)
-        overlap = mixed / (mixed + _gamma(sizes[1] + 1, rng))
+        mixed = gamma(n - sizes[1] + 1, rng)
+        overlap = mixed / (mixed + gamma(sizes[1] + 1, rng))
     state.log_shares[1] = math.log(1 - overlap + 1e-300) if len(sizes) > 2 else 0.0
     for size in range(2, len(sizes)):
         sizes[size] += state.size_prior[size - 2]
@@ -74,14 +71,13 @@ def update_parameters(
     h, expected = state.h, count_exposures(graph, state, statistics)
     _draw_firsts(state, statistics, rng)
     log_likelihood = count_edges(graph, state, statistics, rng) - expected
-    for k in range(h + 1):
-        # eps is Exponential(1). rho_k is exponential too, with a rate of its own that has mean
-        # 1 / h: the long tail lets a small community be far denser than a typical one.
-        prior = _gamma(2.0, rng) / (h + state.rates[k]) if k < h else 1.0
-        exposure = abs(statistics.exposures[k]) + prior
-        state.rates[k] = _gamma(statistics.counts[k] + 1, rng) / exposure
+    counts, exposures, rates = statistics.counts, statistics.exposures, state.rates
     for k in range(h):
-        state.proportions[k] = statistics.firsts[k] + PROPORTION_PRIOR
+        rates[k] = draw_density(counts[k], abs(exposures[k]), rates[k], h, rng)
+    rates[h] = gamma(counts[h] + 1, rng) / (abs(exposures[h]) + BACKGROUND_EXPOSURE)
+    state.concentration[0] = draw_concentration(statistics.firsts, rng)
+    for k in range(h):
+        state.proportions[k] = statistics.firsts[k] + state.concentration[0]
     _dirichlet(state.proportions, rng)
     _update_shares(state, statistics.sizes, overlap, rng)
     return log_likelihood

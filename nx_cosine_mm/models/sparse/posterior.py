@@ -9,7 +9,6 @@ that keep each node's expected degree at its observed one. As theta_i u_i = d_i 
 only the weights Z, and the likelihood has the form of Ball, Karrer and Newman (2011).
 """
 
-import math
 from typing import NamedTuple
 
 import numpy as np
@@ -19,41 +18,46 @@ from scipy.special import gammaln, xlogy
 from ..._arrays import Array, row_argmax, row_of_entries
 from ..features import Features, feature_evidence, feature_totals
 from ..multigraph import IN, OUT, SELF, Multigraph
+from ..priors import BACKGROUND_EXPOSURE, density_prior
 
-# The mixing proportions are Dirichlet with this concentration. Were it small, large communities
-# would grow on a small graph until some of the h that were asked for were empty.
-PROPORTION_PRIOR = 100.0
 # The pseudo-count of nodes with two communities. With far less, a size that no node has at the
 # moment is a barrier that chains take long to cross.
 _PAIRS_PRIOR = 10.0
 LEARN = -1.0  # Stands for an `overlap` that is not fixed.
 
 
+class Parameters(NamedTuple):
+    """A value for every unknown but the memberships."""
+
+    rho: Array
+    eps: float
+    proportions: Array
+    concentration: float  # Of their Dirichlet prior.
+    shares: Array  # The probability that a node has 1, 2, ... communities.
+
+
 class Point(NamedTuple):
     """A value for every unknown of the model."""
 
     weights: sparse.csr_array  # Z_ik, with a row that sums to 1 for each node.
-    rho: Array
-    eps: float
-    proportions: Array
-    shares: Array  # The probability that a node has 1, 2, ... communities.
+    parameters: Parameters
 
 
 def log_posterior(graph: Multigraph, features: Features, alpha: Array, point: Point) -> float:
     """Return the log posterior density at ``point``, up to a constant."""
-    weights, h = point.weights, len(point.rho)
+    weights, h = point.weights, len(alpha)
     dominant = row_argmax(weights.indptr, weights.indices, weights.data)
     return (
         log_likelihood(graph, point)
         + feature_evidence(features, feature_totals(features, dominant, h))
         + _log_prior_of_memberships(alpha, point)
-        + _log_prior_of_parameters(point)
+        + log_prior_of_parameters(point.parameters)
     )
 
 
 def log_likelihood(graph: Multigraph, point: Point) -> float:
     """Return sum A_ij log(rate_ij) over the edges, less the expected count over all pairs."""
-    weights, rho, eps = point.weights, point.rho, point.eps
+    weights, (rho, eps, *_) = point
     tails, heads = row_of_entries(graph.indptr), graph.indices
     rates = eps + (weights[tails] * weights[heads]) @ rho
     observed = graph.counts.astype(np.float64) @ np.log(rates) / 2  # Each pair is listed twice.
@@ -70,24 +74,26 @@ def size_prior(count: int) -> Array:
 
 def _log_prior_of_memberships(alpha: Array, point: Point) -> float:
     """Sum over the nodes: how many communities each has, which, and its weights on them."""
-    weights, h = point.weights, len(point.rho)
+    (weights, parameters), h = point, len(alpha)
     rows, own, sizes = row_of_entries(weights.indptr), weights.indices, np.diff(weights.indptr)
-    how_many = np.log(point.shares[sizes - 1])
+    how_many = np.log(parameters.shares[sizes - 1])
     # Any of them may have come first, by its mixing proportion; the rest are a uniform subset.
     subsets = gammaln(h) - gammaln(sizes) - gammaln(h - sizes + 1)
-    which = np.log(np.bincount(rows, point.proportions[own])) - subsets
+    which = np.log(np.bincount(rows, parameters.proportions[own])) - subsets
     dirichlet = np.bincount(rows, (alpha[own] - 1) * np.log(weights.data) - gammaln(alpha[own]))
     dirichlet += gammaln(np.bincount(rows, alpha[own]))
     return float((how_many + which + dirichlet).sum())
 
 
-def _log_prior_of_parameters(point: Point) -> float:
+def log_prior_of_parameters(parameters: Parameters) -> float:
     """Sum the priors of the rates, the mixing proportions and the sizes of mixed nodes.
 
-    The share of mixed nodes is uniform or fixed, so it adds nothing.
+    The share of mixed nodes and the concentration are uniform or fixed, so they add nothing.
     """
-    h, mixed = len(point.rho), point.shares[1:]
-    rates = -point.eps + (math.log(h) - 2 * np.log(h + point.rho)).sum()
-    proportions = (PROPORTION_PRIOR - 1) * np.log(point.proportions).sum()
+    rho, eps, _, concentration, shares = parameters
+    h, mixed = len(rho), shares[1:]
+    rates = np.log(density_prior(rho, h)).sum() - BACKGROUND_EXPOSURE * eps
+    proportions = (concentration - 1) * np.log(parameters.proportions).sum()
+    proportions += gammaln(h * concentration) - h * gammaln(concentration)
     sizes = xlogy(size_prior(len(mixed)) - 1, mixed / mixed.sum()).sum()
     return float(rates + proportions + sizes)

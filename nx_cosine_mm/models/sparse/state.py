@@ -11,7 +11,8 @@ from ..._numba import LANES, by_reference, helper
 from ..block_sums import block_totals, exposures, outside
 from ..features import Features, Totals, feature_totals
 from ..multigraph import IN, INNER, OUT, Multigraph
-from .posterior import Point, size_prior
+from ..priors import best_concentration
+from .posterior import Parameters, Point, size_prior
 
 MAX_MEMBERSHIPS = LANES  # 8. Few nodes have the edges to show more.
 COLUMNS = 32  # So many that two communities of one node seldom want the same column.
@@ -21,14 +22,16 @@ COLUMNS = 32  # So many that two communities of one node seldom want the same co
 class Focus(NamedTuple):
     """Scratch space for the neighbours of one node. `changes.focus_on` fills it."""
 
-    communities: Array  # Those that any neighbour has.
+    communities: Array  # Those of the pure neighbours.
     mixed: Array  # The neighbours that have several,
     counts: Array  # the edges to each,
     ratios: Array  # and each pair's rate over eps.
     columns: Array  # Their weights on community k, in column k % COLUMNS, once it is asked for;
-    cached: Array  # which community each column has now, or -1;
-    sums: Array  # and the column's sum.
-    used: Array  # The lengths of the first two lists.
+    cached: Array  # and which community each column has now, or -1.
+    near: Array  # For `suggestions`: the communities that any neighbour has;
+    pull: Array  # by community, the neighbours' weight on it, which is zero between uses;
+    odds: Array  # and in the order of ``near``, the running sum of their odds of being proposed.
+    used: Array  # The lengths of ``communities``, ``mixed`` and ``near``.
     scores: Array  # The node's share of the log posterior, as it is and as proposed.
 
 
@@ -40,8 +43,10 @@ def _new_focus(h: int, degree: int) -> Focus:
         ratios=np.zeros(degree),
         columns=np.zeros((COLUMNS, degree)),
         cached=np.zeros(COLUMNS, np.int32),
-        sums=np.zeros(COLUMNS),
-        used=np.zeros(2, np.int64),
+        near=np.zeros(h + 1, np.int32),
+        pull=np.zeros(h),
+        odds=np.zeros(h + 1),
+        used=np.zeros(3, np.int64),
         scores=np.zeros(2),
     )
 
@@ -61,11 +66,13 @@ class State(NamedTuple):
     member: Array
     weight: Array
     pure_label: Array  # A pure node's community, else -1: one small array answers most look-ups.
-    anchored: Array  # Whether the node must keep its dominant community.
+    anchored: Array  # Whether the node must keep its dominant community,
+    known: Array  # and whether that is because the user gave its label.
     totals: Array  # S_k, for out-degrees and for in-degrees.
     feature_totals: Totals
     rates: Array  # rho_k, and then eps.
     proportions: Array
+    concentration: Array  # Of their prior: one entry.
     log_shares: Array  # By number of communities: the log prior of that number, for one set.
     size_prior: Array
     alpha: Array
@@ -90,10 +97,12 @@ def pure_state(
         weight=weight,
         pure_label=labels.astype(np.int32),
         anchored=np.zeros(n, np.bool_),
+        known=np.zeros(n, np.bool_),
         totals=np.zeros((h, 2)),
         feature_totals=feature_totals(features, labels, h),
         rates=_rates_of(block_totals(graph, labels.astype(np.int32), h)),
         proportions=np.full(h, 1 / h),
+        concentration=np.array([best_concentration(np.bincount(labels, minlength=h))]),
         log_shares=np.zeros(width + 1),
         size_prior=size_prior(width - 1),
         alpha=np.array(alpha, dtype=np.float64),
@@ -117,12 +126,15 @@ def as_point(state: State) -> Point:
     rows = row_of_entries(indptr)
     cells = rows * np.int64(MAX_MEMBERSHIPS) + np.arange(len(rows)) - indptr[rows]
     entries = (state.weight.take(cells), state.member.take(cells), indptr)
+    return Point(sparse.csr_array(entries, shape=(state.n, state.h)), parameters_of(state))
+
+
+def parameters_of(state: State) -> Parameters:
+    """Return the state's parameters in the terms of the model's formula."""
     shares = np.exp(state.log_shares[1:])
     shares *= comb(state.h - 1, np.arange(len(shares)))
-    weights = sparse.csr_array(entries, shape=(state.n, state.h))
-    return Point(
-        weights, state.rates[:-1].copy(), state.rates[-1], state.proportions.copy(), shares
-    )
+    rho, eps = state.rates[:-1].copy(), state.rates[-1]
+    return Parameters(rho, eps, state.proportions.copy(), state.concentration[0], shares)
 
 
 @helper

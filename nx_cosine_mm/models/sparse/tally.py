@@ -20,6 +20,7 @@ class Tally(NamedTuple):
     used: Array
     community: Array
     sums: Array
+    odds: Array  # Of each node's having any dominant community: 1 a draw, and those of `rivals`.
     rates: Array
     proportions: Array
 
@@ -28,7 +29,7 @@ def new_tally(n: int, h: int) -> Tally:
     """Return an empty tally: a slot for every community on a small graph, else several."""
     slots = min(h, max(_FEWEST_SLOTS, _CELLS // n))
     by_slot = np.zeros((slots, n), np.int32), np.zeros((slots, n, len(STATISTICS)))
-    return Tally(np.zeros(n, np.int32), *by_slot, np.zeros(h + 1), np.zeros(h))
+    return Tally(np.zeros(n, np.int32), *by_slot, np.zeros(n), np.zeros(h + 1), np.zeros(h))
 
 
 @helper
@@ -49,22 +50,36 @@ def _slot_for(tally: Tally, i: int, k: int) -> int:
 
 
 @helper
-def record(state: State, tally: Tally) -> None:
-    """Add the current draw to the tally."""
+def record_parameters(state: State, tally: Tally) -> None:
+    """Add the current parameters to the tally."""
     for k in range(state.h + 1):
         tally.rates[k] += state.rates[k]
     for k in range(state.h):
         tally.proportions[k] += state.proportions[k]
-    for i in range(state.n):
-        pure = state.pure_label[i] >= 0
-        for at in range(state.size[i]):
-            slot = _slot_for(tally, i, state.pure_label[i] if pure else state.member[i, at])
-            weight = 1.0 if pure else state.weight[i, at]
-            tally.sums[slot, i, MEAN] += weight
-            tally.sums[slot, i, SQUARE] += weight**2
-            tally.sums[slot, i, BELONGS] += 1
-            tally.sums[slot, i, DOMINANT] += at == 0
-            tally.sums[slot, i, MIXED] += at == 0 and not pure
+
+
+@helper
+def record_node(state: State, i: int, tally: Tally) -> None:
+    """Add node i's current memberships to the tally."""
+    pure = state.pure_label[i] >= 0
+    tally.odds[i] += 1
+    for at in range(state.size[i]):
+        slot = _slot_for(tally, i, state.pure_label[i] if pure else state.member[i, at])
+        weight = 1.0 if pure else state.weight[i, at]
+        tally.sums[slot, i, MEAN] += weight
+        tally.sums[slot, i, SQUARE] += weight**2
+        tally.sums[slot, i, BELONGS] += 1
+        tally.sums[slot, i, DOMINANT] += at == 0
+        tally.sums[slot, i, MIXED] += at == 0 and not pure
+
+
+@helper
+def record_rival(tally: Tally, i: int, k: int, odds: float) -> None:
+    """Add odds of k's being node i's dominant community. They take no slot that k lacks."""
+    tally.odds[i] += odds
+    for slot in range(tally.used[i]):
+        if tally.community[slot, i] == k:
+            tally.sums[slot, i, DOMINANT] += odds
 
 
 def tally_moments(tally: Tally, parameters: Array) -> Moments:
@@ -87,4 +102,5 @@ def _list_means(tally: Tally, rows: Array, columns: Array, means: Array) -> None
             rows[at], columns[at] = i, tally.community[slot, i]
             for column in range(means.shape[1]):
                 means[at, column] = tally.sums[slot, i, MEAN if column == UNIT else column] / total
+            means[at, DOMINANT] = tally.sums[slot, i, DOMINANT] / tally.odds[i]
             at += 1

@@ -7,7 +7,7 @@ from ..._numba import helper, kernel, wide
 from ..features import Features
 from ..multigraph import IN, OUT, Multigraph
 from ..neighbours import Links, clear, gather
-from .changes import accept_proposal, focus_on, posterior_change, release
+from .changes import accept_proposal, breaks_anchor, focus_on, posterior_change, release
 from .state import State, close_proposal, is_full, open_proposal, slot_of
 
 _MODEST_SHARE = 3  # A community is screened as if the node had a third of a full member's rate.
@@ -110,6 +110,7 @@ def sweep_trials(
                 proposed = _propose_scaling(state, i, slot, 1 / step if down else step)
             if proposed:
                 close_proposal(state)
+            if proposed and not breaks_anchor(state, i):
                 gain = posterior_change(graph, features, state, i)
                 growth = state.size[state.n] - state.size[i]
                 if growth:

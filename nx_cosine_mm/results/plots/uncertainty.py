@@ -25,7 +25,7 @@ def trade(record: Record) -> tuple[Array, Array, sparse.csr_array]:
     is_own, sizes = columns == record.labels[rows], np.bincount(record.labels)
     main, member = record.probability, np.minimum(values[is_own, BELONGS], 1)
     member = np.maximum(member, main)
-    away = (1 - member) / np.maximum(1 - main, 1e-12)
+    away = (1 - member) / np.maximum(np.bincount(rows, values[:, DOMINANT] * ~is_own), 1e-12)
     elsewhere = values[:, DOMINANT] * ~is_own * away[rows] / sizes[record.labels[rows]]
     table = sparse.csr_array((elsewhere, (rows, columns)), shape=record.means.shape)
     first, second = (np.bincount(record.labels, each) / sizes for each in (main, member - main))
