@@ -110,15 +110,15 @@ def _first_chains(
     graph, schedule = start.graph, _first_schedule(start, settings)
     outcomes: list[_Outcome] = []
     begun: list[_Checkpoint] = []
-    before = 0.0
+    trend = 0.0
     while True:
         resumable = settings.burn_in is None and budgets.is_affordable(doubled(schedule), graph)
         job = _Job(start, problem, schedule, resumable)
         new = range(len(outcomes) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
         outcomes += _run(job, [*begun, *(settings.stream(Stream.CHAIN, at) for at in new)], workers)
+        before = trend
         trend = drift([each.note.course for each in outcomes], graph.n, *schedule[1:])
         if resumable and is_worth_lengthening(schedule, trend, before, graph):
-            before = trend
             schedule = settings.schedule(doubled(schedule))
             begun = [each.checkpoint for each in outcomes if each.checkpoint]
             outcomes = []
