@@ -62,7 +62,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
         It may be directed, and is never changed. Parallel edges add; loops are ignored.
     h : int, iterable of int, or "auto"
         The number of communities; candidates to choose it from; or "auto" to choose freely.
-        ``result.levels`` then has other counts that stand out.
+        ``result.levels`` then has coarser and finer ones.
     model : {"sparse", "paper"}
         The paper's model treats edges as binary, and takes at most 5,000 nodes.
     method : {"mcmc", "map", "hmc"}
@@ -126,7 +126,8 @@ def cosine_mixed_membership(  # noqa: PLR0913
         If a sampler did not converge.
     UserWarning
         If fewer than `h` communities end up with members, if `h` has no more evidence than one
-        community, if there are isolated nodes, or if the weights seem to be under another name.
+        community, if "auto" finds just one, if there are isolated nodes, or if the weights seem to
+        be under another name.
 
     References
     ----------

@@ -21,9 +21,11 @@ from nx_cosine_mm.benchmark import compare, peers
 from nx_cosine_mm.benchmark.case import Case, Outcome, make_task, read_groups
 from nx_cosine_mm.benchmark.cli import main
 from nx_cosine_mm.benchmark.folders import DataError, read_datasets
+from nx_cosine_mm.benchmark.ours import OURS
 from nx_cosine_mm.benchmark.scores import Scorer
-from nx_cosine_mm.benchmark.stability import Stability
+from nx_cosine_mm.benchmark.stability import Stability, shuffled
 from nx_cosine_mm.benchmark.suites import huge, paper, planted, real, speed
+from nx_cosine_mm.benchmark.synthetic import planted as draw_planted
 
 
 def test_every_method_runs_on_integers_out_of_order():
@@ -213,7 +215,7 @@ def test_the_command_line_runs_a_tiny_suite(data, tmp_path, monkeypatch):
     main(["real", "--data", str(data.parent), "--out", str(tmp_path), "--quick"])
     rows = pd.read_csv(tmp_path / "real.csv")
     assert set(rows.status[rows.method != "networkit-plm"]) == {"ok"}
-    assert rows.group.nunique() == 7
+    assert rows.group.nunique() == 8
     assert set(rows.graph) == {"'=1+1|<img>"}
     assert "| method | =1+1\\|&lt;img&gt; |" in (tmp_path / "real.md").read_text()
     assert "| leiden-at-h | 0-1-0 | 0-1-0 |" in (tmp_path / "real.md").read_text()
@@ -232,7 +234,7 @@ def test_the_command_line_reports_bad_data_before_any_work(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
-    ("suite", "groups"), [(paper, 1), (planted, 9), (real, 3), (speed, 5), (huge, 1)]
+    ("suite", "groups"), [(paper, 1), (planted, 10), (real, 3), (speed, 5), (huge, 1)]
 )
 def test_every_suite_builds_its_cases(suite, groups):
     cases = list(suite.cases([], quick=True))
@@ -251,11 +253,23 @@ def test_hidden_edges_are_hidden_from_the_methods():
 
 def test_stability_across_seeds():
     seen, labels = Stability(), np.arange(10) // 5
-    assert seen.add(labels, np.array([1.0] * 8 + [0.6] * 2)) == {"sure": 0.8}
+    assert seen.add(labels, np.array([1.0] * 8 + [0.6] * 2)) == {"sure": 0.8, "count_ratio": 1}
     labels = 1 - labels
     labels[[0, 9]] = 1 - labels[[0, 9]]
     scores = seen.add(labels, np.array([0.5] + [1.0] * 4 + [0.5] * 5))
-    assert scores == {"sure": 0.4, "moved": 0.2, "sure_moved": 1 / 8}
+    assert scores == {"sure": 0.4, "moved": 0.2, "sure_moved": 1 / 8, "count_ratio": 1}
+    assert seen.add(np.arange(10) % 3, None)["count_ratio"] == 1.5
+
+
+def test_a_shuffled_method_sees_other_names_and_is_read_in_the_first():
+    graph, truth = draw_planted(90, 3, 12, 0.05, seed=0)
+    task, method = make_task(graph, 3), shuffled(OURS["cosine"])
+    result, *_ = returned = method.prepare(task, 1)()
+    outcome = method.read(returned, task)
+    assert sorted(map(sorted, outcome.partition)) == sorted(truth)
+    assert sorted(map(sorted, result.hard)) != sorted(truth)
+    order = returned[-1]
+    assert outcome.probability[order].tolist() == list(result.hard.probability.values())
 
 
 def test_the_variance_between_runs_ignores_names():

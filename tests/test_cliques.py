@@ -10,6 +10,7 @@ from nx_cosine_mm.benchmark.cliques import GRAPHS
 
 
 @pytest.mark.parametrize("name", GRAPHS)
+@pytest.mark.filterwarnings("error")
 def test_each_group_is_a_community(name, sparse_fit):
     draw, h = GRAPHS[name]
     graph, truth = draw(1)

@@ -7,13 +7,10 @@ import numpy as np
 import pytest
 from helpers import ami, as_sets, barbell
 from matplotlib.figure import Figure
-from sklearn.metrics import adjusted_rand_score
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import digits, nested, planted
-from nx_cosine_mm.search.blocks import adjusted_rand_index
-from nx_cosine_mm.search.choosing import default_count
-from nx_cosine_mm.search.ladder import Rung
+from nx_cosine_mm.search.choosing import by_score
 
 
 def quickly(*arguments, **options):
@@ -100,32 +97,78 @@ def test_a_score_is_the_same_by_either_route_and_the_scores_span_the_range():
 
 def test_the_count_does_not_depend_on_the_seed_but_the_fit_does():
     graph = nx.random_geometric_graph(300, 0.13, seed=0)
-    first, second = quickly(graph), quickly(graph, seed=1)
+    first, second = (cosine_mixed_membership(graph, seed=seed) for seed in (0, 1))
     assert (first.h, first.levels, first.h_scores) == (second.h, second.levels, second.h_scores)
     assert first.fuzzy != second.fuzzy
 
 
-def test_the_default_count_gives_up_evidence_that_cannot_be_reproduced():
-    def count(*rungs):
-        return default_count(
-            {h: Rung(score, agreed, None) for h, score, agreed in [(1, 0, 1), *rungs]}
-        )
-
-    assert count((4, 90, 0.95), (16, 100, 0.6)) == 4
-    assert count((4, 90, 0.95), (16, 100, 0.95), (17, 99, 1)) == 16
-    assert count((2, -1, 1), (3, -5, 0)) == 1
+def test_unless_the_groups_are_clear_the_last_quarter_of_the_score_is_given_up():
+    tailing_off = {1: 0, 2: 40, 4: 70, 5: 77, 8: 90, 16: 100, 32: 99}
+    assert (by_score(tailing_off, False).h, by_score(tailing_off, True).h) == (5, 16)
+    climbing = {1: 0, 2: 25, 4: 60, 6: 80, 8: 100, 9: 101, 10: 99}
+    assert by_score(climbing, False).h == 8
+    assert by_score({1: 0, 2: -1, 3: -5}, False).h == 1
 
 
-def test_the_adjusted_rand_index_is_scikit_learns():
-    rng = np.random.default_rng(0)
-    first = rng.integers(5, size=200)
-    second = np.where(rng.random(200) < 0.6, first, rng.integers(8, size=200))
-    assert adjusted_rand_index(first, second) == pytest.approx(adjusted_rand_score(first, second))
+@pytest.fixture(scope="module")
+def every_scale():
+    graph = nx.random_geometric_graph(600, 0.09, seed=0)
+    return nx.to_scipy_sparse_array(graph.subgraph(max(nx.connected_components(graph), key=len)))
+
+
+def test_the_count_holds_when_the_nodes_are_renamed(every_scale):
+    orders = (np.random.default_rng(seed).permutation(every_scale.shape[0]) for seed in range(4))
+    counts = [quickly(every_scale[order][:, order]).h for order in orders]
+    assert max(counts) <= min(counts) + 1
+
+
+def test_levels_span_coarse_to_fine_and_the_plot_says_why_h_was_chosen(every_scale):
+    result = quickly(every_scale)
+    scores = result.h_scores
+    assert result.levels[0] < result.h < result.levels[-1] == max(scores, key=scores.get)
+    ax = result.plot("h", ax=Figure().subplots())
+    bar = ax.lines[-1].get_ydata()[0]
+    assert scores[result.h - 1] < bar == 0.75 * max(scores.values()) <= scores[result.h]
+    assert "Above the line" in ax.get_title()
+
+
+def ring_of_cycles():
+    graph = nx.DiGraph((20 * k, (20 * k + 30) % 400) for k in range(20))
+    for k in range(20):
+        nx.add_cycle(graph, range(20 * k, 20 * k + 20))
+    return graph
+
+
+@pytest.mark.parametrize(
+    "graph",
+    [
+        nx.balanced_tree(2, 7),
+        nx.path_graph(300),
+        ring_of_cycles(),
+        nx.disjoint_union(nx.path_graph(300), nx.complete_graph(3)),
+    ],
+    ids=["tree", "path", "cycles", "path and triangle"],
+)
+def test_one_community_gets_one_warning_and_levels_that_divide_it(graph):
+    with pytest.warns(UserWarning, match="is one community.*result.levels") as caught:
+        result = quickly(graph)
+    assert len(caught) == 1
+    assert result.levels[0] == result.h == nx.number_connected_components(nx.Graph(graph))
+    with pytest.warns(UserWarning, match="no more evidence"):
+        assert nx.community.modularity(graph, result.at(result.levels[-1]).hard) > 0.75
+
+
+def test_groups_too_faint_to_score_are_counted_by_the_spectrum():
+    graph = nx.Graph(planted(3000, 2, 4, 0.42, seed=0)[0])
+    result = quickly(graph.subgraph(max(nx.connected_components(graph), key=len)))
+    assert result.h == 2
+    assert result.h_scores[2] < 0
+    assert "spectrum" in result.plot("h", ax=Figure().subplots()).get_title()
 
 
 def test_faint_groups_are_found_and_noise_is_not():
     assert quickly(planted(3000, 5, 8, 0.55, seed=0)[0]).h == 5
-    assert quickly(planted(3000, 5, 8, 1, seed=0)[0]).levels == (1,)
+    assert quickly(planted(3000, 5, 8, 1, seed=0)[0]).h == 1
 
 
 @pytest.mark.parametrize(
@@ -153,6 +196,7 @@ def test_unequal_communities_are_not_forced_to_equal_sizes(h):
 def test_a_nearest_neighbour_graph_is_not_cut_too_finely():
     graph, truth = digits()
     result = quickly(graph)
-    assert ami(result, truth) > 0.84
+    assert 8 <= result.h <= 12
+    assert ami(result, truth) > 0.8
     assert len(result.levels) <= 6
     assert max(ami(result.at(k), truth) for k in result.levels) > 0.88

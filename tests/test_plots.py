@@ -83,10 +83,10 @@ def test_bad_plots(options, message):
 def test_the_h_plot_peaks_at_the_chosen_h():
     result = cosine_mixed_membership(nx.ring_of_cliques(4, 8), range(2, 7), seed=0)
     ax = drawn(result, "h")
-    curve, mark = (line.get_xydata() for line in ax.lines)
-    scores = result.h_scores
-    assert dict(curve) == pytest.approx({h: scores[h] - scores[4] for h in scores})
-    assert mark.tolist() == [[4, 0]]
+    curve, mark = (line.get_xydata() for line in ax.lines[:2])
+    assert dict(curve) == pytest.approx(result.h_scores)
+    assert mark.tolist() == [[4, result.h_scores[4]]]
+    assert "best score" in ax.get_title()
     heights = ax.transData.transform(curve)[:, 1]
     assert curve[heights.argmax(), 0] == 4
 

@@ -11,8 +11,6 @@ from scipy import sparse, stats
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.weighted import GRAPHS
-from nx_cosine_mm.inference.set_aside import _within_components
-from nx_cosine_mm.models.moments import DOMINANT, Moments
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.models.special import binomial
 
@@ -25,10 +23,10 @@ def four_groups():
 
 
 @pytest.mark.parametrize("name", GRAPHS)
-@pytest.mark.filterwarnings("error")
-def test_the_right_communities_with_h_unknown_and_no_warning(name):
+def test_the_right_communities_with_h_unknown_and_a_warning_only_for_one(name):
     graph, truth = GRAPHS[name](0)
-    result = cosine_mixed_membership(graph, seed=0)
+    result, messages = caught_by(graph)
+    assert ["is one community" in each for each in messages] == [True] * (len(truth) == 1)
     assert result.h == len(result.hard) == len(truth)
     assert ami(result, truth) > FAINT.get(name, 0.97)
 
@@ -150,65 +148,6 @@ def test_the_binomial(trials, chance):
 
     assert p_value(stats.binom(trials, chance)) > 1e-3
     assert p_value(stats.binom(trials, chance * 1.1)) < 1e-3
-
-
-@pytest.fixture(scope="module")
-def scattered():
-    parts = [four_groups(), barbell(), nx.path_graph(2), nx.cycle_graph(5), nx.complete_graph(3)]
-    graph = nx.disjoint_union_all(parts)
-    return graph, [
-        *four_groups().graph["partition"],
-        *map(range, (200, 210, 220, 222, 227), (210, 220, 222, 227, 230)),
-    ]
-
-
-@both_methods
-def test_no_community_spans_components(scattered, method):
-    graph, truth = scattered
-    result = cosine_mixed_membership(graph, method=method, seed=0)
-    assert as_sets(result.hard) == as_sets(truth)
-    assert result.h == 9 == max(result.h_scores, key=result.h_scores.get)
-    assert np.allclose(result.fuzzy.matrix.sum(axis=1), 1)
-    assert all(
-        len({nx.has_path(graph, 0, node) for node in group}) == 1 for group in result.cover(0.001)
-    )
-    assert {220, 221} in result.at(7).hard
-    assert result.at(7).h == 7
-    assert result.at(2).h == 2
-
-
-@both_methods
-def test_edge_probabilities_suit_each_component(scattered, method):
-    graph, _ = scattered
-    result = cosine_mixed_membership(graph, method=method, seed=0)
-    inside = result.link_probability([(220, 221), (227, 228), (222, 224)])
-    # A component's density, with half an edge added to each degree.
-    assert inside == pytest.approx(-np.expm1([-(1.5**2), -(1.25**2), -0.5 * 1.25**2]), abs=0.03)
-    assert result.link_probability([(220, 0), (220, 227)]).max() < 0.01
-    pairs = nx.complete_graph(200).edges
-    assert result.link_probability(pairs).sum() == pytest.approx(four_groups().size(), rel=0.15)
-
-
-def test_a_community_that_a_fit_leaves_in_two_components_is_cut_in_two():
-    table = np.array([[0.6, 0.4, 0], [0.9, 0, 0.1], [0.7, 0.3, 0], [0.2, 0.8, 0]])
-    rows, columns = np.nonzero(table)
-    values = np.tile(table[rows, columns, None], 6)
-    moments = Moments(rows, columns, values, np.tile([1.0, 2, 3], (3, 1)))
-    cut = _within_components(moments, nx.to_scipy_sparse_array(nx.Graph([(0, 1), (2, 3)])))
-    expected = [[1, 0, 0, 0], [1, 0, 0, 0], [0, 0.7, 0.3, 0], [0, 0.2, 0.8, 0]]
-    assert np.allclose(cut.matrix().toarray(), expected)
-    assert cut.matrix(DOMINANT)[0, 0] == 0.6
-    assert cut.parameters[0].tolist() == [1, 1, 2, 3]
-
-
-def test_attributes_can_join_components():
-    graph = nx.disjoint_union_all([nx.complete_graph(4)] * 20)
-    words = np.random.default_rng(0).poisson(0.02 + np.kron(np.eye(2), np.ones((40, 20))) / 2)
-    result = cosine_mixed_membership(
-        graph, attributes=sparse.csr_array(words), method="map", seed=0
-    )
-    assert result.h < 20
-    assert all(max(group) < 40 or min(group) >= 40 for group in result.hard)
 
 
 def caught_by(*arguments, **options):

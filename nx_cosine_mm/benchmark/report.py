@@ -34,6 +34,7 @@ _TITLES = {
     "sure": "Share of nodes with a probability of .95 or more",
     "sure_moved": "Share of those with another label under another seed, at worst",
     "moved": "Share of all nodes with another label under another seed",
+    "count_ratio": "Most communities under any seed, over the fewest",
     "best_level": "AMI of the best level",
     "finest_level": "Communities at the finest level",
     "converged": "Share of runs that converged",
@@ -102,7 +103,9 @@ def _pivot(section: Any, column: str) -> Any:
     if column in ("ratio", "seconds"):
         table = spread("seconds", "median")
     else:
-        table = spread(column, "max" if column in ("peak_mb", "sure_moved") else "mean")
+        table = spread(
+            column, "max" if column in ("peak_mb", "sure_moved", "count_ratio") else "mean"
+        )
     if column == "ratio":
         table = table / table.iloc[0]
     if f"published_{column}" in section:

@@ -1,11 +1,15 @@
-"""How much of a result another seed would change."""
+"""How much of a result another seed, or other names for the nodes, would change."""
+
+from collections.abc import Callable
+from typing import Any
 
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .._arrays import Array
+from .case import Method, Outcome, Task, make_task
 
-SCORES = ("sure", "sure_moved", "moved")
+SCORES = ("sure", "sure_moved", "moved", "count_ratio")
 SURE = 0.95  # The probability at which a label is called sure.
 
 
@@ -18,6 +22,29 @@ def relabelled_nodes(first: Array, second: Array) -> Array:
     match = np.full(len(table), -1)
     match[rows] = columns
     return match[first] != second
+
+
+def shuffled(method: Method) -> Method:
+    """Rename the nodes anew for each seed, as their order is a second seed for any method."""
+
+    def prepare(task: Task, seed: int) -> Callable[[], Any]:
+        order = np.random.default_rng(seed).permutation(task.network.n)
+        renamed = make_task(task.network.adjacency[order][:, order], task.h)
+        run = method.prepare(renamed, seed)
+        return lambda: (run(), renamed, order)
+
+    def read(returned: Any, _: Task) -> Outcome:
+        found, renamed, order = returned
+        outcome = method.read(found, renamed)
+        return Outcome(
+            [order[group].tolist() for group in outcome.partition or ()],
+            probability=None
+            if outcome.probability is None
+            else outcome.probability[order.argsort()],
+            converged=outcome.converged,
+        )
+
+    return method._replace(prepare=prepare, read=read)
 
 
 class Stability:
@@ -38,7 +65,8 @@ class Stability:
     def add(self, labels: Array, probability: Array | None) -> dict[str, float]:
         """Return the share of sure nodes, and the shares of all and of sure nodes that moved.
 
-        The last is that of the worst pair of seeds, taken both ways.
+        The last is that of the worst pair of seeds, taken both ways. ``count_ratio`` is the most
+        communities of any run so far, over the fewest.
         """
         sure = None if probability is None else probability >= SURE
         scores = {} if sure is None else {"sure": float(sure.mean())}
@@ -51,4 +79,6 @@ class Stability:
             )
             scores["sure_moved"] = float(max(shares, default=0))
         self._runs.append((labels, sure))
+        counts = [len(np.unique(each)) for each, _ in self._runs]
+        scores["count_ratio"] = max(counts) / min(counts)
         return scores

@@ -41,7 +41,7 @@ def read_memberships(
     table = (sparse.diags_array(1 / np.where(totals, totals, 1)) @ table)[order]
     table.sum_duplicates()
     if totals.all():
-        return table, None
+        return table, np.zeros(0, np.int64) if is_earlier else None
     newcomers, labels = np.flatnonzero(totals[order] == 0), _largest(table)
     nearest = np.maximum(nearest_labels(network.adjacency, labels)[newcomers], 0)
     return with_labels(table, newcomers, nearest), newcomers

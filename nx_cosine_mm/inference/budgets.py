@@ -33,8 +33,9 @@ GREEDY_SWEEPS = 12  # Greedy sweeps settle in about five; this ends a slow creep
 K_MEANS_WORK = 16_000_000  # Of one pass times h: the eigenvectors are dense.
 K_MEANS_MOST_H = 64  # With more clusters, k-means seldom separates them all.
 FIT_EFFORT = (4, 1, 12)  # The most attempts, rounds and Gibbs sweeps before the optimiser.
-# The ladder of counts. Up to each work: the attempts at a count, and the ratio between counts.
-LADDERS = ((100_000, 4, 1.25), (1_000_000, 3, 1.6), (math.inf, 2, 4.0))
+# The ladder of counts. Up to each work: the attempts at a count, the ratio between counts, and
+# how often the gaps beside the chosen one are halved.
+LADDERS = ((100_000, 4, 1.25, 6), (1_000_000, 3, 1.6, 4), (math.inf, 2, 4.0, 2))
 RUNG_ROUNDS_WORK = 30_000  # A count gets a round of splits and merges only where that is cheap.
 MOST_DIVIDED = 32  # Each community takes a search of its own, and more are fine enough already.
 ALL_FOLDS_WORK = 20_000  # With more edges, one part of the weights is enough to test them.
@@ -67,9 +68,11 @@ PAPER_SWEEP_WORK = 500_000_000  # Of n * n * h. Beyond this a fit would take hou
 def search_budget(work: int) -> Budget:
     """Return how hard to search for h, for the weights' power and for the optimiser's start."""
     fit = _effort(work, *FIT_EFFORT)
-    attempts, ratio = next((attempts, ratio) for most, attempts, ratio in LADDERS if work <= most)
+    _, attempts, ratio, halvings = next(ladder for ladder in LADDERS if work <= ladder[0])
     rung = fit._replace(attempts=attempts, rounds=int(work <= RUNG_ROUNDS_WORK), rough=False)
-    return Budget(fit, rung, ratio, MOST_DIVIDED, folds=3 if work <= ALL_FOLDS_WORK else 1)
+    return Budget(
+        fit, rung, ratio, halvings, MOST_DIVIDED, folds=3 if work <= ALL_FOLDS_WORK else 1
+    )
 
 
 def chain_effort(graph: Multigraph) -> Effort:

@@ -5,11 +5,11 @@ import math
 from ..models.multigraph import Multigraph
 from . import budgets
 from .budgets import Schedule
-from .diagnostics import GOOD_DRIFT, GOOD_ERROR, GOOD_SET_AGREEMENT
+from .diagnostics import GOOD_DRIFT, GOOD_ERROR, GOOD_SET_AGREEMENT, Diagnostics
 
 _BEST_FALL = 3  # Doubling a run seldom divides a large drift by more than this.
 _DISPUTES_FACTOR = 2  # A dispute is noise of two standard errors or so, and falls off fast.
-# Advice asks for this many times what the error implies, as few chains miss the rarer modes.
+# Advice asks for at least this many times what is implied, as few chains miss the rarer modes.
 _MARGIN = 2
 
 
@@ -19,9 +19,25 @@ def variance_factor(mc_error: float, set_agreement: float) -> float:
     return max(disputes, (mc_error / GOOD_ERROR) ** 2)
 
 
-def advised(count: int, factor: float) -> int:
-    """Return a power of two that is safely more than ``count`` times ``factor``."""
-    return 2 ** math.ceil(math.log2(_MARGIN * count * factor))
+def advised(schedule: Schedule, diagnostics: Diagnostics, by_draws: bool) -> Schedule:
+    """Return a run that should converge: with more chains, or ``by_draws`` with longer ones.
+
+    A drift is taken to fall in proportion to the length of the run.
+    """
+    chains, burn_in, draws = schedule
+    factor = variance_factor(diagnostics.mc_error or 0, diagnostics.set_agreement or 0)
+    if factor > 1 and by_draws:
+        draws = _with_margin(draws * factor)
+    elif factor > 1:
+        chains = _with_margin(chains * factor)
+    if (excess := (diagnostics.drift or 0) / GOOD_DRIFT) > 1:
+        burn_in = _with_margin(excess * (schedule.burn_in + schedule.draws) / 2)
+        draws = max(draws, burn_in)
+    return Schedule(chains, burn_in, draws)
+
+
+def _with_margin(count: float) -> int:
+    return 2 ** math.ceil(math.log2(_MARGIN * count))
 
 
 def doubled(schedule: Schedule) -> Schedule:

@@ -35,10 +35,10 @@ def check_size(n: int, h: int = 1) -> None:
 def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
     """Sample the posterior of the paper's model, with h from the sparse model if none is given."""
     check_size(network.n)
-    h, h_scores, levels = settings.h, dict[int, float](), tuple[int, ...]()
+    h, choice = settings.h, None
     if not isinstance(h, int):
         start = run_search(network, [], replace(settings, weight_power=0.0), workers)
-        h_scores, levels = start.counted_with_components()
+        choice = start.choice
         h = start.h + start.components
     check_size(network.n, h)
     problem = Problem(
@@ -54,7 +54,7 @@ def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
     runs = workers.run("Sampling", tasks, steps=burn_in + draws)
     pooled = pool_best_mode(runs)
     diagnostics = diagnose([run.course for run in runs], pooled, schedule)
-    return Fit(pooled.moments, diagnostics, schedule, h_scores=h_scores, levels=levels)
+    return Fit(pooled.moments, diagnostics, schedule, choice=choice)
 
 
 def _run(

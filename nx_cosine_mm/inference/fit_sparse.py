@@ -54,6 +54,7 @@ def fit_sparse(
     return replace(
         fit,
         degrees=degrees,
+        choice=start.choice,
         related=start.related,
         weight_power=start.weight_power,
         apart=start.apart,
@@ -64,6 +65,6 @@ def _optimise(start: Start, problem: Problem, settings: Settings, tick: Tick) ->
     rng = np.random.default_rng(settings.stream(Stream.ASCENT))
     if settings.init is not None:  # The optimiser keeps each node's dominant community.
         start = start.polished(chain_effort(start.graph), rng, tick)
-    state = initial_state(problem, start.labels)
+    state = initial_state(problem, start.connect(start.labels))
     trace = ascend(problem, state, ascent_plan(start.graph), tick)
     return Fit(point_moments(state), diagnose_ascent(trace, start.graph.n), merit=start.merit)

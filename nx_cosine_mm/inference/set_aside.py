@@ -8,7 +8,7 @@ from scipy.sparse.csgraph import connected_components
 
 from .._arrays import Array
 from ..graphs.network import Network
-from ..models.moments import DOMINANT, MEAN, Mode, Moments
+from ..models.moments import DOMINANT, MEAN, STATISTICS, Mode, Moments
 from ..search import Start
 from .settings import Fit
 
@@ -17,17 +17,19 @@ _MAX_ENTRIES = 64
 
 
 def with_all_nodes(fit: Fit, start: Start, network: Network) -> Fit:
-    """Extend a fit of ``start.rows`` to the whole network."""
-    n, rows, moments = network.n, start.rows, fit.moments
-    # A given h must stay as it is, and so must a community that has a label.
-    if start.apart is not None and start.h_scores and not start.named:
-        moments = _within_components(moments, start.graph.matrix())
+    """Give a fit of ``start.rows`` connected communities, and extend it to the whole network."""
+    n, rows = network.n, start.rows
+    own = start.connect(fit.moments.labels())
+    moments = _with_entries(fit.moments, own)
+    if start.apart is not None and not start.named:
+        moments = _within_components(moments, own, start.graph.matrix())
     moments = moments._replace(rows=rows[moments.rows])
     if start.apart is not None:
         moments = _with_components(moments, start.apart)
-    cuts = moments.parameters.shape[1] - start.h - start.components
-    h_scores, levels = start.counted_with_components(cuts)
-    fit = replace(fit, moments=_with_isolates(moments, n), h_scores=h_scores, levels=levels)
+    moments = _with_isolates(moments, n)
+    labels = moments.labels()
+    labels[rows] = own
+    fit = replace(fit, moments=moments, labels=labels)
     if len(rows) == n:
         return fit
     diagnostics = fit.diagnostics
@@ -54,22 +56,29 @@ def with_rates_of_components(fit: Fit, start: Start, degrees: Array) -> Fit:
     return replace(fit, moments=fit.moments._replace(parameters=table), modes=modes)
 
 
-def _within_components(moments: Moments, adjacency: sparse.csr_array) -> Moments:
-    """Cut each community into its parts in each component, and drop weight on those elsewhere."""
+def _with_entries(moments: Moments, labels: Array) -> Moments:
+    """Give each node an entry for its label, of zeros if no draw put it there."""
+    lacking = np.flatnonzero(
+        np.bincount(moments.rows, moments.columns == labels[moments.rows]) == 0
+    )
+    zeros = np.zeros((len(lacking), len(STATISTICS)))
+    return _joined(moments, Moments(lacking, labels[lacking], zeros, moments.parameters))
+
+
+def _within_components(moments: Moments, labels: Array, adjacency: sparse.csr_array) -> Moments:
+    """Drop each node's weight on the communities of other components, if it has any other."""
     count, components = connected_components(adjacency, directed=False)
     if count == 1:
         return moments
-    h, components = moments.shape[1], components.astype(np.int64)
-    labels = moments.labels()
-    parts = np.unique(components * h + labels)
-    keys = components[moments.rows] * h + moments.columns
-    keep = np.isin(keys, parts)
-    rows, values = moments.rows[keep], moments.values[keep]
+    rows, columns, values, _ = moments
+    home = np.full(moments.shape[1], -1)
+    home[labels] = components
+    keep = (home[columns] == components[rows]) | (home[columns] < 0)
+    keep |= np.bincount(rows, keep * values[:, MEAN])[rows] == 0
+    rows, values = rows[keep], values[keep]
     # A draw in another component's community still counts against the label's probability.
     values[:, :DOMINANT] /= np.bincount(rows, values[:, MEAN])[rows, None]
-    columns = np.searchsorted(parts, keys[keep]).astype(np.int32)
-    sources = np.append(parts % h, np.setdiff1d(np.arange(h), labels))  # h does not shrink.
-    return Moments(rows, columns, np.minimum(values, 1), moments.parameters[:, sources])
+    return Moments(rows, columns[keep], np.minimum(values, 1), moments.parameters)
 
 
 def _with_components(moments: Moments, apart: Array) -> Moments:

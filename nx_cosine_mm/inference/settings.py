@@ -1,7 +1,7 @@
 """What a fit is asked for, and what it hands back."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 from enum import IntEnum
 
 import numpy as np
@@ -9,6 +9,7 @@ from scipy import sparse
 
 from .._arrays import Array
 from ..models.moments import Mode, Moments
+from ..search import Choice
 from .budgets import Schedule
 from .diagnostics import Diagnostics
 
@@ -38,7 +39,7 @@ class Settings:
     apart: Array | None = None  # For `Result.at`: the `Start.apart` of the first fit.
     known: Array | None = None  # Row by row, the place in `names` of the node's label, or -1.
     names: tuple[Hashable, ...] = ()
-    newcomers: Array | None = None  # The rows that `init` lacked, if they may add communities.
+    newcomers: Array | None = None  # The rows that `init` lacked, if h is free to change.
 
     def stream(self, kind: Stream, *key: int) -> np.random.SeedSequence:
         """Return the seed of one task. It depends on the task, not on where or when that runs."""
@@ -50,8 +51,8 @@ class Settings:
         return Schedule(*(d if g is None else g for g, d in zip(given, default, strict=True)))
 
     def alpha_for(self, h: int, default: float) -> Array:
-        """Return the Dirichlet's ``h`` parameters."""
-        return np.full(h, default if self.alpha is None else self.alpha, dtype=np.float64)
+        """Return the Dirichlet's ``h`` parameters. Components that stand apart need none."""
+        return np.resize(np.array(default if self.alpha is None else self.alpha, np.float64), h)
 
 
 @dataclass(frozen=True)
@@ -63,9 +64,9 @@ class Fit:
     schedule: Schedule | None = None
     modes: tuple[Mode, ...] = ()  # One a chain, if chains in different modes were pooled.
     degrees: Array | None = None  # Out and in, for predicting edges; None for the paper's model.
-    h_scores: dict[int, float] = field(default_factory=dict)
+    choice: Choice | None = None  # Unless h was given.
+    labels: Array | None = None  # If they are not just those of the largest means.
     related: tuple[int, ...] = ()  # Which attributes were used.
-    levels: tuple[int, ...] = ()
     weight_power: float | None = None
     apart: Array | None = None
     merit: float | None = None  # Of the best start: above 0 if it beats one community.

@@ -15,9 +15,8 @@ def run_search(
     network: Network, attributes: list[sparse.csr_array], settings: Settings, workers: Workers
 ) -> Start:
     """Return the start of a fit."""
-    apart = 0 if settings.apart is None else int(settings.apart.max()) + 1
     request = Request(
-        settings.h - apart if isinstance(settings.h, int) else settings.h,
+        settings.h,
         search_budget,
         partial(settings.stream, Stream.SEARCH),
         partial(workers.run, "Searching"),

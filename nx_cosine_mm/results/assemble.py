@@ -13,6 +13,7 @@ from ..graphs.labelled import is_igraph
 from ..graphs.network import Network
 from ..inference.settings import Fit
 from ..models.moments import MEAN, Moments
+from ..search import Choice
 from .markers import find_markers
 from .recipe import Recipe
 from .record import Record
@@ -22,9 +23,10 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
     """Return the record of a fit: rows in the order of the nodes, communities largest first."""
     _, attributes, settings = recipe
     learnt = replace(settings, weight_power=fit.weight_power, apart=fit.apart)
-    moments, labels, new = _largest_first(fit.moments)
+    moments, labels, new = _largest_first(fit.moments, fit.labels)
     names = dict(zip(new.tolist(), settings.names, strict=False))
     h, rows, diagnostics = moments.shape[1], network.rows, fit.diagnostics
+    choice = fit.choice or Choice(h, {}, (h,))
     if diagnostics.node_rhat is not None:
         diagnostics = replace(diagnostics, node_rhat=diagnostics.node_rhat[rows])
     return Record(
@@ -34,8 +36,11 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
         modes=tuple(mode._replace(units=mode.units[rows]) for mode in fit.modes),
         degrees=None if fit.degrees is None else fit.degrees[rows],
         diagnostics=diagnostics,
-        h_scores=fit.h_scores,
-        levels=fit.levels or (h,),
+        labels=labels[rows],
+        h_scores=choice.scores,
+        levels=choice.levels,
+        h_reason=choice.reason,
+        h_bar=choice.bar,
         recipe=recipe._replace(settings=replace(learnt, init=None, newcomers=None)),
         markers=find_markers([attributes[at] for at in fit.related], labels, h),
         parameters=_parameters(h, network, recipe, fit),
@@ -43,9 +48,9 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
     )
 
 
-def _largest_first(moments: Moments) -> tuple[Moments, Array, Array]:
+def _largest_first(moments: Moments, labels: Array | None) -> tuple[Moments, Array, Array]:
     """Sort the communities by size, then by first member; return the labels and new names too."""
-    (n, h), labels = moments.shape, moments.labels()
+    (n, h), labels = moments.shape, moments.labels() if labels is None else labels
     # Break exact ties for good, so that the argmax is the same in any order of the columns.
     top = moments.columns == labels[moments.rows]
     rivals = ~top & (moments.values[:, MEAN] == moments.values[top, MEAN][moments.rows])

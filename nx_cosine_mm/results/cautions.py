@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..inference.budgets import Schedule
 from ..inference.diagnostics import (
     GOOD_DRIFT,
     GOOD_ERROR,
@@ -11,7 +12,7 @@ from ..inference.diagnostics import (
     ConvergenceWarning,
     Diagnostics,
 )
-from ..inference.extending import advised, variance_factor
+from ..inference.extending import advised
 from ..inference.mixing import FEWEST_DRAWS
 from ..inference.settings import Fit, Settings
 from ..models.moments import BELONGS
@@ -21,19 +22,28 @@ from .record import Record
 def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
     """Yield each warning, at most one of a kind."""
     h, used = record.h, int(record.labels.max()) + 1
+    fitted = h if fit.apart is None else h - int(fit.apart.max()) - 1
     if record.is_sampled and not record.diagnostics.converged:
         reason = _why_not_converged(record.diagnostics, record.parameters)
         yield ConvergenceWarning(f"{reason} result.diagnostics has the details.")
     if settings.h is not None and used < h:
         yield UserWarning(
-            f"Only {used} of the h = {h} communities are any node's largest, so "
+            f"Only {used} of the h = {h} communities are any node's label, so "
             "result.hard has fewer than h sets. The graph may support no more: try a smaller h."
         )
-    if settings.h is not None and h > 1 and fit.merit is not None and fit.merit <= 0:
+    if settings.h is not None and fitted > 1 and fit.merit is not None and fit.merit <= 0:
         yield UserWarning(
             f"The graph gives h = {h} no more evidence than one community, so these communities "
             "may be noise. The model looks for groups that are denser inside than between. "
             'Try h="auto".'
+        )
+    if settings.h is None and fitted == 1 and np.mean(record.labels == 0) > 0.5:
+        yield UserWarning(
+            f"{'The graph' if h == 1 else 'Apart from its small components, the graph'} is one "
+            "community: no division has more evidence than chance would give a graph with these "
+            "degrees. That is so for noise, for trees and long paths, and for groups that are not "
+            f"denser inside than between. result.levels is {record.levels}, and result.at(k) "
+            "divides the graph all the same."
         )
     if unplaced := _count_unplaced(record):
         yield UserWarning(
@@ -63,29 +73,27 @@ def _why_not_converged(diagnostics: Diagnostics, used: dict[str, int | str]) -> 
         return f"{draws} draws a chain cannot show convergence. Raise draws, or leave it out."
     if chains == 1 and not is_paper:
         return "One chain cannot show what another start would find. Raise chains, or leave it out."
-    error, agreement = diagnostics.mc_error or 0, diagnostics.set_agreement or 0
-    drift, faults, advice = diagnostics.drift or 0, [], {}
-    if drift > GOOD_DRIFT:
-        faults.append(
+    advice = advised(Schedule(chains, burn_in, draws), diagnostics, by_draws=is_paper)
+    arguments = ", ".join(f"{name}={value}" for name, value in advice._asdict().items())
+    if (diagnostics.drift or 0) > GOOD_DRIFT:  # No run can show how long a trend will last.
+        arguments += "; a trend can outlast even that"
+        arguments += ", and is rarer with overlap=0" * (used.get("overlap", 0) != 0)
+    return f"{' '.join(_faults(diagnostics))} Try {arguments}."
+
+
+def _faults(diagnostics: Diagnostics) -> Iterator[str]:
+    if (drift := diagnostics.drift or 0) > GOOD_DRIFT:
+        yield (
             f"The chains have not settled: they share a trend of {drift:.3f} per node, above "
-            f"{GOOD_DRIFT}, so a longer run would change how mixed the nodes are."
+            f"{GOOD_DRIFT}, so a longer run would change the memberships."
         )
-        advice["burn_in"] = advice["draws"] = advised(burn_in + draws, drift / GOOD_DRIFT / 2)
-    if error > GOOD_ERROR:
-        faults.append(
+    if (error := diagnostics.mc_error or 0) > GOOD_ERROR:
+        yield (
             f"The memberships have a Monte Carlo error of {error:.3f}, above {GOOD_ERROR}, so "
             "another seed would change them."
         )
-    if agreement < GOOD_SET_AGREEMENT:
-        faults.append(
+    if (agreement := diagnostics.set_agreement or 0) < GOOD_SET_AGREEMENT:
+        yield (
             f"Two sets of chains agree on only {agreement:.1%} of the nodes, below "
             f"{GOOD_SET_AGREEMENT:.0%}, so another seed would change labels."
         )
-    if (factor := variance_factor(error, agreement)) > 1:
-        name, count = ("draws", draws) if is_paper else ("chains", chains)
-        advice[name] = max(advised(count, factor), advice.get(name, 0))
-    arguments = ", ".join(f"{name}={value}" for name, value in advice.items())
-    if drift > GOOD_DRIFT:  # No run can show how long a trend will last.
-        arguments += "; a trend can outlast even that"
-        arguments += ", and seldom arises with overlap=0" * (used.get("overlap", 0) != 0)
-    return f"{' '.join(faults)} Try {arguments}."

@@ -16,7 +16,7 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
     """A mapping from each node to its weights, ``{community: weight}``, which sum to 1.
 
     These are posterior means, or for ``method="map"`` the optimum. Community k is ``hard[k]``;
-    those that are no node's largest come last. Weights of zero are left out.
+    those that are no node's label come last. Weights of zero are left out.
 
     Examples
     --------
@@ -33,7 +33,8 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
     def __getitem__(self, node: Hashable) -> dict[int, float]:
         means, row = self._record.means, self._record.position[node]
         entries = slice(*means.indptr[row : row + 2])
-        return dict(zip(means.indices[entries].tolist(), means.data[entries].tolist(), strict=True))
+        pairs = zip(means.indices[entries].tolist(), means.data[entries].tolist(), strict=True)
+        return {k: weight for k, weight in pairs if weight}
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self._record.nodes)

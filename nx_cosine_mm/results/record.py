@@ -8,7 +8,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, frozen, row_argmax
+from .._arrays import Array, frozen
 from ..graphs.network import Network
 from ..graphs.write import storable
 from ..inference.diagnostics import Diagnostics
@@ -16,7 +16,7 @@ from ..models.moments import DOMINANT, MEAN, Mode, Moments
 from .recipe import Recipe, restored
 
 # The layout of a pickled record. Raise it with any change, and migrate in `__setstate__`.
-FORMAT = 3
+FORMAT = 4
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,18 +26,21 @@ class Record:
     network: Network
     source: Any  # The user's NetworkX or igraph graph; None for a matrix.
     moments: Moments
+    labels: Array  # Each node's largest community, unless that would leave it cut off.
     modes: tuple[Mode, ...]  # Each chain of the sparse sampler, under its own labels.
     degrees: Array | None
     diagnostics: Diagnostics
     h_scores: dict[int, float]
     levels: tuple[int, ...]
+    h_reason: str  # As in `Choice`; empty if h was given, or before format 4.
+    h_bar: float | None
     recipe: Recipe | None  # None if it was stored in format 1 with attributes.
     markers: tuple[tuple[tuple[Any, Any, float, float], ...], ...]
     parameters: dict[str, Any]
     names: tuple[Hashable | None, ...]
 
     def __post_init__(self) -> None:
-        for array in (self.diagnostics.traces, self.diagnostics.node_rhat):
+        for array in (self.labels, self.diagnostics.traces, self.diagnostics.node_rhat):
             if array is not None:
                 frozen(array)
 
@@ -70,11 +73,6 @@ class Record:
     def means(self) -> sparse.csr_array:
         """The memberships."""
         return self.moments.matrix(MEAN)
-
-    @cached_property
-    def labels(self) -> Array:
-        """Each node's largest community."""
-        return frozen(row_argmax(self.means.indptr, self.means.indices, self.means.data))
 
     @cached_property
     def probability(self) -> Array:
@@ -115,6 +113,9 @@ class Record:
             state,
             network=Network(**network | {"adjacency": adjacency}),
             moments=moments,
+            labels=state["labels"] if "labels" in state else moments.labels(),
+            h_reason=state.get("h_reason", ""),
+            h_bar=state.get("h_bar"),
             levels=state.get("levels", (moments.shape[1],)),
             names=state.get("names", (None,) * moments.shape[1]),
             recipe=restored(state.get("recipe"), state["parameters"], moments.shape[0]),

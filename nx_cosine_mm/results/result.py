@@ -59,7 +59,7 @@ class Result(View):
 
     @cached_property
     def hard(self) -> Partition:
-        """Each node in its largest community."""
+        """Each node in one community: its largest, unless that would leave it cut off."""
         return Partition(self._record)
 
     @cached_property
@@ -79,7 +79,7 @@ class Result(View):
 
     @property
     def levels(self) -> tuple[int, ...]:
-        """At most six counts at which the structure stands out, coarse to fine; `h` is one.
+        """A few numbers of communities to look at the graph with, coarse to fine; `h` is one.
 
         Just ``(h,)`` if h was given. `at` gives the communities of a level.
         """

@@ -3,7 +3,7 @@
 With one background rate, two classes of one grade are best merged, for nothing else explains the
 edges between them. The full model explains those by mixed memberships. To stand in for that, the
 search compares partitions of a given h as if each pair of communities had a background rate of
-its own. The choice of h does not: it would then make a community of every overlap.
+its own. The score of an h leaves that out: it would make a community of every overlap.
 """
 
 import math
@@ -19,12 +19,11 @@ from .blocks import contract
 _SHAPES = 2.0 ** np.arange(-5, 7)[:, None]
 _BINS = 48  # Enough that the volumes in one bin are alike.
 _FEWEST_GROUPS = 3  # Two groups are one pair, whose rate is the background.
-_MOST_GROUPS = 500  # With more, their pairs would cost as much as the search itself.
 
 
 def log_affinity(graph: Multigraph, labels: Array, h: int) -> float:
     """Return the log Bayes factor of a rate for each pair of communities, against one for all."""
-    if not _FEWEST_GROUPS <= h <= _MOST_GROUPS:
+    if h < _FEWEST_GROUPS:
         return 0.0
     groups = contract(graph, labels, h)
     if not len(groups.counts):

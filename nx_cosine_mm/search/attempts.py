@@ -82,19 +82,18 @@ class Search:
         """Search from scratch. If ``k_means``, start from that where it is affordable.
 
         Where nothing beats one community, the best single partition is one giant community,
-        although the many balanced ones together are far more probable. So sizes are left free
-        only if that finds something better.
+        although the many balanced ones together are far more probable. So a search that finds
+        nothing starts again, with sizes held equal until groups have had time to form.
         """
         h, whole = self._h, np.zeros(self._graph.n, np.int32)
         if h == 1:
             return self.refine(whole)
         if k_means and (labels := self._k_means()) is not None:
-            return self._with_splits(
-                self.improve(self.refine(labels, balanced=True), self._effort.rounds)
-            )
-        found = self.refine(self._regroup(whole, h or self._guess, balanced=False))
-        if h and found.merit <= DECISIVE:
-            found = self.refine(self._regroup(whole, h, balanced=True), balanced=True)
+            found = self.refine(labels, balanced=True)
+        else:
+            found = self.refine(self._regroup(whole, h or self._guess, balanced=False))
+            if h and found.merit <= DECISIVE:
+                found = self.refine(self._regroup(whole, h, balanced=True), balanced=True)
         return self._with_splits(self.improve(found, self._effort.rounds))
 
     def _with_splits(self, found: Found) -> Found:

@@ -70,18 +70,6 @@ def is_same_partition(first: Array, second: Array) -> bool:
     return bool(first.max() == second.max() and (name[first] == second).all())
 
 
-def adjusted_rand_index(first: Array, second: Array) -> float:
-    """Return how alike two partitions are: 1 if the same, 0 by chance (Hubert and Arabie, 1985)."""
-    cells = np.unique(first.astype(np.int64) * (second.max() + 1) + second, return_counts=True)[1]
-    both, left, right, pairs = (
-        float(sizes @ (sizes - 1.0))
-        for sizes in (cells, np.bincount(first), np.bincount(second), np.array([len(first)]))
-    )
-    chance = left * right / max(pairs, 1)
-    most = (left + right) / 2
-    return (both - chance) / (most - chance) if most > chance else 1.0
-
-
 def visiting_order(n: int, rng: np.random.Generator) -> Array:
     """Return the nodes in a random order; on a large graph, in runs that suit the cache."""
     run = min(1 + n // _LEAST_RUNS, _LONGEST_RUN)

@@ -1,103 +1,115 @@
-"""Choose the number of communities, and the other levels at which the structure stands out."""
+"""Choose the number of communities, and the other levels at which to look at the graph."""
 
 import math
 from typing import NamedTuple
 
 from .._arrays import Array
-from ..models.features import Features
-from ..models.multigraph import Multigraph
-from .known import count_with_known
-from .ladder import Ladder, Rung
-from .parts import count_within
+from .bethe import count_by_spectrum
+from .ladder import Ladder
 from .request import Request
-from .score import DECISIVE
+from .score import FAINT
+from .subgroups import count_within
 
-_MOST_LEVELS = 6  # As many as one picture can show.
-_LEVEL_RATIO = 1.3  # Two counts that are closer than this are one level.
-_CHANCE = 0.05  # Unrelated partitions agree less than this, and faint groups several times more.
-_LEAST_AGREEMENT = 0.7  # Arbitrary unions of equal groups seldom agree this well.
-_LEAST_PROMINENCE = 0.1  # About twice what the searches' own noise gives.
+# The edges between communities look random if their affinity is below this share of the score.
+# Planted groups give .02 at most, and real graphs mostly .1 to .2.
+_RANDOM_BETWEEN = 0.03
+_ENOUGH = 0.75  # Of the best score. The last quarter takes several times as many communities.
+_LEVEL_SHARES = (0.5, 0.9, 1.0)  # Of the best score: a coarser level, and two finer ones.
 
 
 class Choice(NamedTuple):
-    """The chosen count with its best partition, and what else was learnt."""
+    """The chosen number of communities, and what else was learnt."""
 
     h: int
-    labels: Array
     scores: dict[int, float]
     levels: tuple[int, ...]
+    reason: str = ""  # Why h was chosen: "best", "enough", "spectrum", "components" or "known".
+    bar: float | None = None  # The score that was enough.
+
+    def shifted(self, communities: int, score: float) -> "Choice":
+        """Return this choice with further communities counted in, which add ``score``."""
+        scores = {h + communities: each + score for h, each in self.scores.items()}
+        return self._replace(
+            h=self.h + communities,
+            scores={1: 0.0} | scores,
+            levels=tuple(h + communities for h in self.levels),
+            bar=None if self.bar is None else self.bar + score,
+        )
 
 
-def choose_h(
-    graph: Multigraph, features: Features, known: Array | None, request: Request
-) -> Choice:
-    """Return the candidate of highest score; or with no candidates, the `default_count`."""
-    ladder = Ladder(graph, features, request)
-    if isinstance(request.h, tuple):
-        ladder.add(request.h)
-        finer = h = max(request.h, key=lambda count: ladder.rungs[count].score)
-    else:
-        ladder.span_range()
-        while ladder.refine(h := default_count(ladder.rungs)):
-            pass
-        finer = count_within(graph, ladder.rungs[h].labels, request)
-        if known is not None:
-            ladder.add([h := count_with_known(ladder.rungs[h].labels, known)])
-        ladder.add([finer])
-    rungs = ladder.rungs
-    scores = {count: rung.score for count, rung in rungs.items()}
-    fewest = 1 if known is None else known.max() + 1
-    return Choice(
-        h, rungs[h].labels, scores, tuple(k for k in levels(rungs, h, finer) if k >= fewest)
-    )
+def choose_h(ladder: Ladder, fewest: int, request: Request) -> Choice:
+    """Return the default number of communities, which is ``fewest`` or more, with its levels."""
+    ladder.span_range()
+    for _ in range(request.budget(ladder.graph.work).halvings):
+        if not ladder.refine(by_score(ladder.scores, _is_clear(ladder)).h):
+            break
+    choice = scored = by_score(ladder.scores, _is_clear(ladder))
+    if max(ladder.scores.values()) < FAINT * ladder.graph.n:
+        choice = _at_least(choice, count_by_spectrum(ladder.graph), "spectrum")
+    choice = _at_least(choice, fewest, "components")
+    ladder.add([choice.h])
+    levels = {h for h in _other_levels(ladder, choice, request) if h >= fewest} | {choice.h}
+    ladder.add(levels)
+    if by_score(ladder.scores, _is_clear(ladder)).h != scored.h:  # A new rung has done better.
+        return choose_h(ladder, fewest, request)
+    return choice._replace(scores=ladder.scores, levels=tuple(sorted(levels)))
 
 
-def default_count(rungs: dict[int, Rung]) -> int:
-    """Return the count with the most evidence that another search would reproduce.
+def among(scores: dict[int, float]) -> Choice:
+    """Return the candidate of best score; the levels are those that hold shares of that."""
+    best = _best(scores)
+    levels = _holding(scores) if scores[best] > 0 else [best]
+    return Choice(best, scores, tuple(sorted(set(levels))), "best")
 
-    Real graphs always hold more structure than the model, so the score alone goes on rising with
-    ever finer cuts. Those cuts are arbitrary, and independent searches disagree about them.
+
+def by_score(scores: dict[int, float], is_clear: bool) -> Choice:
+    """Return the count of best score if the groups are clear, and otherwise a coarser one.
+
+    Most real graphs hold structure at every scale, so ever finer cuts go on adding a little to the
+    score. Of the counts that score enough, the one with most score per bit of a label is taken.
+    That is the fewest, unless the score is still climbing as steeply as it began.
     """
-    return max(_supported(rungs), key=lambda h: rungs[h].score * rungs[h].agreement, default=1)
+    best = _best(scores)
+    if is_clear or best == 1:
+        return Choice(best, scores, (), "best")
+    bar = _ENOUGH * scores[best]
+    enough = [h for h, score in scores.items() if score >= bar]
+    return Choice(max(enough, key=lambda h: scores[h] / math.log(h)), scores, (), "enough", bar)
 
 
-def _supported(rungs: dict[int, Rung]) -> list[int]:
-    """Return the counts, up to the best, that beat one community and that searches agree on."""
-    real = [h for h, rung in rungs.items() if rung.score > 0 and rung.agreement > _CHANCE]
-    best = max(real, key=lambda h: rungs[h].score, default=1)
-    return [h for h in real if h <= best]
+def _best(scores: dict[int, float]) -> int:
+    return max(scores, key=scores.__getitem__)
 
 
-def levels(rungs: dict[int, Rung], h: int, finer: int) -> tuple[int, ...]:
-    """Return h, the count ``finer`` within it, the best, and those that stand out most."""
-    best = max(_supported(rungs), default=h)
-    inner = [count for count in list(rungs)[1:-1] if count < best and rungs[count].score > DECISIVE]
-    prominence = {count: _prominence(rungs, count) for count in inner}
-    ranked = sorted(inner, key=lambda count: -prominence[count])
-    ranked = [count for count in ranked if prominence[count] > _LEAST_PROMINENCE]
-    chosen = [h]
-    for count in [
-        finer,
-        best,
-        *(count for count in ranked if rungs[count].agreement >= _LEAST_AGREEMENT),
-    ]:
-        if all(max(count / other, other / count) >= _LEVEL_RATIO for other in chosen):
-            chosen.append(count)
-    return tuple(sorted(chosen[:_MOST_LEVELS]))
+def _holding(scores: dict[int, float]) -> list[int]:
+    """Return the fewest communities that hold each of `_LEVEL_SHARES`."""
+    top = max(scores.values())
+    return [min(h for h in scores if scores[h] >= share * top) for share in _LEVEL_SHARES]
 
 
-def _prominence(rungs: dict[int, Rung], h: int) -> float:
-    """Return how sharply the score bends at h, plus how far the agreement peaks there.
+def _is_clear(ladder: Ladder) -> bool:
+    """Tell whether the best partition leaves no structure in the edges between its communities."""
+    best = _best(ladder.scores)
+    return ladder.affinity(best) <= _RANDOM_BETWEEN * ladder.scores[best]
 
-    The bend is the fall in the slope of the score, as a share of the best, against log h.
-    """
-    counts, top = list(rungs), max(rung.score for rung in rungs.values())
-    # Look a whole level away, since near rungs differ mostly by noise.
-    below = max((each for each in counts if each * _LEVEL_RATIO <= h), default=counts[0])
-    above = min((each for each in counts if each >= h * _LEVEL_RATIO), default=counts[-1])
-    before, after = (
-        (rungs[high].score - rungs[low].score) / top / math.log(high / low)
-        for low, high in ((below, h), (h, above))
-    )
-    peak = rungs[h].agreement - max(rungs[below].agreement * (below > 1), rungs[above].agreement)
-    return before - after + max(peak, 0)
+
+def _at_least(choice: Choice, h: int, reason: str) -> Choice:
+    return choice if h <= choice.h else choice._replace(h=h, reason=reason, bar=None)
+
+
+def _other_levels(ladder: Ladder, choice: Choice, request: Request) -> list[int]:
+    scores = ladder.scores
+    if choice.h == 1:  # The best division, and the one that modularity would make.
+        return [_best({h: scores[h] for h in scores if h > 1} or scores), ladder.by_modularity()]
+    if choice.reason == "enough":
+        return _holding(scores)
+    return [_best(scores), count_within(ladder.graph, ladder.labels(choice.h), request)]
+
+
+def with_known(choice: Choice, ladder: Ladder, known: Array) -> Choice:
+    """Return a community for each label, and one for each free community with no known node."""
+    free, labels = ladder.labels(choice.h), int(known.max()) + 1
+    h = labels + len(set(free.tolist()) - set(free[known >= 0].tolist()))
+    ladder.add([h])
+    levels = {level for level in choice.levels if level >= labels and level != choice.h} | {h}
+    return Choice(h, ladder.scores, tuple(sorted(levels)), "known")

@@ -17,11 +17,6 @@ _STEPS = 12  # Longer walks have lost their way, and carry a seventh of the mass
 _NEGLIGIBLE = 0.02  # Of a node's largest mass. Without less, many labels cost no more than a few.
 
 
-def count_with_known(labels: Array, known: Array) -> int:
-    """Return the number of labels, plus that of the communities that have no known node."""
-    return int(known.max()) + 1 + len(np.setdiff1d(labels, labels[known >= 0]))
-
-
 def spread_labels(graph: Multigraph, known: Array, rng: np.random.Generator) -> Array:
     """Return the label whose walks reach each node most.
 

@@ -1,31 +1,19 @@
-"""Score a ladder of counts of communities, from 1 to beyond the best."""
+"""Score a ladder of numbers of communities, from 1 to beyond the best."""
 
 import math
 from collections.abc import Iterable
 from functools import partial
-from typing import NamedTuple
-
-import numpy as np
 
 from .._arrays import Array
 from ..models.chain import Tick
 from ..models.features import Features
 from ..models.multigraph import Multigraph
+from .affinity import log_affinity
 from .attempts import Effort, Found, Search
-from .blocks import adjusted_rand_index
+from .refinement import louvain
 from .request import Request, graph_rng
 
-_FINE = 0.1  # A ladder whose gaps end below this share of h is on a graph where rungs are cheap.
-_CLEAR = 0.95  # Above this agreement, one community more or less is not lost in the noise.
 _LEAST_TOP = 8  # Faint groups score below 1 until nearly all are found, so always go this far.
-
-
-class Rung(NamedTuple):
-    """What independent searches found for one count of communities."""
-
-    score: float  # The best `Found.score`.
-    agreement: float  # How far the searches reproduce each other: their adjusted Rand index.
-    labels: Array
 
 
 def _attempt(
@@ -36,27 +24,48 @@ def _attempt(
 
 
 class Ladder:
-    """The rungs that have been searched. Each depends on the graph and on its own h alone."""
+    """The best partition for each h that was searched. It depends on the graph and that h alone."""
 
     def __init__(self, graph: Multigraph, features: Features, request: Request) -> None:
         budget = request.budget(graph.work)
+        self.graph = graph
         self._attempt = partial(_attempt, graph, features, budget.rung)
-        self._attempts, self._ratio = budget.rung.attempts, budget.rung_ratio
-        self._most, self._run = graph.n // 2, request.run  # A community a node says nothing.
-        self._rungs: dict[int, Rung] = {}
+        self._effort = budget.rung
+        self._ratio = budget.rung_ratio
+        self._run = request.run
+        self._most = max(graph.n // 2, 1)  # A community for each node says nothing.
+        self._rungs: dict[int, Found] = {}
+        self._affinities: dict[int, float] = {}
 
     @property
-    def rungs(self) -> dict[int, Rung]:
-        """The rungs, in order."""
-        return dict(sorted(self._rungs.items()))
+    def scores(self) -> dict[int, float]:
+        """The score of each rung, in order."""
+        return {h: self._rungs[h].score for h in sorted(self._rungs)}
+
+    def labels(self, h: int) -> Array:
+        """Return the partition of rung h."""
+        return self._rungs[h].labels
+
+    def affinity(self, h: int) -> float:
+        """Return the `log_affinity` of rung h, which a search leaves out if h is large."""
+        if h not in self._affinities:
+            self._affinities[h] = log_affinity(self.graph, self.labels(h), self._rungs[h].h)
+        return self._affinities[h]
+
+    def by_modularity(self) -> int:
+        """Return how many communities Louvain's method finds."""
+        [labels] = self._run(
+            [partial(louvain, self.graph, self._effort.greedy_sweeps, graph_rng(0))]
+        )
+        return int(labels.max()) + 1
 
     def add(self, counts: Iterable[int]) -> bool:
         """Search those of ``counts`` that are new; tell whether there were any."""
         new = sorted(set(counts) - set(self._rungs), reverse=True)
-        numbers = {h: range(self._attempts if h > 1 else 1) for h in new}
+        numbers = {h: range(self._effort.attempts if h > 1 else 1) for h in new}
         found = iter(self._run([partial(self._attempt, h, at) for h in new for at in numbers[h]]))
         for h in new:
-            self._rungs[h] = _rung([next(found) for _ in numbers[h]])
+            self._rungs[h] = max((next(found) for _ in numbers[h]), key=lambda each: each.score)
         return bool(new)
 
     def span_range(self) -> None:
@@ -69,36 +78,19 @@ class Ladder:
         counts = [1]
         while counts[-1] < max(hint + 1, _LEAST_TOP):
             counts.append(self._above(counts[-1]))
-        self.add(h for h in [*counts, hint] if h <= max(self._most, 1))
+        self.add(h for h in [*counts, hint] if h <= self._most)
         while (top := max(self._rungs)) < self._most and self._is_rising():
             self.add([min(self._above(top), self._most)])
 
     def refine(self, h: int) -> bool:
-        """Halve the gaps on each side of rung h; tell whether any was wide enough to halve.
-
-        A fine ladder is refined much further, and the coarse one of a large graph not at all.
-        Where the groups are clear the exact count matters, and a fine ladder goes on to find it.
-        """
+        """Halve the gap on each side of rung h, on a log scale; tell whether there was one."""
         counts = sorted(self._rungs)
         at = counts.index(h)
-        near = [other for other in counts[max(at - 1, 0) : at + 2] if abs(other - h) > 1]
-        narrow = (self._ratio - 1) ** 2
-        if narrow < _FINE and self._rungs[h].agreement > _CLEAR:
-            narrow = 0
-        wide = (other for other in near if abs(other - h) > narrow * min(h, other))
-        return self.add((h + other) // 2 for other in wide)
+        return self.add(round(math.sqrt(h * other)) for other in counts[max(at - 1, 0) : at + 2])
 
     def _above(self, h: int) -> int:
         return max(h + 1, math.floor(h * self._ratio + 0.5))
 
     def _is_rising(self) -> bool:
-        *_, below, top = self.rungs.values()
-        return top.score > below.score
-
-
-def _rung(attempts: list[Found]) -> Rung:
-    best, *others = sorted(attempts, key=lambda found: -found.score)
-    agreements = sorted(adjusted_rand_index(best.labels, other.labels) for other in others)
-    # A chain takes the better of two attempts, so one that went astray says little about chains.
-    agreements = agreements[len(others) > 2 :]
-    return Rung(best.score, float(np.mean(agreements or [1])), best.labels)
+        *_, below, top = self.scores.values()
+        return top > below

@@ -17,6 +17,7 @@ class Budget(NamedTuple):
     fit: Effort  # For the partition that a fit starts from.
     rung: Effort  # For each count of communities that is scored.
     rung_ratio: float  # Between one such count and the next.
+    halvings: int  # How often the gaps beside the chosen count are halved.
     most_divided: int  # Up to this many communities, each is searched for a finer level.
     folds: int  # How many parts of the weights are hidden in turn, to choose their power.
 
@@ -33,7 +34,7 @@ class Request(NamedTuple):
     apart: Array | None = None  # `Start.apart` of an earlier search, to keep.
     wants_labels: bool = True  # False if only h is needed, as each chain searches for itself.
     known: Array | None = None  # For every node, the community that it is held in, or -1.
-    newcomers: Array | None = None  # The nodes that ``init`` lacked, if they may add to h.
+    newcomers: Array | None = None  # The nodes that ``init`` lacked, if h is free to change.
 
 
 def graph_rng(*key: int) -> np.random.Generator:

@@ -11,6 +11,7 @@ from .moves import Mover
 
 DECISIVE = 5.0  # A score above this is "very strong" evidence (Kass and Raftery, 1995).
 FAINT = 0.1  # In nats a node. Real graphs score ten times this; the detection limit scores 0.
+_MOST_FOR_AFFINITY = 500  # With more communities, their pairs would cost as much as the search.
 
 
 def score(
@@ -34,4 +35,5 @@ def score(
         return edges + attributes, 0.0
     # All the partitions together have a prior of no more than 1.
     nearby = min(mover.log_alternatives(), -log_partition_prior(mover.totals[:, NODES]))
-    return edges + attributes + nearby, log_affinity(graph, mover.labels, h)
+    affinity = log_affinity(graph, mover.labels, h) if h <= _MOST_FOR_AFFINITY else 0.0
+    return edges + attributes + nearby, affinity

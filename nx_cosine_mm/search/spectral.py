@@ -5,10 +5,11 @@ graph convolution does (Wu et al., 2019).
 """
 
 import inspect
+from typing import Any
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.linalg import ArpackError, LinearOperator, eigsh
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, LinearOperator, eigsh
 
 from .._arrays import Array
 from ..models.features import Features
@@ -29,14 +30,24 @@ def embed(graph: Multigraph, features: Features, h: int, rng: np.random.Generato
     if h == 1 or graph.n <= max(_NODES_PER_CLUSTER * h, _FEWEST_NODES):
         return None
     operator = _smoothed_gram(graph, features) if features.sign.size else _regularised(graph)
-    seeded = {"rng": rng} if _EIGSH_TAKES_RNG else {}
-    options = {"tol": _TOLERANCE, "maxiter": _ARPACK_RESTARTS, **seeded}
-    try:
-        _, points = eigsh(operator, h, which="LA", v0=rng.random(graph.n), **options)
-    except ArpackError:
+    values, points = leading_eigenpairs(operator, h, rng)
+    if len(values) < h:
         return None
     points += rng.normal(0, _JITTER, points.shape)
     return np.ascontiguousarray(points / np.linalg.norm(points, axis=1, keepdims=True), np.float32)
+
+
+def leading_eigenpairs(operator: Any, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
+    """Return the ``count`` largest eigenvalues and their vectors, or those that ARPACK can find."""
+    n = operator.shape[0]
+    seeded = {"rng": rng} if _EIGSH_TAKES_RNG else {}
+    options = {"tol": _TOLERANCE, "maxiter": _ARPACK_RESTARTS, **seeded}
+    try:
+        return eigsh(operator, count, which="LA", v0=rng.random(n), **options)
+    except ArpackNoConvergence as partly:
+        return partly.eigenvalues, partly.eigenvectors
+    except ArpackError:
+        return np.empty(0), np.empty((n, 0))
 
 
 def k_means(points: Array, rng: np.random.Generator) -> Array | None:

@@ -30,7 +30,8 @@ def split_off(graph: Multigraph, labels: Array, subgroups: Array, count: int | N
     worst_first = np.argsort(gains, kind="stable")
     gains[worst_first[np.unique(parents[worst_first], return_index=True)[1]]] = -np.inf
     chosen = worst_first[::-1]
-    chosen = chosen[gains[chosen] > (np.log(graph.n) if count is None else -np.inf)][:count]
+    price = np.log(graph.n) if count is None else -np.inf  # The prior's, for one more size.
+    chosen = chosen[gains[chosen] > price][:count]
     parents[chosen] = h + np.arange(len(chosen))
     return parents[subgroups]
 

@@ -10,6 +10,8 @@ from ..models.chain import Tick
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
 from .attempts import Effort, Found, Search
+from .choosing import Choice
+from .connecting import connected
 from .moves import Mover
 from .score import FAINT
 
@@ -24,8 +26,7 @@ class Start(NamedTuple):
     features: Features
     h: int
     labels: Array
-    h_scores: dict[int, float]
-    levels: tuple[int, ...]
+    choice: Choice | None = None  # Unless h was given. It counts the components that stand apart.
     weight_power: float = 1.0
     apart: Array | None = None  # For every node, its component if that is a community, else -1.
     related: tuple[int, ...] = ()  # Which attributes are used.
@@ -43,12 +44,6 @@ class Start(NamedTuple):
     def components(self) -> int:
         """How many components stand apart, each a community beyond the ``h``."""
         return 0 if self.apart is None else int(self.apart.max()) + 1
-
-    def counted_with_components(self, more: int = 0) -> tuple[dict[int, float], tuple[int, ...]]:
-        """Return the scores and the levels with those, and ``more`` communities, counted in."""
-        added = self.components + more
-        scores = {h + added: score for h, score in self.h_scores.items()}
-        return scores, tuple(h + added for h in self.levels)
 
     def embedding(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> Array | None:
         """Return the ``points`` that each `searched` would otherwise work out."""
@@ -92,6 +87,12 @@ class Start(NamedTuple):
     def at(self, found: Found) -> "Start":
         """Return this start at the partition that a search found."""
         return self._replace(labels=found.labels, merit=found.merit)
+
+    def connect(self, labels: Array) -> Array:
+        """Return ``labels`` with every community connected, unless attributes may join pieces."""
+        if self.related:
+            return labels
+        return connected(self.graph, labels, self.known, None if self.apart is None else self.h)
 
     def anchors(self, sweeps: int, rng: np.random.Generator, tick: Tick) -> Array:
         """Return whether its edges alone keep each node in its label, over some Gibbs sweeps.

@@ -50,8 +50,25 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
     for seed in range(1 if quick else 10):
         yield from _weights(seed)
         yield from _two_modes(seed, quick)
+        yield from _faint(seed, quick)
         yield from _cliques(seed)
         yield from _calibration(seed, quick)
+
+
+def _faint(seed: int, quick: bool) -> Iterator[Case]:
+    methods = CHOOSING_H | {"igraph-leiden": FAST["igraph-leiden"]}
+    for mixing in (0.55,) if quick else (0.55, 0.6, 1.0):
+        graph, truth = planted(300 if quick else 3000, 5, 8, mixing, seed)
+        yield Case(
+            f"mixing {mixing}",
+            make_task(graph, None),
+            methods,
+            [seed],
+            truth,
+            group="Faint groups, h unknown",
+            shown=("ami", "communities"),
+            timing_only=True,
+        )
 
 
 def _cliques(seed: int) -> Iterator[Case]:

@@ -22,7 +22,8 @@ LARGE = 200_000  # Edges. Above this, only the fastest methods run, once.
 _PAPER_NODES = 150  # Above this, the paper's model would take most of the suite's time.
 _KNOWN = 0.05  # The share of each class whose labels are given.
 _MANY_SEEDS = 10  # For a graph that is small enough.
-_STABILITY = (*stability.SCORES, "converged")
+_SHUFFLES = 6
+_STABILITY = ("sure", "sure_moved", "moved", "converged")
 _SPARSE = {name: OURS[name] for name in ("cosine", "cosine-map")}
 _WITH_ATTRIBUTES = {
     "cosine-attributes": cosine(use_attributes=True),
@@ -126,6 +127,15 @@ def _partition(data: Dataset, seeds: Sequence[int]) -> Iterator[Case]:
         across_seeds=True,
     )
     yield plain
+    free = {"cosine-auto": CHOOSING_H["cosine-auto"], "igraph-leiden": FAST["igraph-leiden"]}
+    yield replace(
+        plain,
+        methods={name: stability.shuffled(method) for name, method in free.items()},
+        seeds=range(_SHUFFLES) if len(seeds) > 1 else seeds,
+        group="Nodes shuffled",
+        shown=("communities", "count_ratio", *_STABILITY),
+        timing_only=True,
+    )
     yield Case(data.name, task, LEVELS, seeds[:1], truth, group="Levels", shown=LEVELS_SHOWN)
     plain = replace(plain, shown=("ami",), across_seeds=False)
     if data.weighted:

@@ -8,6 +8,13 @@ from ..record import Record
 from .colours import colour
 
 _LINEAR_RANGE = 20  # Over a wider range of h, a linear axis would crowd the small counts.
+_REASONS = {
+    "best": "It has the best score",
+    "enough": "Above the line, it has the most score per log h",
+    "spectrum": "The groups are too faint to score; the spectrum shows them",
+    "components": "Each component needs a community",
+    "known": "One for each label, and for each group with no known node",
+}
 
 
 def draw_traces(record: Record, ax: Any) -> None:
@@ -31,20 +38,22 @@ def draw_traces(record: Record, ax: Any) -> None:
 
 
 def draw_h_scores(record: Record, ax: Any) -> None:
-    """Draw the score of each h that was tried, against the best; mark the levels, and h itself."""
+    """Draw the score of each h that was tried; mark the levels and h itself, and say why."""
     from matplotlib.ticker import MaxNLocator
 
-    best = max(record.h_scores.values())
-    scores = {h: score - best for h, score in record.h_scores.items()}
+    scores = record.h_scores
     ax.plot(list(scores), list(scores.values()), ".-", color=colour(0), lw=1)
     ax.plot([record.h], [scores[record.h]], "o", color=colour(5), ms=10)
     if others := [h for h in record.levels if h != record.h]:
         ax.plot(others, [scores[h] for h in others], "o", color=colour(5), ms=8, mfc="none")
+    if record.h_bar is not None:
+        ax.axhline(record.h_bar, color="0.6", lw=1, ls="--")
     if max(scores) > _LINEAR_RANGE * min(scores):
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")
     else:
         ax.xaxis.set_major_locator(MaxNLocator("auto", integer=True))
-    ax.set(xlabel="Number of communities, h", ylabel="Log Bayes factor, less the best")
-    ax.set_title(f"Chosen: h = {record.h}" + "; other levels are circled" * bool(others))
+    ax.set(xlabel="Number of communities, h", ylabel="Log Bayes factor against one community")
+    title = f"Chosen: h = {record.h}" + "; other levels are circled" * bool(others)
+    ax.set_title("\n".join([title, _REASONS.get(record.h_reason, "")]).strip(), fontsize="medium")
     ax.spines[["top", "right"]].set_visible(False)

@@ -1,0 +1,77 @@
+"""The one rule for a graph that is not connected.
+
+A component that is not worth dividing *stands apart*: it is a community by itself, and takes no
+part in the fit of the rest. The score cannot see this on a sparse graph, as naming the members of a
+small tree costs more than its edges pay. Only an h that is given, and is below the default, leaves
+no room for it: small components would then take the communities that the rest needs.
+"""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+
+from .._arrays import Array, renumber
+from ..models.block_sums import block_totals
+from ..models.chain import Tick
+from ..models.features import no_features
+from ..models.multigraph import Multigraph, make_multigraph
+from .attempts import Effort, Search
+from .evidence import log_evidence
+from .moves import Mover
+from .request import Request, graph_rng
+from .score import score
+
+
+class Components(NamedTuple):
+    """Which components stand apart."""
+
+    apart: Array  # For every node, the number of its component among those, or -1.
+    fitted: int  # How many others there are, not counting those that hold a known node.
+    score: float  # The log Bayes factor of those apart, and one for the rest, against one for all.
+
+
+def find_components(graph: Multigraph, placed: Array, request: Request) -> Components | None:
+    """Sort the components of ``graph``, which has the nodes that are ``placed``.
+
+    The largest is always left to the ladder, which also finds faint structure; and a known node
+    belongs with the others of its label. An isolated node is not placed, and keeps the prior.
+    Return None at once if the given h is too few for the components.
+    """
+    count, components = connected_components(graph.matrix(), directed=False)
+    is_known = np.zeros(count, np.bool_)
+    if request.known is not None:
+        is_known[components[request.known[placed] >= 0]] = True
+    if isinstance(request.h, int) and request.init is None and request.h < np.sum(~is_known):
+        return None
+    is_fitted = np.ones(1, np.bool_)
+    if count > 1:
+        effort = request.budget(graph.work).rung
+        is_fitted = request.run([partial(_is_divided, graph, components, effort)])[0] | is_known
+    labels = np.where(is_fitted, 0, np.cumsum(~is_fitted))[components].astype(np.int32)
+    apart = np.full(len(placed), -1)
+    apart[placed] = labels - 1
+    gain = _evidence(graph, labels) - _evidence(graph, 0 * labels) if labels.any() else 0.0
+    return Components(apart, int(np.count_nonzero(is_fitted & ~is_known)), gain)
+
+
+def _evidence(graph: Multigraph, labels: Array) -> float:
+    return log_evidence(block_totals(graph, labels, int(labels.max()) + 1))
+
+
+def _is_divided(graph: Multigraph, components: Array, effort: Effort, tick: Tick) -> Array:
+    """Search the whole graph once; tell which components, taken alone, support their division."""
+    rng, sizes, matrix = graph_rng(0), np.bincount(components), graph.matrix()
+    labels = Search(graph, no_features(graph.n), None, effort, rng, tick).attempt().labels
+    divided = np.arange(len(sizes)) == sizes.argmax()
+    members, ends = np.argsort(components, kind="stable"), np.cumsum(sizes)
+    first = labels[members[ends - sizes]]
+    for component in np.unique(components[labels != first[components]]):
+        if not divided[component]:
+            rows = members[ends[component] - sizes[component] : ends[component]]
+            alone, nothing = make_multigraph(matrix[rows][:, rows], False), no_features(len(rows))
+            mover = Mover(alone, nothing, *renumber(labels[rows]), rng)
+            divided[component] = score(alone, nothing, mover)[0] > 0
+            tick(0)
+    return divided

@@ -1,0 +1,87 @@
+"""Make each community connected, as the Leiden algorithm does (Traag, Waltman and van Eck, 2019).
+
+The model has no such rule: it will put together nodes that no edge joins, if only because they fit
+nowhere else.
+"""
+
+import numpy as np
+from scipy import sparse
+from scipy.sparse.csgraph import connected_components
+
+from .._arrays import Array, row_argmax, row_of_entries
+from ..graphs.network import nearest_labels
+from ..models.multigraph import Multigraph
+
+
+def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int | None) -> Array:
+    """Return ``labels`` with each stray piece given to the community that it has most edges to.
+
+    A community keeps its largest piece, and any that holds a ``known`` node. If ``spare`` is a
+    number of communities, a component that is left without one gets one of those; if it is None,
+    such a component stays as it is.
+    """
+    pieces = _pieces(graph, labels)
+    sizes, firsts = np.bincount(pieces), np.unique(pieces, return_index=True)[1]
+    names, is_held = labels[firsts], np.zeros(len(sizes), np.bool_)
+    if known is not None:
+        is_held[pieces[known >= 0]] = True
+    is_kept = is_held.copy()
+    is_kept[_largest(names, sizes)] = True
+    if is_kept.all():
+        return labels
+    if spare is not None:
+        components = connected_components(graph.matrix(), directed=False)[1][firsts]
+        _serve_components(components, sizes, names, is_kept, is_held, spare)
+    kept = np.where(is_kept, names, -1)[pieces]
+    labels_found = nearest_labels(graph.matrix(), _with_neighbours(graph, kept, pieces))
+    return np.where(labels_found >= 0, labels_found, labels).astype(labels.dtype)
+
+
+def _pieces(graph: Multigraph, labels: Array) -> Array:
+    """Return the connected piece of its community that each node is in."""
+    inside = np.repeat(labels, np.diff(graph.indptr)) == labels[graph.indices]
+    edges = sparse.csr_array((inside, graph.indices.copy(), graph.indptr.copy()), (graph.n,) * 2)
+    edges.eliminate_zeros()
+    return connected_components(edges, connection="strong")[
+        1
+    ]  # It is symmetric: spare a transpose.
+
+
+def _largest(groups: Array, sizes: Array) -> Array:
+    """Return the largest piece of each of ``groups``."""
+    order = np.argsort(-sizes, kind="stable")
+    return order[np.unique(groups[order], return_index=True)[1]]
+
+
+def _serve_components(
+    components: Array, sizes: Array, names: Array, is_kept: Array, is_held: Array, h: int
+) -> None:
+    """Keep a piece of every component, under an unused name or else the smallest community's."""
+    unused = np.setdiff1d(np.arange(h), names)[::-1].tolist()
+    largest = _largest(components, sizes)
+    for piece in largest[~np.isin(components[largest], components[is_kept])]:
+        if not unused:
+            has_others = np.bincount(components, is_kept)[components] > 1
+            donors = np.flatnonzero(is_kept & has_others & ~np.isin(names, names[is_held]))
+            if not len(donors):
+                return
+            donor = donors[sizes[donors].argmin()]
+            is_kept[donor] = False
+            unused.append(names[donor])
+        names[piece] = unused.pop()
+        is_kept[piece] = True
+
+
+def _with_neighbours(graph: Multigraph, labels: Array, pieces: Array) -> Array:
+    """Give each piece that is labelled -1 the label that it has most edges to, if it has any."""
+    strays = np.flatnonzero(labels < 0)
+    edges = graph.matrix()[strays]
+    tails, heads = pieces[strays[row_of_entries(edges.indptr)]], labels[edges.indices]
+    cells = tails[heads >= 0], heads[heads >= 0]
+    counts = sparse.csr_array((edges.data[heads >= 0], cells), (pieces.max() + 1, labels.max() + 1))
+    counts.sum_duplicates()
+    chosen = np.full(counts.shape[0], -1)
+    if counts.nnz:
+        best = row_argmax(np.unique(counts.indptr), counts.indices, counts.data)
+        chosen[np.diff(counts.indptr) > 0] = best
+    return np.where(labels < 0, chosen[pieces], labels)

@@ -1,0 +1,63 @@
+"""Start from the user's memberships, and let new nodes form communities of their own."""
+
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Array, renumber, row_argmax
+from ..graphs.memberships import with_labels
+from ..models.chain import Tick
+from ..models.features import no_features
+from ..models.multigraph import Multigraph
+from .attempts import Effort, Search
+from .connecting import connected
+from .request import Request, graph_rng
+from .score import DECISIVE
+from .start import Start
+
+
+def at_init(start: Start, init: sparse.csr_array, request: Request) -> Start:
+    """Return the start at ``init``, which has a row for every node."""
+    table = init[start.rows]
+    if start.apart is not None:  # The communities of components that stand apart go with them.
+        gone = np.setdiff1d(_labels(init)[start.apart >= 0], _labels(table))
+        table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
+    is_new = np.isin(start.rows, () if request.newcomers is None else request.newcomers)
+    if is_new.any():
+        effort = request.budget(start.graph.work).rung
+        [births] = request.run([partial(_find_births, start.graph, _labels(table), is_new, effort)])
+        born = np.flatnonzero(births >= 0)
+        table = with_labels(table, born, table.shape[1] + births[born])
+    if start.apart is not None:  # And any other component needs a community of its own.
+        before = _labels(table)
+        after = connected(start.graph, before, start.known, table.shape[1] + start.graph.n)
+        founders = np.flatnonzero(~np.isin(after, before))
+        table = with_labels(table, founders, after[founders])
+    return start._replace(h=int(table.shape[1]), labels=_labels(table), memberships=table)
+
+
+def _labels(table: sparse.csr_array) -> Array:
+    return row_argmax(table.indptr, table.indices, table.data).astype(np.int32)
+
+
+def _find_births(
+    graph: Multigraph, labels: Array, is_new: Array, effort: Effort, tick: Tick
+) -> Array:
+    """Return for each node the number of the new community that it is in, or -1.
+
+    Those are the communities of a free search that are mostly new nodes, if they raise the score.
+    """
+    search = Search(graph, no_features(graph.n), None, effort, graph_rng(0), tick)
+    free, births = search.attempt().labels, np.full(graph.n, -1)
+    born = is_new & (2 * np.bincount(free, is_new) > np.bincount(free))[free]
+    if not born.any():
+        return births
+    births[born] = renumber(free[born])[0]
+    # Greedy sweeps alone, so that each score is that of its own start.
+    search = Search(
+        graph, no_features(graph.n), None, effort._replace(gibbs_sweeps=0), graph_rng(1), tick
+    )
+    grown = np.where(born, labels.max() + 1 + births, labels)
+    pays = search.refine(grown).score > search.refine(labels).score + DECISIVE
+    return births if pays else np.full(graph.n, -1)

@@ -1,0 +1,182 @@
+"""Every community is connected, and components follow one rule on every route."""
+
+import pickle
+
+import networkx as nx
+import numpy as np
+import pytest
+from helpers import as_sets, barbell
+from scipy import sparse
+
+from nx_cosine_mm import cosine_mixed_membership
+from nx_cosine_mm.models.features import no_features
+from nx_cosine_mm.models.multigraph import make_multigraph
+from nx_cosine_mm.search.connecting import connected
+from nx_cosine_mm.search.moves import Mover
+from nx_cosine_mm.search.score import score
+
+both_methods = pytest.mark.parametrize("method", ["mcmc", "map"])
+
+
+def four_groups():
+    return nx.planted_partition_graph(4, 50, 0.25, 0.02, seed=0)
+
+
+def is_connected(graph, groups):
+    return all(nx.is_connected(nx.Graph(graph.subgraph(group))) for group in groups)
+
+
+def any_graph(seed, parts):
+    """So many components, of kinds that leave stray pieces: trees, hubs, arcs and faint groups."""
+    rng, graphs = np.random.default_rng(seed), []
+    for _ in range(parts):
+        n = int(rng.choice([8, 30, 90]))
+        graph = [
+            nx.barabasi_albert_graph(n, 1, seed=rng),
+            nx.powerlaw_cluster_graph(n, 2, 0.8, seed=rng),
+            nx.random_geometric_graph(n, 1.5 / n**0.5, seed=seed),
+            nx.planted_partition_graph(3, n // 2, 10 / n if n > 10 else 0.9, 1 / n, seed=seed),
+        ][rng.integers(4)]
+        graphs.append(graph.subgraph(max(nx.connected_components(graph), key=len)))
+    graph = nx.disjoint_union_all(graphs)
+    return nx.DiGraph(list(graph.edges)) if seed % 3 == 2 else graph
+
+
+@both_methods
+@pytest.mark.parametrize("seed", range(6))
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_communities_are_connected_and_the_parameters_repeat_them(seed, method):
+    for parts, h in [(1, 2 + seed), (5, "auto")]:
+        graph = any_graph(seed, parts)
+        result = cosine_mixed_membership(graph, h, method=method, seed=seed)
+        assert nx.community.is_partition(graph, result.hard)
+        assert is_connected(graph, result.hard)
+        again = cosine_mixed_membership(graph, **result.method_parameters)
+        assert (again.hard, again.fuzzy) == (result.hard, result.fuzzy)
+
+
+def test_a_stray_piece_has_the_probability_of_the_label_that_it_ends_with():
+    graph = nx.disjoint_union_all(map(nx.complete_graph, (30, 6, 5)))
+    graph.add_edges_from([(0, 30), (1, 36)])
+    result = cosine_mixed_membership(graph, 2, seed=0)
+    assert result.hard == [{*range(30), *range(36, 41)}, set(range(30, 36))]
+    table = result.to_pandas()
+    assert table.membership_1[37] > 0.9  # The model would put the two small cliques together.
+    assert table.probability[37] == result.hard.probability[37] < 0.1
+    assert table.confidence[37] == table.membership_0[37]
+    assert pickle.loads(pickle.dumps(result)).hard == result.hard
+
+
+@pytest.mark.parametrize(
+    ("labels", "known", "spare", "expected"),
+    [
+        ("0001101222", None, None, "0001111222"),
+        ("0102000222", None, None, "1110000222"),
+        ("0001101222", 5, None, "0001100222"),  # A piece with a known node stays.
+        ("0000111000", None, None, "0000111000"),
+        ("0000111000", None, 3, "0000111222"),
+        ("0000111000", None, 2, "0000000111"),
+    ],
+)
+def test_where_the_pieces_go(labels, known, spare, expected):
+    graph = nx.disjoint_union(nx.path_graph(7), nx.path_graph(3))
+    multigraph = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
+    held = None if known is None else np.where(np.arange(10) == known, 0, -1)
+    found = connected(multigraph, np.int32(list(labels)), held, spare)
+    assert "".join(map(str, found)) == expected
+
+
+def test_a_piece_goes_to_the_community_that_it_has_most_edges_to():
+    graph = nx.Graph([(0, 1), (1, 2), (2, 3), (3, 4), (4, 5), (6, 2), (6, 4), (6, 5)])
+    multigraph = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
+    assert connected(multigraph, np.int32([0, 0, 1, 1, 2, 2, 0]), None, None)[6] == 2
+
+
+@both_methods
+@pytest.mark.parametrize("change", ["added", "cut off"])
+def test_a_detached_clique_is_a_community_after_init(change, method):
+    graph = nx.planted_partition_graph(4, 40, 0.3, 0.02, seed=0)
+    later = nx.disjoint_union(graph, nx.complete_graph(4))
+    if change == "cut off":
+        graph = nx.Graph([*later.edges, *((160 + i, j) for i in range(4) for j in range(i, 40, 4))])
+    earlier = cosine_mixed_membership(graph, 4, method=method, seed=0)
+    result = cosine_mixed_membership(later, init=earlier, method=method, seed=0)
+    assert result.hard == [set(range(first, min(first + 40, 164))) for first in range(0, 164, 40)]
+    assert cosine_mixed_membership(later, init=result, method=method, seed=0).h == 5
+
+
+@both_methods
+def test_a_small_component_takes_none_of_the_communities_that_the_rest_needs(method):
+    graph = nx.disjoint_union(four_groups(), nx.path_graph(2))
+    four, five = (cosine_mixed_membership(graph, h, method=method, seed=0) for h in (4, 5))
+    truth = four_groups().graph["partition"]
+    assert as_sets(group - {200, 201} for group in four.hard) == as_sets(truth)
+    assert as_sets(five.hard) == as_sets([*truth, {200, 201}])
+    assert cosine_mixed_membership(graph, 5, alpha=[4] * 5, method=method, seed=0).hard == five.hard
+
+
+def test_scores_are_against_one_community_and_the_same_among_candidates(scattered):
+    graph, _ = scattered
+    free = cosine_mixed_membership(graph, method="map", seed=0)
+    among = cosine_mixed_membership(graph, range(1, 12), method="map", seed=0)
+    whole = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
+    mover = Mover(
+        whole,
+        no_features(230),
+        np.int32(list(free.hard.labels.values())),
+        9,
+        np.random.default_rng(0),
+    )
+    assert free.h_scores[1] == 0
+    assert free.h_scores[9] == pytest.approx(score(whole, no_features(230), mover)[0], rel=0.03)
+    shared = set(free.h_scores) & set(among.h_scores)
+    assert len(shared) > 6
+    assert all(free.h_scores[h] == among.h_scores[h] for h in shared)
+    assert among.hard == free.hard
+
+
+@pytest.fixture(scope="module")
+def scattered():
+    parts = [four_groups(), barbell(), nx.path_graph(2), nx.cycle_graph(5), nx.complete_graph(3)]
+    graph = nx.disjoint_union_all(parts)
+    return graph, [
+        *four_groups().graph["partition"],
+        *map(range, (200, 210, 220, 222, 227), (210, 220, 222, 227, 230)),
+    ]
+
+
+@both_methods
+def test_no_community_spans_components(scattered, method):
+    graph, truth = scattered
+    result = cosine_mixed_membership(graph, method=method, seed=0)
+    assert as_sets(result.hard) == as_sets(truth)
+    assert result.h == 9 == max(result.h_scores, key=result.h_scores.get)
+    assert np.allclose(result.fuzzy.matrix.sum(axis=1), 1)
+    assert all(
+        len({nx.has_path(graph, 0, node) for node in group}) == 1 for group in result.cover(0.001)
+    )
+    assert {220, 221} in result.at(7).hard
+    assert result.at(7).h == 7
+    assert result.at(2).h == 2
+
+
+@both_methods
+def test_edge_probabilities_suit_each_component(scattered, method):
+    graph, _ = scattered
+    result = cosine_mixed_membership(graph, method=method, seed=0)
+    inside = result.link_probability([(220, 221), (227, 228), (222, 224)])
+    # A component's density, with half an edge added to each degree.
+    assert inside == pytest.approx(-np.expm1([-(1.5**2), -(1.25**2), -0.5 * 1.25**2]), abs=0.03)
+    assert result.link_probability([(220, 0), (220, 227)]).max() < 0.01
+    pairs = nx.complete_graph(200).edges
+    assert result.link_probability(pairs).sum() == pytest.approx(four_groups().size(), rel=0.15)
+
+
+def test_attributes_can_join_components():
+    graph = nx.disjoint_union_all([nx.complete_graph(4)] * 20)
+    words = np.random.default_rng(0).poisson(0.02 + np.kron(np.eye(2), np.ones((40, 20))) / 2)
+    result = cosine_mixed_membership(
+        graph, attributes=sparse.csr_array(words), method="map", seed=0
+    )
+    assert result.h < 20
+    assert all(max(group) < 40 or min(group) >= 40 for group in result.hard)
