@@ -9,9 +9,10 @@ from helpers import as_sets, barbell
 from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
+from nx_cosine_mm.benchmark.case import groups_of
 from nx_cosine_mm.models.features import no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
-from nx_cosine_mm.search.connecting import connected
+from nx_cosine_mm.search.connecting import components_of, connected
 from nx_cosine_mm.search.moves import Mover
 from nx_cosine_mm.search.score import score
 
@@ -180,3 +181,10 @@ def test_attributes_can_join_components():
     )
     assert result.h < 20
     assert all(max(group) < 40 or min(group) >= 40 for group in result.hard)
+
+
+@pytest.mark.parametrize("seed", range(5))
+def test_components_are_networkxs(seed):
+    graph = nx.gnm_random_graph(300, 170, seed=seed)
+    multigraph = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
+    assert as_sets(groups_of(components_of(multigraph))) == as_sets(nx.connected_components(graph))

@@ -4,12 +4,11 @@ from dataclasses import replace
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
 from .._arrays import Array
 from ..graphs.network import Network
 from ..models.moments import DOMINANT, MEAN, STATISTICS, Mode, Moments
-from ..search import Start
+from ..search import Start, components_of
 from .settings import Fit
 
 # With more communities than this, an isolated node's prior is cut to the largest of them.
@@ -22,7 +21,7 @@ def with_all_nodes(fit: Fit, start: Start, network: Network) -> Fit:
     own = start.connect(fit.moments.labels())
     moments = _with_entries(fit.moments, own)
     if start.apart is not None and not start.named:
-        moments = _within_components(moments, own, start.graph.matrix())
+        moments = _within_components(moments, own, components_of(start.graph))
     moments = moments._replace(rows=rows[moments.rows])
     if start.apart is not None:
         moments = _with_components(moments, start.apart)
@@ -65,11 +64,8 @@ def _with_entries(moments: Moments, labels: Array) -> Moments:
     return _joined(moments, Moments(lacking, labels[lacking], zeros, moments.parameters))
 
 
-def _within_components(moments: Moments, labels: Array, adjacency: sparse.csr_array) -> Moments:
+def _within_components(moments: Moments, labels: Array, components: Array) -> Moments:
     """Drop each node's weight on the communities of other components, if it has any other."""
-    count, components = connected_components(adjacency, directed=False)
-    if count == 1:
-        return moments
     rows, columns, values, _ = moments
     home = np.full(moments.shape[1], -1)
     home[labels] = components

@@ -7,8 +7,9 @@ is the only way in.
 
 from .attempts import Effort
 from .choosing import Choice
+from .connecting import components_of
 from .finding import find_start
 from .request import Budget, Request
 from .start import Start
 
-__all__ = ["Budget", "Choice", "Effort", "Request", "Start", "find_start"]
+__all__ = ["Budget", "Choice", "Effort", "Request", "Start", "components_of", "find_start"]

@@ -45,7 +45,9 @@ class Effort(NamedTuple):
     k_means_most_h: int
     faint_sweeps: int = 0  # Further Gibbs sweeps for a chain's start, if its structure is faint.
     samples: bool = False  # Whether a partition that is nearly the best gets its chance too.
-    rough: bool = False  # Whether a partition that is not faint may go without its full score.
+    rough: bool = (
+        False  # Whether a partition that is not faint goes without its full score and splits.
+    )
 
 
 class Search:
@@ -64,6 +66,7 @@ class Search:
         self._h = h and min(h, graph.n)
         self._guess = round(graph.n**0.5 / 2 + 1)  # Sparse graphs resolve about sqrt(n) blocks.
         self._effort = effort
+        self._enough = FAINT * graph.n if effort.rough else np.inf
         self.points: Array | None = None  # An `embedding`, if searches share one.
 
     def pick(self, rivals: list[Found]) -> Found:
@@ -98,6 +101,8 @@ class Search:
 
     def _with_splits(self, found: Found) -> Found:
         """Try `_resplit` for as long as it gains decisively."""
+        if found.score > self._enough:
+            return found
         while (labels := self._resplit(found)) is not None:
             rival, before = self.refine(labels), self._merit(found)
             if rival.merit > DECISIVE:
@@ -152,8 +157,7 @@ class Search:
             mover.balanced = False
             mover.gibbs_sweeps(sweeps - sweeps // 2, self._check)
             mover.greedy_sweeps(self._effort.greedy_sweeps)
-        enough = FAINT * self._graph.n if self._effort.rough else np.inf
-        return Found(mover.labels, h, *score(self._graph, self._features, mover, enough))
+        return Found(mover.labels, h, *score(self._graph, self._features, mover, self._enough))
 
     def _check(self, _: int = 0) -> None:
         self._tick(0)  # A search has no set length, so it counts no steps; but it can be stopped.

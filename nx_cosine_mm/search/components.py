@@ -10,7 +10,6 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from scipy.sparse.csgraph import connected_components
 
 from .._arrays import Array, renumber
 from ..models.block_sums import block_totals
@@ -18,6 +17,7 @@ from ..models.chain import Tick
 from ..models.features import no_features
 from ..models.multigraph import Multigraph, make_multigraph
 from .attempts import Effort, Search
+from .connecting import components_of
 from .evidence import log_evidence
 from .moves import Mover
 from .request import Request, graph_rng
@@ -37,18 +37,17 @@ def find_components(graph: Multigraph, placed: Array, request: Request) -> Compo
 
     The largest is always left to the ladder, which also finds faint structure; and a known node
     belongs with the others of its label. An isolated node is not placed, and keeps the prior.
-    Return None at once if the given h is too few for the components.
+    Return None at once if there is one component, or if the given h is too few for them.
     """
-    count, components = connected_components(graph.matrix(), directed=False)
-    is_known = np.zeros(count, np.bool_)
+    components = components_of(graph)
+    is_known = np.zeros(components.max() + 1, np.bool_)
     if request.known is not None:
         is_known[components[request.known[placed] >= 0]] = True
-    if isinstance(request.h, int) and request.init is None and request.h < np.sum(~is_known):
+    most = request.h if isinstance(request.h, int) and request.init is None else graph.n
+    if len(is_known) == 1 or most < np.sum(~is_known):
         return None
-    is_fitted = np.ones(1, np.bool_)
-    if count > 1:
-        effort = request.budget(graph.work).rung
-        is_fitted = request.run([partial(_is_divided, graph, components, effort)])[0] | is_known
+    effort = request.budget(graph.work).rung
+    is_fitted = request.run([partial(_is_divided, graph, components, effort)])[0] | is_known
     labels = np.where(is_fitted, 0, np.cumsum(~is_fitted))[components].astype(np.int32)
     apart = np.full(len(placed), -1)
     apart[placed] = labels - 1

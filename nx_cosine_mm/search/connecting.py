@@ -6,9 +6,9 @@ nowhere else.
 
 import numpy as np
 from scipy import sparse
-from scipy.sparse.csgraph import connected_components
 
-from .._arrays import Array, row_argmax, row_of_entries
+from .._arrays import Array, renumber, row_argmax, row_of_entries
+from .._numba import helper, kernel, wide
 from ..graphs.network import nearest_labels
 from ..models.multigraph import Multigraph
 
@@ -30,21 +30,47 @@ def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int 
     if is_kept.all():
         return labels
     if spare is not None:
-        components = connected_components(graph.matrix(), directed=False)[1][firsts]
+        components = components_of(graph)[firsts]
         _serve_components(components, sizes, names, is_kept, is_held, spare)
     kept = np.where(is_kept, names, -1)[pieces]
     labels_found = nearest_labels(graph.matrix(), _with_neighbours(graph, kept, pieces))
     return np.where(labels_found >= 0, labels_found, labels).astype(labels.dtype)
 
 
+def components_of(graph: Multigraph) -> Array:
+    """Return the number of each node's connected component."""
+    return _pieces(graph, np.zeros(graph.n, np.int32))
+
+
 def _pieces(graph: Multigraph, labels: Array) -> Array:
-    """Return the connected piece of its community that each node is in."""
-    inside = np.repeat(labels, np.diff(graph.indptr)) == labels[graph.indices]
-    edges = sparse.csr_array((inside, graph.indices.copy(), graph.indptr.copy()), (graph.n,) * 2)
-    edges.eliminate_zeros()
-    return connected_components(edges, connection="strong")[
-        1
-    ]  # It is symmetric: spare a transpose.
+    """Return the number of the connected piece of its community that each node is in.
+
+    SciPy's function would need the edges inside communities copied out, in double precision.
+    """
+    roots = np.arange(graph.n, dtype=np.int32)
+    _unite(graph, labels.astype(np.int32), roots)
+    return renumber(roots)[0]
+
+
+@kernel
+def _unite(graph: Multigraph, labels: Array, roots: Array) -> None:
+    """Point each node to the first of its piece, by union-find."""
+    for i in range(len(roots)):
+        for at in range(graph.indptr[i], graph.indptr[i + 1]):
+            j = wide(graph.indices[at])
+            if j < i and labels[j] == labels[i]:
+                first, second = _root(roots, i), _root(roots, j)
+                roots[max(first, second)] = min(first, second)
+    for i in range(len(roots)):
+        roots[i] = roots[roots[i]]  # An earlier node, which already points to the root.
+
+
+@helper
+def _root(roots: Array, i: int) -> int:
+    while roots[i] != i:
+        roots[i] = roots[roots[i]]
+        i = wide(roots[i])
+    return i
 
 
 def _largest(groups: Array, sizes: Array) -> Array:

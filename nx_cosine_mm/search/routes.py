@@ -66,7 +66,7 @@ def joined_with_h(start: Start, request: Request) -> Start:
     else:
         ladder.add(request.h)
         choice = among(ladder.scores)
-    return start._replace(h=choice.h, choice=choice)
+    return start._replace(h=choice.h, labels=ladder.labels(choice.h), choice=choice)
 
 
 def _without(apart: Array, network: Network, whole: Start, request: Request) -> Start:
