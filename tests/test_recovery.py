@@ -72,6 +72,12 @@ def test_a_fixed_overlap_is_the_prior_share_of_mixed_nodes(method):
     assert (common.n_communities > 1).mean() > 0.2
 
 
+@pytest.mark.filterwarnings("ignore::nx_cosine_mm.ConvergenceWarning")
+def test_a_node_that_is_still_pure_when_all_must_be_mixed_has_a_probability():
+    result = cosine_mixed_membership(nx.barbell_graph(8, 0), 2, overlap=1, burn_in=0, seed=0)
+    assert result.to_pandas().probability.between(0.5, 1).all()
+
+
 def test_a_large_alpha_evens_out_the_weights():
     spreads = [
         cosine_mixed_membership(sharing_cliques(), 2, alpha=alpha, seed=0).fuzzy.std[11, 0]

@@ -47,7 +47,7 @@ def _update_shares(state: State, sizes: Array, overlap: float, rng: np.random.Ge
     if overlap == LEARN:
         mixed = gamma(n - sizes[1] + 1, rng)
         overlap = mixed / (mixed + gamma(sizes[1] + 1, rng))
-    state.log_shares[1] = math.log(1 - overlap + 1e-300) if len(sizes) > 2 else 0.0
+    state.log_shares[1] = math.log(max(1 - overlap, 1e-300)) if len(sizes) > 2 else 0.0
     for size in range(2, len(sizes)):
         sizes[size] += state.size_prior[size - 2]
     _dirichlet(sizes[2:], rng)
