@@ -83,7 +83,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     burn_in, draws, chains : int, optional
         The sweeps that each chain discards and keeps, and the number of chains. The paper's model
         has 5,000, 10,000 and 4, or with "hmc" 3,000, 1,000 and 4. The sparse model starts with many
-        short chains, and extends those of the three that are not given until it converges.
+        short chains, and extends those of the three that are not given while that helps.
     init : array or DataFrame of shape (n, h), node sets, clustering or Result, optional
         Where all chains start, in place of a search for each. A result may be for an earlier
         state of the graph, with other nodes.

@@ -90,8 +90,9 @@ def test_the_tutorial_runs_and_its_finding_holds(tmp_path, monkeypatch):
     exec("\n".join(re.findall(r"^>>> (.*)", text, re.M)), names)
     plt.close("all")
     assert names["table"].mixed[["Valjean", "Marius", "Gavroche"]].min() > 0.9
-    assert names["table"].probability["Marguerite"] < 0.6
-    assert 3 in names["result"].levels
+    assert names["table"].probability["Boulatruelle"] < 0.6
+    assert names["table"].probability[["Child1", "Jondrette"]].max() < 0.2
+    assert (names["default"].h, names["default"].levels[1]) == (3, 5)
     assert [(ROOT / "docs" / "images" / path.name).exists() for path in tmp_path.iterdir()] == [
         True
     ] * 2

@@ -76,6 +76,19 @@ def test_a_result_of_format_3():
     assert result.hard.to_igraph().modularity == pytest.approx(0.5 - 0.5 / 160.5, abs=1e-4)
 
 
+def test_a_result_of_format_4():
+    result = stored("format_4")
+    assert result.hard == [{*range(30), *range(36, 41)}, set(range(30, 36))]
+    assert result.fuzzy[37][1] > 0.9 > 0.1 > result.hard.probability[37]  # It was cut off from 1.
+    assert list(result.h_scores) == [1, 2]
+    assert "best score" in result.plot("h").get_title()
+    assert len(result.at(3).hard) == 3
+
+
+def test_an_older_result_is_plotted_without_a_reason_for_its_h():
+    assert stored("format_1").plot("h").get_title() == "Chosen: h = 2"
+
+
 def test_the_parts_of_a_result_alone():
     hard, fuzzy, cover = stored("format_1_parts")
     assert hard == cover == SIDES
