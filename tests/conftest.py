@@ -4,8 +4,16 @@ from pathlib import Path
 import pytest
 
 os.environ.setdefault("MPLBACKEND", "Agg")
+# The tests run in several processes, whose idle BLAS threads would spin on one another's cores.
+os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 
 SHARED = Path(__file__).parents[2] / "shared"
+
+
+@pytest.fixture(autouse=True)
+def default_threads(monkeypatch):
+    """One, as the tests fill the cores already. `test_execution.py` keeps the real default."""
+    monkeypatch.setattr("nx_cosine_mm.arguments.available_cores", lambda: 1)
 
 
 @pytest.fixture(scope="session")

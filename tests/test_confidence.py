@@ -170,7 +170,11 @@ def test_a_spent_budget_ends_the_run_with_advice_that_suffices(monkeypatch):
         result = cosine_mixed_membership(graph, 3, seed=0)
     assert not result.diagnostics.converged
     assert np.shape(result.diagnostics.traces) == (2, 30)
-    assert cosine_mixed_membership(graph, 3, seed=0, **advice_in(caught)).diagnostics.converged
+    # These chains also share a trend, which takes more than two of them to see.
+    with pytest.warns(ConvergenceWarning, match="^The chains have not settled") as again:
+        result = cosine_mixed_membership(graph, 3, seed=0, **advice_in(caught))
+    assert result.diagnostics.mc_error <= 0.05
+    assert cosine_mixed_membership(graph, 3, seed=0, **advice_in(again)).diagnostics.converged
 
 
 def test_chains_beyond_those_held_in_memory_are_pooled_alike(monkeypatch):

@@ -23,6 +23,11 @@ from nx_cosine_mm.inference import workers
 GRAPH = nx.ring_of_cliques(4, 15)
 
 
+@pytest.fixture(autouse=True)
+def default_threads():
+    """Leave the default as it is: a thread for each core."""
+
+
 @pytest.fixture(scope="module")
 def processes():
     with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:

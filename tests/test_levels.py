@@ -160,7 +160,8 @@ def test_one_community_gets_one_warning_and_levels_that_divide_it(graph):
 
 def test_groups_too_faint_to_score_are_counted_by_the_spectrum():
     graph = nx.Graph(planted(3000, 2, 4, 0.42, seed=0)[0])
-    result = quickly(graph.subgraph(max(nx.connected_components(graph), key=len)))
+    with pytest.warns(UserWarning, match="so faint.*h = 2.*probability is then too high"):
+        result = quickly(graph.subgraph(max(nx.connected_components(graph), key=len)))
     assert result.h == 2
     assert result.h_scores[2] < 0
     assert "spectrum" in result.plot("h", ax=Figure().subplots()).get_title()

@@ -112,6 +112,11 @@ def test_anchors_do_not_make_mixed_nodes_sure():
     assert mixed.right[mixed.probability >= 0.95].mean() >= 0.95
 
 
+def test_overlap_is_not_missed_in_a_faint_graph():
+    graph, _ = from_the_model([200] * 5, 10, 0.42, 0.3, seed=0)
+    assert cosine_mixed_membership(graph, 5, seed=0).to_pandas().mixed.mean() > 0.1
+
+
 def test_confidence_is_calibrated_near_the_detection_limit():
     graph, truth = planted(3000, 5, 8, 0.55, seed=0)
     result = cosine_mixed_membership(graph, 5, seed=0)

@@ -14,8 +14,9 @@ import numpy as np
 
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph
-from ..models.sparse.ascent import ascend
+from ..models.sparse.ascent import OPEN_OVERLAP, ascend
 from ..models.sparse.chain import Problem, SparseChain, initial_state
+from ..models.sparse.posterior import LEARN
 from ..models.sparse.state import State
 from ..search import Start
 from . import budgets
@@ -179,4 +180,16 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
     if start.known is not None:
         state.known[:] = start.known >= 0
         state.anchored[state.known] = True
+    if problem.memberships is None and problem.overlap == LEARN:
+        _open_overlap(problem, state, rng, check)
     return _Checkpoint(state, rng, 0, start.merit)
+
+
+def _open_overlap(problem: Problem, state: State, rng: np.random.Generator, tick: Tick) -> None:
+    """Sweep once as if the nodes in doubt were as likely mixed as not, if that means more overlap.
+
+    The optimiser finds none in a faint graph, and from none it grows too slowly to show as a trend.
+    """
+    overlap = OPEN_OVERLAP * (1 - state.anchored.mean())
+    if overlap > np.mean(state.pure_label < 0):
+        SparseChain(problem._replace(overlap=float(overlap)), state, rng).burn_in(1, tick)

@@ -45,6 +45,12 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
             f"denser inside than between. result.levels is {record.levels}, and result.at(k) "
             "divides the graph all the same."
         )
+    if settings.h is None and record.h_reason == "spectrum":
+        yield UserWarning(
+            f"The groups are so faint that only the graph's spectrum shows h = {h} of them. There "
+            "may be more, or rarely none, and result.hard.probability is then too high. If you "
+            "know h, give it."
+        )
     if unplaced := _count_unplaced(record):
         yield UserWarning(
             f"{unplaced:,} isolated node{'s' * (unplaced > 1)} had nothing to be placed by. Such a "

@@ -22,7 +22,7 @@ from .trials import sweep_trials
 
 # The share of mixed nodes that is assumed at first. A node in many communities has few edges to
 # each, and is not found while mixed nodes are thought rare.
-_OPEN_OVERLAP = 0.5
+OPEN_OVERLAP = 0.5
 _OPEN_PARTS = 3  # It is held there for the first third of the sweeps.
 
 
@@ -42,7 +42,7 @@ def ascend(problem: Problem, state: State, sweeps: Sequence[Sweep], tick: Tick) 
     trace = []
     for sweep, (step, grow) in enumerate(sweeps):
         is_open = problem.overlap == LEARN and sweep < len(sweeps) // _OPEN_PARTS
-        maximise(state, statistics, _OPEN_OVERLAP if is_open else problem.overlap)
+        maximise(state, statistics, OPEN_OVERLAP if is_open else problem.overlap)
         sweep_trials(graph, features, state, dominant, step, grow, links)
         trace.append(expect(graph, state, statistics) + log_prior_of_logarithms(state))
         tick(1)

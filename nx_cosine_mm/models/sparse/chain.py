@@ -1,7 +1,6 @@
 """A Markov chain for the sparse model."""
 
-from copy import deepcopy
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 from scipy import sparse
@@ -112,7 +111,10 @@ class SparseChain:
         graph, features = self._problem[:2]
         workspace = _Workspace(graph, features, self.state, self._statistics, self._tally)
         # The tally has random numbers of its own, so that keeping a sweep does not change the next.
-        rngs = self._rng, np.random.default_rng(deepcopy(self._rng).integers(2**63))
+        rngs = (
+            self._rng,
+            np.random.default_rng(cast(np.random.PCG64, self._rng.bit_generator).jumped()),
+        )
         return _advance(workspace, self.repeats, self._problem.overlap, keep, trace, *rngs)
 
 
