@@ -59,7 +59,8 @@ def cosine_mixed_membership(  # noqa: PLR0913
     Parameters
     ----------
     G : NetworkX graph, igraph.Graph, NumPy or SciPy matrix, or adjacency DataFrame
-        It may be directed, and is never changed. Parallel edges add; loops are ignored.
+        It may be directed, and is never changed. Parallel edges add; loops are ignored. In a
+        matrix, an entry that is 0 or masked is no edge.
     h : int, iterable of int, or "auto"
         The number of communities; candidates to choose it from; or "auto" to choose freely.
         ``result.levels`` then has coarser and finer ones.
@@ -84,9 +85,10 @@ def cosine_mixed_membership(  # noqa: PLR0913
         The sweeps that each chain discards and keeps, and the number of chains. The paper's model
         has 5,000, 10,000 and 4, or with "hmc" 3,000, 1,000 and 4. The sparse model starts with many
         short chains, and extends those of the three that are not given while that helps.
-    init : array or DataFrame of shape (n, h), node sets, clustering or Result, optional
-        Where all chains start, in place of a search for each. A result may be for an earlier
-        state of the graph, with other nodes.
+    init : array or DataFrame of shape (n, h), node sets, labels, clustering or Result, optional
+        Where all chains start, in place of a search for each. Labels are a dict or a Series by
+        node, or a vector in the order of `G`. A result may be for an earlier state of the graph,
+        with other nodes.
     as_printed : bool
         Paper's model only: accept moves by the ratio that its Algorithm 1 prints, which counts
         the prior twice.
@@ -183,4 +185,5 @@ def cosine_mixed_membership(  # noqa: PLR0913
         )
         if is_per_edge(weight):  # A copy, as the caller may change theirs.
             weight = [float(value) for value in igraph_weights(G, weight) or ()]
-        return Result(fit_record(G, network, Recipe(weight, described, settings), workers))
+        recipe = Recipe(weight, described, settings, n_jobs, progress)
+        return Result(fit_record(G, network, recipe, workers))

@@ -200,6 +200,9 @@ def test_numbers_as_numpy_and_spreadsheets_write_them(data, form):
         ("meta.json", '{"n": 1000000000000}', "more nodes than fit"),
         ("meta.json", '{\n"n": }', "meta.json, line 2"),
         ("meta.json", '{"n": 21,\n"directed": "no"}', 'meta.json, line 2: "directed"'),
+        ("meta.json", '{\n"n": 21.0}', 'line 2: "n" .* decimal point, not 21.0'),
+        ("meta.json", '{"n": "21"}', '"n" .* without quotes .*, not "21"'),
+        ("meta.json", '{"n": 21, "m": "91"}', '"m" .* without quotes, not "91"'),
         ("features.npz", "text", "features.npz is not a matrix"),
     ],
 )

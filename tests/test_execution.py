@@ -2,6 +2,7 @@
 
 import multiprocessing
 import os
+import pickle
 import shutil
 import signal
 import subprocess
@@ -38,6 +39,28 @@ def processes():
 def test_a_process_pool_gives_the_local_answer(fit, processes, h):
     local, remote = fit(GRAPH, h), fit(GRAPH, h, executor=processes)
     assert (remote.fuzzy, remote.h_scores) == (local.fuzzy, local.h_scores)
+
+
+def test_another_level_runs_as_the_first_fit_did_unless_told_otherwise(
+    monkeypatch, processes, capsys
+):
+    result = cosine_mixed_membership(GRAPH, 4, method="map", seed=0, n_jobs=1, progress=True)
+    stored, start, threads = pickle.dumps(result), workers.start_on_threads, set()
+    monkeypatch.setattr("nx_cosine_mm.arguments.available_cores", lambda: 8)
+    monkeypatch.setattr(
+        workers, "start_on_threads", lambda calls, count: threads.add(count) or start(calls, count)
+    )
+    expected = result.at(2).at(3).fuzzy
+    assert threads == {1}
+    for options, used in [({}, {1}), ({"n_jobs": 3}, {3}), ({"executor": processes}, set())]:
+        threads.clear()
+        assert pickle.loads(stored).at(3, **options).fuzzy == expected
+        assert threads == used
+    assert capsys.readouterr().err
+    result.at(5, progress=False)
+    assert not capsys.readouterr().err
+    with pytest.raises(ValueError, match="n_jobs does not apply with an executor"):
+        result.at(4, n_jobs=2, executor=processes)
 
 
 def test_dask_gets_the_graph_once_and_gives_the_local_answer_even_if_a_worker_is_lost(monkeypatch):

@@ -61,8 +61,7 @@ def test_annotations_survive_files(bridged, tmp_path, form):
     assert dict(nodes(data="community")) == bridged.hard.labels
     assert nodes[11]["membership_1"] == bridged.fuzzy[11][1]
     assert nodes[11]["memberships"].startswith("0:0.")
-    assert "membership_7" not in nodes[0]
-    assert nodes[0]["colour"] == "red"
+    assert (nodes[0]["membership_7"], nodes[0]["colour"]) == (0.5, "red")
 
 
 def test_annotating_drops_an_earlier_probability_but_not_the_users_own(bridged):

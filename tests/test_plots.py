@@ -4,6 +4,7 @@ import io
 
 import networkx as nx
 import numpy as np
+import pandas as pd
 import pytest
 from helpers import barbell, sharing_cliques
 from matplotlib.figure import Figure
@@ -206,3 +207,28 @@ def test_colours_and_sizes_follow_the_graphs_own_order():
     assert np.array_equal(pies.get_facecolors()[:, 0], pies.get_offsets()[:, 0] < 10)
     with pytest.raises(ValueError, match="node_size has 2 values, but the graph has 20 nodes"):
         result.plot(node_size=[1, 2])
+
+
+def test_views_and_the_keys_of_a_multigraph():
+    graph = nx.MultiGraph(reversed(list(barbell().edges)))
+    graph.add_edge(0, 1)
+    widths = {(u, v, key): u + v - key / 2 for u, v, key in graph.edges}
+    nx.set_edge_attributes(graph, widths, "width")
+    result, pos = cosine_mixed_membership(graph, 2, overlap=0, seed=0), {i: (i, 0) for i in graph}
+    views = graph.edges(data="width"), graph.edges(keys=True, data="width")
+    for width in (widths, pd.Series(widths), list(widths.values()), *views):
+        options = {"width": width, "edge_color": width, "node_size": graph.degree}
+        edges, pies = drawn(result, "graph", pos=pos, **options).collections
+        ends = np.array(edges.get_segments())[..., 0]
+        assert np.array_equal(edges.get_linewidth(), ends.sum(axis=1))
+        assert pies.get_sizes().tolist() == [graph.degree[x] for x in pies.get_offsets()[:, 0]]
+    drawn(result, "graph", node_color=graph.degree)
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"node_size": [(0, 1), (1, 2)]}, {"width": "thick"}, {"node_color": "no such colour"}],
+)
+def test_a_bad_style_is_named(bridged, options):
+    with pytest.raises(ValueError, match=f"{next(iter(options))} must be a"):
+        drawn(bridged, "graph", **options)

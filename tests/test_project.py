@@ -22,8 +22,8 @@ LAYERS = [
     "models",
     "search",
     "inference",
-    "results",
     "arguments",
+    "results",
     "api",
     "precompile",
     "benchmark",
@@ -81,6 +81,9 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     exec(compile(code_in(page), str(page), "exec"), names)
     plt.close("all")
     assert "result" in names or "table" in names
+    if page.name == "guide.md":
+        assert names["cells"].community.value_counts().tolist() == [100] * 3
+        assert names["cells"].probability.between(0.9, 1).all()
 
 
 def test_the_tutorial_runs_and_its_finding_holds(tmp_path, monkeypatch):

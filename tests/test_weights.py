@@ -190,8 +190,3 @@ def test_an_h_with_no_evidence_gets_a_warning(graph, method):
         "no more evidence" in each for each in caught_by(graph, init=halves, method=method)[1]
     )
     assert not caught_by(four_groups(), 4, method=method)[1]
-
-
-def test_a_negative_weight_names_the_ways_out_for_correlations():
-    with pytest.raises(ValueError, match=r"\(1 \+ r\) / 2, or abs\(r\)"):
-        cosine_mixed_membership(np.array([[0, -0.5], [-0.5, 0]]))

@@ -108,8 +108,14 @@ def _read_meta(path: Path) -> dict[str, Any]:
         meta = json.loads(_text(path))
     except json.JSONDecodeError as error:
         raise DataError(f"{path}, line {error.lineno}: not JSON: {error.msg}.") from None
-    if not isinstance(meta, dict) or type(meta.get("n")) is not int or meta["n"] < 1:
+    if not isinstance(meta, dict) or "n" not in meta:
         raise DataError(f'{path}, line 1: it must be an object whose "n" is the number of nodes.')
+    if type(meta["n"]) is not int or meta["n"] < 1:
+        wanted = "a whole number above 0, written without quotes or a decimal point"
+        raise _bad_entry(path, meta, "n", wanted)
+    for count in ("m", "n_communities"):
+        if not isinstance(meta.get(count, 0), int | float):
+            raise _bad_entry(path, meta, count, "a whole number, written without quotes")
     if meta["n"] > min(available_bytes() / _NODE_BYTES, 2**31 - 1):
         raise DataError(
             f'{path}: "n" is {meta["n"]:,}, more nodes than fit in memory. It must be the number '
@@ -117,11 +123,13 @@ def _read_meta(path: Path) -> dict[str, Any]:
         )
     for flag in ("directed", "weighted", "overlapping"):
         if not isinstance(meta.setdefault(flag, False), bool):
-            line = _text(path).partition(f'"{flag}"')[0].count("\n") + 1
-            raise DataError(
-                f'{path}, line {line}: "{flag}" must be true or false, not {meta[flag]!r}.'
-            )
+            raise _bad_entry(path, meta, flag, "true or false")
     return meta
+
+
+def _bad_entry(path: Path, meta: dict[str, Any], key: str, wanted: str) -> DataError:
+    line = _text(path).partition(f'"{key}"')[0].count("\n") + 1
+    return DataError(f'{path}, line {line}: "{key}" must be {wanted}, not {json.dumps(meta[key])}.')
 
 
 def _number(text: str) -> float:

@@ -11,7 +11,8 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from .labelled import check_rows, is_missing, is_pandas, node_values, rows_of_nodes
+from .aligning import check_rows, rows_of_nodes
+from .labelled import is_missing, is_pandas, node_values
 from .network import Network, canonical_rows
 
 # So many mostly zero columns of a matrix are read together, as the counts of words.
@@ -36,7 +37,12 @@ def read_attributes(graph: Any, attributes: Any, network: Network) -> list[Attri
         found = _from_matrix(attributes, network.n, "column")
     else:
         names = [attributes] if isinstance(attributes, str) else attributes
-        if not isinstance(names, Iterable) or isinstance(names, Mapping):
+        if isinstance(names, Mapping):
+            raise TypeError(
+                "attributes cannot be a dict. For a value per node, pass pd.Series(attributes); "
+                'for a dict of them, pd.DataFrame.from_dict(attributes, orient="index").'
+            )
+        if not isinstance(names, Iterable):
             raise TypeError(
                 "attributes must be a list of node attribute names or a matrix with a row a node, "
                 f"not {type(attributes).__name__}."
@@ -74,6 +80,8 @@ def _from_frame(frame: Any, network: Network) -> list[Attribute]:
 
 
 def _from_matrix(matrix: Any, n: int, name: Hashable) -> list[Attribute]:
+    if isinstance(matrix, list) and any(map(np.ma.is_masked, matrix)):
+        matrix = np.ma.array(matrix)
     if np.ma.is_masked(matrix):
         matrix = np.where(matrix.mask, np.array(None), matrix.data)
     if not sparse.issparse(matrix):
@@ -127,7 +135,9 @@ def _encode(name: Hashable, values: list[Any]) -> list[Attribute]:
                 f"Attribute {name!r} holds vectors of different lengths. Pad them with NaN."
             )
         gap = [np.nan] * len(known[0])
-        return _from_matrix(np.array([gap if v is None else v for v in values]), len(values), name)
+        vectors = [gap if value is None else value for value in values]
+        is_masked = any(map(np.ma.is_masked, known))
+        return _from_matrix(vectors if is_masked else np.array(vectors), len(values), name)
     return [_from_bags(name, [_bag(name, value) for value in values])]
 
 

@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from .aligning import rows_of_nodes
 from .labelled import is_missing, is_pandas, node_values
 from .network import Network, canonical_rows
 
@@ -14,8 +15,10 @@ _FORMS = "a mapping or a Series from node to label"
 
 def read_known(graph: Any, fixed: Any, network: Network) -> tuple[Array | None, tuple[Any, ...]]:
     """Return the number of each row's label, or -1, and the labels; None if there are none."""
-    if isinstance(fixed, Mapping) or (is_pandas(fixed) and fixed.ndim == 1):
+    if isinstance(fixed, Mapping):
         pairs = list(fixed.items())
+    elif is_pandas(fixed) and fixed.ndim == 1:
+        pairs = _from_series(fixed, network)
     elif isinstance(fixed, str):
         pairs = list(zip(network.nodes, node_values(graph, fixed, "fixed", _FORMS), strict=True))
     else:
@@ -38,3 +41,10 @@ def read_known(graph: Any, fixed: Any, network: Network) -> tuple[Array | None, 
     known = np.full(network.n, -1, np.int32)
     known[list(labels)] = [number[label] for label in labels.values()]
     return known, tuple(sorted(names, key=number.__getitem__))
+
+
+def _from_series(series: Any, network: Network) -> list[tuple[Hashable, Any]]:
+    if set(series.index) <= set(network.nodes):  # A node may then be listed twice.
+        return list(series.items())
+    rows, labels = rows_of_nodes(series.index, network, "fixed").tolist(), series.tolist()
+    return [(node, labels[row]) for node, row in zip(network.nodes, rows, strict=True) if row >= 0]

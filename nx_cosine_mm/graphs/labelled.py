@@ -9,7 +9,6 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .._arrays import Array
 from .network import Network
 
 
@@ -66,49 +65,6 @@ def node_values(graph: Any, name: Any, argument: str, otherwise: str) -> list[An
     if is_igraph(graph):
         return list(graph.vs[name])
     return [data.get(name) for _, data in graph.nodes(data=True)]
-
-
-def is_row_numbers(index: Any) -> bool:
-    """Tell whether a pandas index is the one that a table gets when it is given no labels."""
-    return type(index).__name__ == "RangeIndex" and index.start == 0 and index.step == 1
-
-
-def rows_of_nodes(index: Any, network: Network, argument: str) -> Array:
-    """Return each node's row in a table with this pandas index, or -1 if it has none.
-
-    The table may have rows for other nodes too, or lack some; with both, its labels are of
-    another kind. Rows are taken in order only if one side has no labels to go by.
-    """
-    row = {label: at for at, label in enumerate(index)}
-    rows = np.array([row.get(node, -1) for node in network.nodes])
-    found, is_unique = np.count_nonzero(rows >= 0), len(row) == len(index)
-    if found == network.n and is_unique:
-        return rows
-    is_numbering = index.dtype.kind in "iu" and index.is_monotonic_increasing
-    if is_row_numbers(index) or (not found and (is_numbering or not network.labelled)):
-        check_rows(len(index), network.n, argument)
-        return np.arange(network.n)
-    if not is_unique:
-        raise ValueError(
-            f"{argument} has several rows for {index[index.duplicated()].tolist()[0]!r}. "
-            "Give each node one."
-        )
-    if found < len(row):
-        nodes = set(network.nodes)
-        raise ValueError(
-            f"{argument} has a row for {next(x for x in row if x not in nodes)!r}, which is not a "
-            f"node of G, and none for node {network.nodes[rows.argmin()]!r}. Index it by the "
-            "nodes, or use reset_index(drop=True) if its rows are in G's order."
-        )
-    return rows
-
-
-def check_rows(rows: int, n: int, argument: str) -> None:
-    """Check a table that is read by position."""
-    if rows != n:
-        raise ValueError(
-            f"{argument} has {rows} rows, but G has {n} nodes. Give one a node, in G's order."
-        )
 
 
 def is_igraph_clustering(communities: Any) -> bool:

@@ -7,9 +7,11 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from .labelled import is_pandas, is_row_numbers
+from .aligning import is_row_numbers
+from .entries import nonzero_entries
+from .labelled import is_pandas
 from .network import Edges
-from .weights import DEFAULT_WEIGHT
+from .weights import DEFAULT_WEIGHT, as_floats
 
 _EDGE_LIST_COLUMNS = 3  # Two ends, and perhaps a weight.
 
@@ -20,15 +22,34 @@ def is_matrix(graph: Any) -> bool:
     return sparse.issparse(graph) or isinstance(graph, np.ndarray) or is_frame
 
 
-def matrix_edges(matrix: Any, weight: Hashable | None, two_mode: bool) -> Edges:
+def matrix_edges(given: Any, weight: Hashable | None, two_mode: bool) -> Edges:
     """Return the edges. If ``two_mode``, the nodes are the rows and then the columns."""
-    nodes: Sequence[Hashable] | None = None
-    if is_pandas(matrix):
-        nodes, matrix = _two_mode_frame(matrix) if two_mode else _square_frame(matrix)
-    if matrix.ndim != 2 or (matrix.shape[0] != matrix.shape[1] and not two_mode):
+    labels: Sequence[Hashable] | None = None
+    matrix = given
+    if is_pandas(given):
+        labels, matrix = _two_mode_frame(given) if two_mode else _square_frame(given)
+    _check(matrix.shape, weight, two_mode)
+    first_column = matrix.shape[0] if two_mode else 0
+    nodes = labels or range(first_column + matrix.shape[1])
+    tails, heads, values = nonzero_entries(
+        matrix, lambda row, column: (nodes[row], nodes[first_column + column]), given
+    )
+    if weight is None:  # An entry that is stored twice is still one edge.
+        tails, heads = sparse.csr_array((values != 0, (tails, heads)), matrix.shape).nonzero()
+    weights = None if weight is None else values
+    if two_mode:
+        return Edges(nodes, tails, first_column + heads, weights, directed=False, both_ways=False)
+    return Edges(nodes, tails, heads, weights, directed=None, both_ways=True)
+
+
+def _check(shape: tuple[int, ...], weight: Hashable | None, two_mode: bool) -> None:
+    if len(shape) != 2 or (shape[0] != shape[1] and not two_mode):
+        edges = "G.tolist()"
+        if shape[1:] == (_EDGE_LIST_COLUMNS,):
+            edges = '(u, v, {"weight": w}) for u, v, w in G.tolist()'
         raise ValueError(
-            f"G must be a square adjacency matrix, but its shape is {matrix.shape}. "
-            "For an array of edges, pass nx.Graph(edges.tolist()). "
+            f"G must be a square adjacency matrix, but its shape is {shape}. "
+            f"For an array with a row per edge, pass nx.Graph({edges}). "
             "If its rows and its columns are two kinds of node, pass bipartite=True."
         )
     if weight not in (None, DEFAULT_WEIGHT):
@@ -36,25 +57,6 @@ def matrix_edges(matrix: Any, weight: Hashable | None, two_mode: bool) -> Edges:
             f"weight={weight!r} names an edge attribute, but a matrix has none: its entries are "
             "the weights. Leave weight out, or pass weight=None to ignore them."
         )
-    tails, heads, values = _entries(matrix, weighted=weight is not None)
-    rows, columns = matrix.shape
-    if two_mode:
-        return Edges(nodes or range(rows + columns), tails, rows + heads, values, False, False)
-    return Edges(nodes or range(rows), tails, heads, values, directed=None, both_ways=True)
-
-
-def _entries(matrix: Any, weighted: bool) -> tuple[Array, Array, Array | None]:
-    if sparse.issparse(matrix):
-        entries = sparse.coo_array(matrix)
-        tails, heads, values = entries.row, entries.col, entries.data
-    else:
-        dense = np.asarray(matrix)
-        tails, heads = np.nonzero(dense != 0)
-        values = dense[tails, heads]
-    if weighted:
-        return tails, heads, values
-    tails, heads = sparse.csr_array((values != 0, (tails, heads)), shape=matrix.shape).nonzero()
-    return tails, heads, None
 
 
 def _square_frame(frame: Any) -> tuple[Sequence[Hashable], Array]:
@@ -76,10 +78,11 @@ def _two_mode_frame(frame: Any) -> tuple[Sequence[Hashable] | None, Array]:
     if is_row_numbers(frame.index) and is_row_numbers(frame.columns):
         return None, _numbers(frame)
     rows, columns = _distinct(frame.index), _distinct(frame.columns)
-    if is_row_numbers(frame.index) and len(columns) <= _EDGE_LIST_COLUMNS:
+    if _may_list_edges(frame):
         raise ValueError(
             f"G looks like a list of edges. {_for_edge_lists(columns)} Then give the nodes of one "
-            "side as bipartite. If G does have a row for each node of one side, label its rows."
+            "side as bipartite; the sides must share no label. If G does have a row for each node "
+            'of one side, name its index: pass G.rename_axis("node").'
         )
     if both := set(rows).intersection(columns):
         raise ValueError(
@@ -87,6 +90,16 @@ def _two_mode_frame(frame: Any) -> tuple[Sequence[Hashable] | None, Array]:
             'G, which are different nodes. Tell them apart, as with G.add_prefix("item ").'
         )
     return rows + columns, _numbers(frame)
+
+
+def _may_list_edges(frame: Any) -> bool:
+    """Tell whether the first two columns could be the ends of edges, and the index mean nothing."""
+    if {"source", "target"} <= set(frame.columns):
+        return True
+    if not (is_row_numbers(frame.index) and 1 < frame.shape[1] <= _EDGE_LIST_COLUMNS):
+        return False
+    ends = as_floats(_numbers(frame)[:, :2].ravel())  # NaN for a name.
+    return not (np.isin(ends, (0, 1)).all() or (ends > np.floor(ends)).any())
 
 
 def _for_edge_lists(columns: list[Hashable]) -> str:
@@ -108,10 +121,6 @@ def _distinct(index: Any) -> list[Hashable]:
 
 
 def _numbers(frame: Any) -> Array:
-    if len(gaps := np.argwhere(frame.isna().to_numpy())):
-        row, column = gaps[0]
-        raise ValueError(
-            f"G has no value for edge {(frame.index.tolist()[row], frame.columns.tolist()[column])}"
-            ". If that means no edge, pass G.fillna(0)."
-        )
-    return np.asarray(frame.to_numpy())
+    """Return the entries, with NaN for each kind of gap."""
+    entries, gaps = np.asarray(frame.to_numpy()), frame.isna().to_numpy(np.bool_)
+    return np.where(gaps, np.nan, entries) if gaps.any() else entries

@@ -1,7 +1,7 @@
 """Read the memberships that a user gives as a start."""
 
 import re
-from collections.abc import Hashable, Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -9,10 +9,11 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from .._arrays import Array, one_hot, row_argmax
-from .labelled import igraph_groups, is_igraph_clustering, is_pandas, rows_of_nodes
-from .network import Network, nearest_labels
+from .aligning import check_rows, rows_of_nodes
+from .labelled import igraph_groups, is_igraph_clustering, is_missing, is_pandas
+from .network import Network, canonical_rows, nearest_labels
 
-_FORMS = "an n x h array, a list of node sets, or an earlier result"
+_FORMS = "an n x h array, a list of node sets, a label for each node, or an earlier result"
 
 
 def read_memberships(
@@ -24,16 +25,7 @@ def read_memberships(
     their rows are returned too. Unless ``keeps_h``, communities whose members have all gone go too.
     """
     is_earlier = getattr(init, "method_name", None) == "CosineMM"
-    if is_earlier:
-        table = _from_result(init, network, keeps_h)
-    elif is_pandas(init) and init.ndim == 2:
-        table = _from_frame(init, network)
-    elif sparse.issparse(init) or hasattr(init, "__array__") or _is_table(init, network.n):
-        table = _from_array(init, network.n)
-    elif is_igraph_clustering(init):
-        table = _from_sets(igraph_groups(init, network), network)
-    else:
-        table = _from_sets(getattr(init, "communities", init), network)
+    table = _from_result(init, network, keeps_h) if is_earlier else _from_any(init, network)
     totals = table.sum(axis=1)
     if not totals.all() and not is_earlier:
         raise _unplaced(network.nodes[int(totals.argmin())])
@@ -76,6 +68,24 @@ def _largest(table: sparse.csr_array) -> Array:
     return labels
 
 
+def _from_any(init: Any, network: Network) -> sparse.csr_array:
+    if is_pandas(init):
+        return _from_pandas(init, network)
+    if sparse.issparse(init) or hasattr(init, "__array__") or _is_table(init, network.n):
+        return _from_array(init, network)
+    if is_igraph_clustering(init):
+        return _from_sets(igraph_groups(init, network), network)
+    if isinstance(init, Mapping):
+        return _from_mapping(init, network)
+    if isinstance(init, list | tuple) and init and not any(map(_is_group, init)):
+        return _from_labels(init, network)
+    return _from_sets(getattr(init, "communities", init), network)
+
+
+def _is_group(group: Any) -> bool:
+    return isinstance(group, Iterable) and not isinstance(group, str | bytes)
+
+
 def _is_table(init: Any, n: int) -> bool:
     """Tell a nested list of n rows of weights from a list of lists of nodes."""
     if not isinstance(init, list | tuple) or len(init) != n:
@@ -84,16 +94,54 @@ def _is_table(init: Any, n: int) -> bool:
     return len(rows) == n and all(isinstance(x, int | float | np.number) for x in rows[0])
 
 
-def _from_frame(frame: Any, network: Network) -> sparse.csr_array:
-    rows = rows_of_nodes(frame.index, network, "init")
+def _from_pandas(table: Any, network: Network) -> sparse.csr_array:
+    rows = rows_of_nodes(table.index, network, "init")
     if rows.min() < 0:
         raise _unplaced(network.nodes[rows.argmin()])
+    if table.ndim == 1:
+        return _from_labels(table.iloc[rows].tolist(), network)
     # The table of `Result.to_pandas` has other columns beside the weights.
-    weights = [name for name in frame if re.fullmatch(r"membership_\d+", str(name))]
-    return _from_array((frame[weights] if weights else frame).iloc[rows], network.n)
+    weights = [name for name in table if re.fullmatch(r"membership_\d+", str(name))]
+    return _from_array((table[weights] if weights else table).iloc[rows], network)
 
 
-def _from_array(init: Any, n: int) -> sparse.csr_array:
+def _from_mapping(labels: Mapping[Any, Any], network: Network) -> sparse.csr_array:
+    if any(isinstance(label, list | set | frozenset) for label in labels.values()):
+        raise ValueError(
+            f"init must be {_FORMS}, but this dict holds collections. If they are the nodes of "
+            "each community, pass list(init.values())."
+        )
+    return _from_labels([labels.get(node) for node in network.nodes], network)
+
+
+def _from_labels(labels: Sequence[Any], network: Network) -> sparse.csr_array:
+    """Return a column for each label, in sorted order."""
+    check_rows(len(labels), network.n, "init")
+    for node, label in zip(network.nodes, labels, strict=True):
+        if is_missing(label):
+            raise _unplaced(node)
+        if not isinstance(label, Hashable) or _is_fraction(label):
+            raise ValueError(
+                f"init gives node {node!r} the label {label!r}. Give each node one whole number "
+                "or name; or for weights, an n x h array."
+            )
+    names = list(dict.fromkeys(labels))
+    column = dict(zip(names, canonical_rows(names).tolist(), strict=True))
+    return one_hot(np.array([column[label] for label in labels]), len(names))
+
+
+def _is_fraction(label: Any) -> bool:
+    return isinstance(label, float | np.floating) and not label.is_integer()
+
+
+def _from_array(init: Any, network: Network) -> sparse.csr_array:
+    n = network.n
+    if not sparse.issparse(init) and getattr(init, "shape", None) in [(n,), (n, 1)]:
+        labels = np.ma.array(init, subok=False).ravel().tolist()  # None where it is masked.
+        if init.ndim == 1 or not any(map(_is_fraction, labels)):
+            return _from_labels(labels, network)
+    if np.ma.is_masked(init):
+        init = init.filled(0)
     try:
         values = init if sparse.issparse(init) else np.asarray(init, dtype=np.float64)
     except (TypeError, ValueError) as error:
@@ -101,7 +149,7 @@ def _from_array(init: Any, n: int) -> sparse.csr_array:
     if values.ndim != 2 or values.shape[0] != n or values.shape[1] == 0:
         raise ValueError(
             f"init has shape {values.shape}, but needs a row for each of the {n} nodes "
-            "and a column for each community."
+            "and a column for each community; or one label for each node."
         )
     table = sparse.csr_array(values, dtype=np.float64)
     if not (np.isfinite(table.data) & (table.data >= 0)).all():
@@ -135,11 +183,8 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
 
 
 def _from_sets(communities: Any, network: Network) -> sparse.csr_array:
-    def is_group(group: Any) -> bool:
-        return isinstance(group, Iterable) and not isinstance(group, str | bytes)
-
-    groups: Sequence[Any] = list(communities) if is_group(communities) else []
-    if not groups or isinstance(communities, dict) or not all(map(is_group, groups)):
+    groups: Sequence[Any] = list(communities) if _is_group(communities) else []
+    if not groups or not all(map(_is_group, groups)):
         raise ValueError(
             f"init must be {_FORMS}; this {type(communities).__name__} is none of them."
         )

@@ -61,13 +61,14 @@ def read_graph(graph: Any, weight: Any = DEFAULT_WEIGHT, bipartite: Any = None) 
 
 def _way_to_a_graph(given: Any) -> str:
     if not isinstance(given, str | os.PathLike):
-        return "For a list of edges, pass nx.Graph(edges)."
+        return "For a list of edges, pass nx.Graph(edges); for a list of rows, np.array(rows)."
     path = os.fsdecode(given)
     suffix = Path(path.lower().removesuffix(".gz")).suffix
     if suffix == ".csv":
         return (
             f"Read the file first: nx.from_pandas_edgelist(pd.read_csv({path!r})) if it has the "
-            f'columns source and target, or nx.read_edgelist({path!r}, delimiter=",").'
+            "columns source and target, with edge_attr=True if it has weights too; or "
+            f'nx.read_edgelist({path!r}, delimiter=",").'
         )
     if suffix in _READERS:
         return f"Read the file first: nx.read_{_READERS[suffix]}({path!r})."

@@ -7,7 +7,8 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, row_of_entries
-from .labelled import is_igraph, is_missing, is_pandas, node_values, rows_of_nodes
+from .aligning import rows_of_nodes
+from .labelled import is_igraph, is_missing, is_pandas, node_values
 from .network import Network
 
 _ONE_SIDE = "the nodes of one side"

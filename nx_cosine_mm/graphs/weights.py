@@ -12,9 +12,10 @@ from .labelled import is_pandas
 
 DEFAULT_WEIGHT = "weight"
 _WAY_OUT = "Mend or remove the edge, or pass weight=None to ignore weights."
-_FOR_CORRELATIONS = (
-    " For correlations r, the usual weights are (1 + r) / 2, or abs(r) if the sign does not "
-    "matter, or max(r, 0)."
+# Ignoring the weights would make a tie of each enmity.
+_FOR_SIGNS = (
+    "For correlations or other signed weights r, use max(r, 0): for a matrix, pass "
+    "(G + abs(G)) / 2. Use abs(r) only if the sign does not matter."
 )
 
 
@@ -46,23 +47,25 @@ def igraph_weights(graph: Any, weight: Any) -> list[Any] | None:
 
 def checked_weights(values: Sequence[Any] | Array, edge_at: Callable[[int], Any]) -> Array:
     """Return ``values`` as floats. ``edge_at`` gives the edge of a position, for errors."""
-    weights = _as_floats(values)
+    weights = as_floats(values)
     bad = ~(np.isfinite(weights) & (weights >= 0))
     if bad.any():
         position = int(bad.argmax())
-        value = values[position]
         raise ValueError(
-            f"Edge {edge_at(position)!r} has weight "
-            f"{value.item() if isinstance(value, np.generic) else value!r}, "
-            f"but a weight must be a finite number, zero or more. {_WAY_OUT}"
-            + _FOR_CORRELATIONS
-            * bool(weights[position] < 0)
+            f"Edge {edge_at(position)!r} has weight {plain_value(values[position])!r}, but a "
+            "weight must be a finite number, zero or more. "
+            f"{_FOR_SIGNS if weights[position] < 0 else _WAY_OUT}"
         )
     if weights.size and not weights.any():
         raise ValueError(
             "All edge weights are zero, so no nodes are linked. Pass weight=None to ignore weights."
         )
     return weights
+
+
+def plain_value(value: Any) -> Any:
+    """Return a NumPy scalar as Python's own, which reads better in a message."""
+    return value.item() if isinstance(value, np.generic) else value
 
 
 def unknown_weight(weight: Any, known: set[Any]) -> ValueError:
@@ -88,7 +91,7 @@ def warn_of_near_names(known: set[Any]) -> None:
         )
 
 
-def _as_floats(values: Sequence[Any] | Array) -> Array:
+def as_floats(values: Sequence[Any] | Array) -> Array:
     """Convert ``values``, with NaN for each that is not a real number."""
     try:
         array = np.asarray(values)

@@ -21,7 +21,7 @@ from .record import Record
 
 def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
     """Return the record of a fit: rows in the order of the nodes, communities largest first."""
-    _, attributes, settings = recipe
+    attributes, settings = recipe.attributes, recipe.settings
     learnt = replace(settings, weight_power=fit.weight_power, apart=fit.apart)
     moments, labels, new = _largest_first(fit.moments, fit.labels)
     names = dict(zip(new.tolist(), settings.names, strict=False))
@@ -76,7 +76,7 @@ def _parameters(h: int, network: Network, recipe: Recipe, fit: Fit) -> dict[str,
 
     cdlib's rankings cut this at the first underscore, so h is first and such names are last.
     """
-    weight, attributes, settings = recipe
+    weight, attributes, settings, *_ = recipe
     if isinstance(weight, list):
         weight = _digest([network.adjacency])
     parameters: dict[str, Any] = {

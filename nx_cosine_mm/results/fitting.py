@@ -28,6 +28,14 @@ def fit_record(source: Any, network: Network, recipe: Recipe, workers: Workers) 
     return record
 
 
+def kept_options(record: Record, n_jobs: Any, executor: Any, progress: Any) -> tuple[Any, Any]:
+    """Return ``n_jobs`` and ``progress``, with those of the first fit where none is given."""
+    if record.recipe is not None:
+        n_jobs = record.recipe.n_jobs if n_jobs is None and executor is None else n_jobs
+        progress = record.recipe.progress if progress is None else progress
+    return n_jobs, progress
+
+
 def recipe_at(record: Record, k: Any) -> Recipe:
     """Return the recipe of ``record``, changed to give k communities."""
     n, recipe = len(record.nodes), record.recipe

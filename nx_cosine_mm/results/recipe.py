@@ -14,6 +14,8 @@ class Recipe(NamedTuple):
     weight: Any  # An attribute's name, None, or a list with a weight for each edge.
     attributes: list[Attribute]
     settings: Settings
+    n_jobs: int | None = None  # As given: None is for all the cores of whichever machine it is.
+    progress: bool | None = None
 
     def stored(self) -> dict[str, Any]:
         """Return the recipe in plain containers."""
@@ -21,7 +23,7 @@ class Recipe(NamedTuple):
             (name, list(values), (counts.data, counts.indices, counts.indptr))
             for name, values, counts in self.attributes
         ]
-        return {"weight": self.weight, "attributes": attributes, "settings": vars(self.settings)}
+        return self._asdict() | {"attributes": attributes, "settings": vars(self.settings)}
 
 
 def restored(stored: dict[str, Any] | None, parameters: dict[str, Any], n: int) -> Recipe | None:
@@ -32,7 +34,8 @@ def restored(stored: dict[str, Any] | None, parameters: dict[str, Any], n: int) 
             for name, values, arrays in stored["attributes"]
         ]
         weight = stored.get("weight", parameters["weight"])  # Format 2 has it there only.
-        return Recipe(weight, attributes, Settings(**stored["settings"]))
+        settings = Settings(**stored["settings"])
+        return Recipe(weight, attributes, settings, stored.get("n_jobs"), stored.get("progress"))
     if parameters.get("attributes"):
         return None
     overlap = parameters.get("overlap", "auto")

@@ -1,16 +1,18 @@
 """What `cosine_mixed_membership` returns."""
 
 from collections.abc import Hashable, Iterable, Iterator, Mapping
+from concurrent.futures import Executor
 from functools import cached_property
 from numbers import Integral, Real
 from typing import Any, Literal
 
 from .._arrays import Array
+from ..arguments import make_workers
 from ..inference.diagnostics import Diagnostics
-from ..inference.workers import Workers, available_cores
 from . import links, summary, tables
+from .annotating import annotate
 from .communities import Cover, Partition
-from .fitting import fit_record, recipe_at
+from .fitting import fit_record, kept_options, recipe_at
 from .fuzzy import Fuzzy
 from .markers import Marker
 from .matching import continuations
@@ -133,16 +135,26 @@ class Result(View):
             )
         return continuations(self._record, earlier._record)
 
-    def at(self, k: int) -> "Result":
+    def at(
+        self,
+        k: int,
+        *,
+        n_jobs: int | None = None,
+        executor: Executor | Any | None = None,
+        progress: bool | None = None,
+    ) -> "Result":
         """Return the result for the same graph and options with k communities.
 
-        It is searched and fitted in its own right, on this machine's threads, and then kept. So
-        it need not nest in another level, and it does not use ``init``.
+        It is searched and fitted in its own right, and then kept. So it need not nest in another
+        level, and it does not use ``init``.
 
         Parameters
         ----------
         k : int
             One of `levels`, or any other count.
+        n_jobs, executor, progress : optional
+            As in `cosine_mixed_membership`. `n_jobs` and `progress` are by default those of this
+            result's fit. An executor is not kept, so pass it again.
 
         Returns
         -------
@@ -156,11 +168,13 @@ class Result(View):
         >>> result.h, len(result.at(2).hard)
         (4, 2)
         """
-        if isinstance(k, Integral) and not isinstance(k, bool) and k == self.h:
-            return self
-        record, recipe = self._record, recipe_at(self._record, k)
-        if k not in self._others:
-            with Workers(available_cores(), None, None) as workers:
+        record = self._record
+        n_jobs, progress = kept_options(record, n_jobs, executor, progress)
+        with make_workers(n_jobs, executor, progress) as workers:
+            if isinstance(k, Integral) and not isinstance(k, bool) and k == self.h:
+                return self
+            recipe = recipe_at(record, k)
+            if k not in self._others:
                 self._others[k] = Result(fit_record(record.source, record.network, recipe, workers))
         return self._others[k]
 
@@ -275,7 +289,9 @@ class Result(View):
 
         The attributes are ``community``, ``confidence``, a sampler's ``probability``,
         ``memberships`` as text such as ``"0:0.8 1:0.2"``, and, if h is at most 32, the numbers
-        ``membership_0`` onwards. They replace any of the same names.
+        ``membership_0`` onwards. They replace any of the same names. What an earlier result wrote
+        beyond these is removed, and nothing else; for that, ``cosine_probability`` is a copy that
+        tells its ``probability`` from one of yours.
 
         Parameters
         ----------
@@ -297,7 +313,7 @@ class Result(View):
         >>> cosine_mixed_membership(G, 2, seed=0).annotate(G).nodes[15]["community"]
         1
         """
-        tables.annotate(self._record, G, prefix)
+        annotate(self._record, G, prefix)
         return G
 
     def plot(  # noqa: PLR0913
@@ -339,7 +355,8 @@ class Result(View):
             The communities' colours.
         node_color, node_size, edge_color, width : optional
             As in ``nx.draw``, for the graph or the cover: one value, one for each node or edge in
-            the graph's order, or a mapping. `node_color` replaces the pies.
+            the graph's order, a mapping, or a view such as ``G.degree``. Parallel edges are drawn
+            as one, as wide as the widest. `node_color` replaces the pies.
 
         Returns
         -------

@@ -49,23 +49,39 @@ def palette(record: Record, colors: Any) -> Array:
 
 def for_nodes(record: Record, given: Any, name: str) -> Array:
     """Return a size, or a colour as RGBA, for each node."""
+    given = dict(given) if _is_view(given) else given
     if hasattr(given, "keys"):
         given = [_entry(given, name, node) for node in record.nodes]
     return _repeated(given, name, len(record.nodes), "node")
 
 
 def for_edges(record: Record, given: Any, name: str) -> Array:
-    """Do as `for_nodes` for each of the network's `edge_arrays`."""
+    """Do as `for_nodes` for each of the network's `edge_arrays`.
+
+    Parallel edges are drawn as one, with their greatest width and their last colour.
+    """
     nodes = record.nodes
     pairs = [(nodes[u], nodes[v]) for u, v in zip(*edge_arrays(record.network)[:2], strict=True)]
-    if not hasattr(given, "keys"):
-        if len(values := _as_array(given, name)) == 1:
-            return np.repeat(values, len(pairs), axis=0)
-        listed = _listed_edges(record)
-        given = dict(zip(listed, _repeated(given, name, len(listed), "edge"), strict=True))
-    either_way = not record.network.directed
-    keys = (pair[::-1] if either_way and pair[::-1] in given else pair for pair in pairs)
-    return _as_array([_entry(given, name, key) for key in keys], name)
+    if _is_view(given) or hasattr(given, "keys"):
+        rows = [(row[:-1], row[-1]) for row in given] if _is_view(given) else list(given.items())
+        keys, values = [key for key, _ in rows], _as_array([value for _, value in rows], name)
+    elif len(values := _as_array(given, name)) == 1:
+        return np.repeat(values, len(pairs), axis=0)
+    else:
+        keys = _listed_edges(record)
+        values = _repeated(given, name, len(keys), "edge")
+    place = {}
+    for at in np.argsort(values) if values.ndim == 1 else range(len(keys)):
+        ends = keys[at][:2] if isinstance(keys[at], tuple) else ()  # Without a multigraph's key.
+        place[ends] = at
+        if not record.network.directed:
+            place[ends[::-1]] = at
+    return values[[_entry(place, name, pair) for pair in pairs]]
+
+
+def _is_view(given: Any) -> bool:
+    """Tell whether it is like ``G.degree`` or ``G.edges(data="x")``, whose rows end in a value."""
+    return type(given).__module__.startswith("networkx.") and not isinstance(given, Mapping)
 
 
 def _listed_edges(record: Record) -> list[tuple[Hashable, Hashable]]:
@@ -96,12 +112,28 @@ def _repeated(given: Any, name: str, count: int, what: str) -> Array:
 
 
 def _as_array(given: Any, name: str) -> Array:
+    is_colour = name.endswith("color")
+    try:
+        is_plain = np.isscalar(given) or isinstance(given, Sequence | np.ndarray)
+        return (_as_colours if is_colour else _as_sizes)(given if is_plain else list(given))
+    except (TypeError, ValueError) as error:
+        raise ValueError(
+            f"{name} must be a {'colour' if is_colour else 'number'}, a list of them in the "
+            f"graph's order, or a dict of them: {error}"
+        ) from None
+
+
+def _as_sizes(given: Any) -> Array:
+    sizes = np.atleast_1d(np.asarray(given, dtype=np.float64).squeeze())
+    if sizes.ndim > 1:
+        raise ValueError("it has rows. For pairs of a key and a value, pass dict() of them.")
+    return sizes
+
+
+def _as_colours(given: Any) -> Array:
     from matplotlib import colormaps
     from matplotlib.colors import Normalize, is_color_like, to_rgba_array
 
-    given = given if np.isscalar(given) or isinstance(given, Sequence | np.ndarray) else list(given)
-    if not name.endswith("color"):
-        return np.atleast_1d(np.asarray(given, dtype=np.float64))
     if not is_color_like(given) and all(isinstance(x, int | float | np.number) for x in given):
         return np.asarray(colormaps["viridis"](Normalize()(np.asarray(given))))  # As nx.draw does.
     return np.asarray(to_rgba_array(given))
