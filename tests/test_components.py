@@ -5,8 +5,10 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import as_sets, barbell
+from helpers import ami, as_sets, barbell
 from scipy import sparse
+from sklearn.datasets import make_blobs
+from sklearn.neighbors import kneighbors_graph
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.case import groups_of
@@ -114,6 +116,22 @@ def test_a_small_component_takes_none_of_the_communities_that_the_rest_needs(met
     assert as_sets(group - {200, 201} for group in four.hard) == as_sets(truth)
     assert as_sets(five.hard) == as_sets([*truth, {200, 201}])
     assert cosine_mixed_membership(graph, 5, alpha=[4] * 5, method=method, seed=0).hard == five.hard
+
+
+@pytest.mark.parametrize("groups", [(4, 40, 0.3, 0.02), (3, 100, 0.1, 0.01)])
+def test_components_of_like_size_each_keep_their_groups(groups):
+    count, size, *_ = groups
+    graph = nx.disjoint_union_all(nx.planted_partition_graph(*groups, seed=at) for at in (0, 1))
+    result = cosine_mixed_membership(graph, method="map", seed=0)
+    assert result.h == 2 * count
+    assert ami(result, np.arange(len(graph)).reshape(-1, size).tolist()) > 0.95
+
+
+def test_the_largest_of_like_components_is_not_singled_out():
+    points, blobs = make_blobs(300, 20, random_state=0)
+    neighbours = kneighbors_graph(points, 15)
+    result = cosine_mixed_membership(neighbours.maximum(neighbours.T), method="map", seed=0)
+    assert as_sets(result.hard) == as_sets(groups_of(blobs))
 
 
 def test_scores_are_against_one_community_and_the_same_among_candidates(scattered):

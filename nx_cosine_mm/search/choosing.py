@@ -4,7 +4,10 @@ import math
 from typing import NamedTuple
 
 from .._arrays import Array
+from ..models.features import no_features
+from ..models.multigraph import Multigraph
 from .bethe import count_by_spectrum
+from .connecting import components_of, each_alone
 from .ladder import Ladder
 from .request import Request
 from .score import FAINT
@@ -39,11 +42,10 @@ class Choice(NamedTuple):
 
 def choose_h(ladder: Ladder, fewest: int, request: Request) -> Choice:
     """Return the default number of communities, which is ``fewest`` or more, with its levels."""
-    ladder.span_range()
-    for _ in range(request.budget(ladder.graph.work).halvings):
-        if not ladder.refine(by_score(ladder.scores, _is_clear(ladder)).h):
-            break
-    choice = scored = by_score(ladder.scores, _is_clear(ladder))
+    choice = scored = _searched(ladder, request)
+    if fewest > 1 and choice.reason == "enough":
+        groups = min(_clear_groups(ladder.graph, request), _best(ladder.scores))
+        choice = _at_least(choice, groups, "components")
     if max(ladder.scores.values()) < FAINT * ladder.graph.n:
         choice = _at_least(choice, count_by_spectrum(ladder.graph), "spectrum")
     choice = _at_least(choice, fewest, "components")
@@ -53,6 +55,27 @@ def choose_h(ladder: Ladder, fewest: int, request: Request) -> Choice:
     if by_score(ladder.scores, _is_clear(ladder)).h != scored.h:  # A new rung has done better.
         return choose_h(ladder, fewest, request)
     return choice._replace(scores=ladder.scores, levels=tuple(sorted(levels)))
+
+
+def _searched(ladder: Ladder, request: Request) -> Choice:
+    """Fill the ladder, most finely around the choice by score; return that."""
+    ladder.span_range()
+    for _ in range(request.budget(ladder.graph.work).halvings):
+        if not ladder.refine(by_score(ladder.scores, _is_clear(ladder)).h):
+            break
+    return by_score(ladder.scores, _is_clear(ladder))
+
+
+def _clear_groups(graph: Multigraph, request: Request) -> int:
+    """Add up the clear groups of the components, with 1 for each that has none.
+
+    In the whole graph they never look clear, as the lack of edges between components is structure.
+    """
+    components, total = components_of(graph), 0
+    for alone in each_alone(graph, components, range(components.max() + 1)):
+        choice = _searched(Ladder(alone, no_features(alone.n), request), request)
+        total += choice.h if choice.reason == "best" else 1
+    return total
 
 
 def among(scores: dict[int, float]) -> Choice:

@@ -11,17 +11,20 @@ from typing import NamedTuple
 
 import numpy as np
 
-from .._arrays import Array, renumber
+from .._arrays import Array
 from ..models.block_sums import block_totals
 from ..models.chain import Tick
 from ..models.features import no_features
-from ..models.multigraph import Multigraph, make_multigraph
-from .attempts import Effort, Search
-from .connecting import components_of
+from ..models.multigraph import Multigraph
+from .attempts import Effort, Found, Search
+from .connecting import components_of, each_alone
 from .evidence import log_evidence
-from .moves import Mover
 from .request import Request, graph_rng
-from .score import score
+
+# The score has one background rate, which is 0 if each component is one community. So a search of
+# the whole graph can miss the groups of a large component, and each of those is searched alone.
+_PEER_SHARE = 0.1  # Of the largest's nodes.
+_PEER_NODES = 30  # Smaller ones may number thousands, and are too small for faint groups.
 
 
 class Components(NamedTuple):
@@ -60,17 +63,17 @@ def _evidence(graph: Multigraph, labels: Array) -> float:
 
 
 def _is_divided(graph: Multigraph, components: Array, effort: Effort, tick: Tick) -> Array:
-    """Search the whole graph once; tell which components, taken alone, support their division."""
-    rng, sizes, matrix = graph_rng(0), np.bincount(components), graph.matrix()
-    labels = Search(graph, no_features(graph.n), None, effort, rng, tick).attempt().labels
+    """Tell which components support a division. Only the large and the split ones are tried."""
+    sizes, labels = np.bincount(components), _searched(graph, effort, tick).labels
+    first = labels[np.unique(components, return_index=True)[1]]
+    is_split = np.bincount(components, labels != first[components]) > 0
+    is_peer = sizes >= max(_PEER_SHARE * sizes.max(), _PEER_NODES)
     divided = np.arange(len(sizes)) == sizes.argmax()
-    members, ends = np.argsort(components, kind="stable"), np.cumsum(sizes)
-    first = labels[members[ends - sizes]]
-    for component in np.unique(components[labels != first[components]]):
-        if not divided[component]:
-            rows = members[ends[component] - sizes[component] : ends[component]]
-            alone, nothing = make_multigraph(matrix[rows][:, rows], False), no_features(len(rows))
-            mover = Mover(alone, nothing, *renumber(labels[rows]), rng)
-            divided[component] = score(alone, nothing, mover)[0] > 0
-            tick(0)
+    tried = np.flatnonzero((is_split | is_peer) & ~divided)
+    for component, alone in zip(tried, each_alone(graph, components, tried), strict=True):
+        divided[component] = _searched(alone, effort, tick).score > 0
     return divided
+
+
+def _searched(graph: Multigraph, effort: Effort, tick: Tick) -> Found:
+    return Search(graph, no_features(graph.n), None, effort, graph_rng(0), tick).attempt()

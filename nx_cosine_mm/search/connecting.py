@@ -4,13 +4,15 @@ The model has no such rule: it will put together nodes that no edge joins, if on
 nowhere else.
 """
 
+from collections.abc import Iterable, Iterator
+
 import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, renumber, row_argmax, row_of_entries
 from .._numba import helper, kernel, wide
 from ..graphs.network import nearest_labels
-from ..models.multigraph import Multigraph
+from ..models.multigraph import Multigraph, make_multigraph
 
 
 def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int | None) -> Array:
@@ -40,6 +42,15 @@ def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int 
 def components_of(graph: Multigraph) -> Array:
     """Return the number of each node's connected component."""
     return _pieces(graph, np.zeros(graph.n, np.int32))
+
+
+def each_alone(graph: Multigraph, components: Array, chosen: Iterable[int]) -> Iterator[Multigraph]:
+    """Yield each of the ``chosen`` among the ``components`` as a graph of its own."""
+    members, matrix = np.argsort(components, kind="stable"), graph.matrix()
+    starts = np.append(0, np.cumsum(np.bincount(components)))
+    for component in chosen:
+        rows = members[starts[component] : starts[component + 1]]
+        yield make_multigraph(matrix[rows][:, rows], False)
 
 
 def _pieces(graph: Multigraph, labels: Array) -> Array:

@@ -12,7 +12,7 @@ _REASONS = {
     "best": "It has the best score",
     "enough": "Above the line, it has the most score per log h",
     "spectrum": "The groups are too faint to score; the spectrum shows them",
-    "components": "Each component needs a community",
+    "components": "Each component needs a community, or its own clear groups",
     "known": "One for each label, and for each group with no known node",
 }
 
