@@ -13,7 +13,7 @@ from scipy import sparse
 from .._arrays import Array
 from .aligning import check_rows, rows_of_nodes
 from .labelled import is_missing, is_pandas, node_values
-from .network import Network, canonical_rows
+from .network import Network, canonical_numbers
 
 # So many mostly zero columns of a matrix are read together, as the counts of words.
 _MIN_VOCABULARY = 10
@@ -135,9 +135,8 @@ def _encode(name: Hashable, values: list[Any]) -> list[Attribute]:
                 f"Attribute {name!r} holds vectors of different lengths. Pad them with NaN."
             )
         gap = [np.nan] * len(known[0])
-        vectors = [gap if value is None else value for value in values]
-        is_masked = any(map(np.ma.is_masked, known))
-        return _from_matrix(vectors if is_masked else np.array(vectors), len(values), name)
+        vectors = np.ma.array([gap if value is None else value for value in values])
+        return _from_matrix(vectors, len(values), name)
     return [_from_bags(name, [_bag(name, value) for value in values])]
 
 
@@ -167,14 +166,13 @@ def _bag(name: Hashable, value: Any) -> Mapping[Any, float]:
 
 
 def _from_bags(name: Hashable, bags: list[Mapping[Any, float]]) -> Attribute:
-    words = list(dict.fromkeys(word for bag in bags for word in bag))
-    column = dict(zip(words, canonical_rows(words).tolist(), strict=True))
+    column = canonical_numbers(word for bag in bags for word in bag)
     rows = [i for i, bag in enumerate(bags) for _ in bag]
     columns = [column[word] for bag in bags for word in bag]
     counts = np.array([count for bag in bags for count in bag.values()], dtype=np.float64)
-    table = sparse.csr_array((counts, (rows, columns)), shape=(len(bags), len(words)))
+    table = sparse.csr_array((counts, (rows, columns)), shape=(len(bags), len(column)))
     table.eliminate_zeros()
-    return Attribute(name, sorted(words, key=column.__getitem__), _as_counts(table))
+    return Attribute(name, sorted(column, key=column.__getitem__), _as_counts(table))
 
 
 def _from_numbers(name: Hashable, numbers: Array) -> Attribute:

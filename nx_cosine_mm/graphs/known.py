@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays import Array
 from .aligning import rows_of_nodes
 from .labelled import is_missing, is_pandas, node_values
-from .network import Network, canonical_rows
+from .network import Network, canonical_numbers
 
 _FORMS = "a mapping or a Series from node to label"
 
@@ -36,11 +36,10 @@ def read_known(graph: Any, fixed: Any, network: Network) -> tuple[Array | None, 
             )
     if not labels:
         return None, ()
-    names = list(dict.fromkeys(labels[row] for row in sorted(labels)))
-    number = dict(zip(names, canonical_rows(names).tolist(), strict=True))
+    number = canonical_numbers(labels[row] for row in sorted(labels))
     known = np.full(network.n, -1, np.int32)
     known[list(labels)] = [number[label] for label in labels.values()]
-    return known, tuple(sorted(names, key=number.__getitem__))
+    return known, tuple(sorted(number, key=number.__getitem__))
 
 
 def _from_series(series: Any, network: Network) -> list[tuple[Hashable, Any]]:

@@ -11,7 +11,7 @@ from scipy.optimize import linear_sum_assignment
 from .._arrays import Array, one_hot, row_argmax
 from .aligning import check_rows, rows_of_nodes
 from .labelled import igraph_groups, is_igraph_clustering, is_missing, is_pandas
-from .network import Network, canonical_rows, nearest_labels
+from .network import Network, canonical_numbers, nearest_labels
 
 _FORMS = "an n x h array, a list of node sets, a label for each node, or an earlier result"
 
@@ -125,9 +125,8 @@ def _from_labels(labels: Sequence[Any], network: Network) -> sparse.csr_array:
                 f"init gives node {node!r} the label {label!r}. Give each node one whole number "
                 "or name; or for weights, an n x h array."
             )
-    names = list(dict.fromkeys(labels))
-    column = dict(zip(names, canonical_rows(names).tolist(), strict=True))
-    return one_hot(np.array([column[label] for label in labels]), len(names))
+    column = canonical_numbers(labels)
+    return one_hot(np.array([column[label] for label in labels]), len(column))
 
 
 def _is_fraction(label: Any) -> bool:

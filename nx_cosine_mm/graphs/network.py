@@ -1,6 +1,6 @@
 """The one form of a graph that the rest of the package sees."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace
 from itertools import chain
 from typing import Any, NamedTuple
@@ -112,6 +112,12 @@ def canonical_rows(nodes: Sequence[Any]) -> Array:
         rows[order] = positions
         return rows
     return np.arange(len(nodes), dtype=np.int32)
+
+
+def canonical_numbers(labels: Iterable[Hashable]) -> dict[Hashable, int]:
+    """Return the `canonical_rows` number of each distinct label."""
+    distinct = list(dict.fromkeys(labels))
+    return dict(zip(distinct, canonical_rows(distinct).tolist(), strict=True))
 
 
 def adjacency_matrix(n: int, tails: Array, heads: Array, weights: Array) -> sparse.csr_array:

@@ -14,12 +14,12 @@ import numpy as np
 from .._arrays import Array
 from ..models.block_sums import block_totals
 from ..models.chain import Tick
-from ..models.features import no_features
 from ..models.multigraph import Multigraph
-from .attempts import Effort, Found, Search
+from .attempts import Effort
 from .connecting import components_of, each_alone
 from .evidence import log_evidence
-from .request import Request, graph_rng
+from .free import free_search
+from .request import Request
 
 # The score has one background rate, which is 0 if each component is one community. So a search of
 # the whole graph can miss the groups of a large component, and each of those is searched alone.
@@ -64,16 +64,12 @@ def _evidence(graph: Multigraph, labels: Array) -> float:
 
 def _is_divided(graph: Multigraph, components: Array, effort: Effort, tick: Tick) -> Array:
     """Tell which components support a division. Only the large and the split ones are tried."""
-    sizes, labels = np.bincount(components), _searched(graph, effort, tick).labels
+    sizes, labels = np.bincount(components), free_search(graph, effort, tick).labels
     first = labels[np.unique(components, return_index=True)[1]]
     is_split = np.bincount(components, labels != first[components]) > 0
     is_peer = sizes >= max(_PEER_SHARE * sizes.max(), _PEER_NODES)
     divided = np.arange(len(sizes)) == sizes.argmax()
     tried = np.flatnonzero((is_split | is_peer) & ~divided)
     for component, alone in zip(tried, each_alone(graph, components, tried), strict=True):
-        divided[component] = _searched(alone, effort, tick).score > 0
+        divided[component] = free_search(alone, effort, tick).score > 0
     return divided
-
-
-def _searched(graph: Multigraph, effort: Effort, tick: Tick) -> Found:
-    return Search(graph, no_features(graph.n), None, effort, graph_rng(0), tick).attempt()

@@ -12,6 +12,7 @@ from ..models.features import no_features
 from ..models.multigraph import Multigraph
 from .attempts import Effort, Search
 from .connecting import connected
+from .free import free_search
 from .request import Request, graph_rng
 from .score import DECISIVE
 from .start import Start
@@ -48,8 +49,7 @@ def _find_births(
 
     Those are the communities of a free search that are mostly new nodes, if they raise the score.
     """
-    search = Search(graph, no_features(graph.n), None, effort, graph_rng(0), tick)
-    free, births = search.attempt().labels, np.full(graph.n, -1)
+    free, births = free_search(graph, effort, tick).labels, np.full(graph.n, -1)
     born = is_new & (2 * np.bincount(free, is_new) > np.bincount(free))[free]
     if not born.any():
         return births

@@ -11,6 +11,7 @@ from ..models.chain import Tick
 from ..models.features import no_features
 from ..models.multigraph import Multigraph, make_multigraph
 from .attempts import Search
+from .free import free_search
 from .request import Budget, Request, graph_rng
 from .score import DECISIVE
 
@@ -35,7 +36,7 @@ def _count_alone(matrix: sparse.csr_array, budget: Callable[[int], Budget], tick
         return 1
     alone, nothing = make_multigraph(matrix[linked][:, linked], False), no_features(len(linked))
     effort = budget(alone.work).rung
-    found = Search(alone, nothing, None, effort, graph_rng(0), tick).attempt()
+    found = free_search(alone, effort, tick)
     # Merging tends to leave too few groups, so count upwards from there while the score rises.
     merged, last = found.h, -np.inf
     for h in range(max(merged - 1, 2), alone.n // 2 + 1):
