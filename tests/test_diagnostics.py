@@ -9,12 +9,11 @@ from scipy.signal import lfilter
 
 from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm.inference import alignment
-from nx_cosine_mm.inference.alignment import align
 from nx_cosine_mm.inference.budgets import Schedule
 from nx_cosine_mm.inference.diagnostics import diagnose as diagnose_courses
 from nx_cosine_mm.inference.mixing import effective_sample_size, split_rhat
 from nx_cosine_mm.inference.pooling import Pool, agreements, pool_best_mode
-from nx_cosine_mm.inference.runs import summarise
+from nx_cosine_mm.inference.runs import Half, summarise
 from nx_cosine_mm.inference.trends import Course, drift
 from nx_cosine_mm.models.moments import Moments
 
@@ -47,7 +46,8 @@ def diagnose(runs, pooled, draws):
 def run_of(draws, level=0.0, seed=0):
     half = len(draws) // 2
     trace = level + np.random.default_rng(seed).normal(size=len(draws))
-    return summarise([moments_of(draws[:half]), moments_of(draws[half:])], [half, half], trace, 0.5)
+    parts = draws[:half], draws[half:]
+    return summarise([Half(moments_of(x), x.argmax(axis=2), half) for x in parts], trace, 0.5)
 
 
 @pytest.mark.parametrize("correlation", [-0.3, 0, 0.6, 0.95])
@@ -84,7 +84,8 @@ def test_alignment_undoes_any_renaming(seed, dense_up_to, monkeypatch):
     monkeypatch.setattr(alignment, "_DENSE_H", dense_up_to)
     rng = np.random.default_rng(seed)
     reference = moments_of(np.eye(9)[rng.integers(7, size=(1, 80))])  # Two communities are empty.
-    aligned = align(reference.relabelled(rng.permutation(9)), reference)
+    renamed = reference.relabelled(rng.permutation(9))
+    aligned = renamed.relabelled(alignment.matching(*map(alignment.votes, (renamed, reference))))
     assert np.array_equal(aligned.matrix().toarray(), reference.matrix().toarray())
     assert np.array_equal(aligned.parameters[:, :7], reference.parameters[:, :7])
 
@@ -98,6 +99,14 @@ def test_in_the_papers_model_only_chains_that_agree_with_the_best_are_pooled():
     assert pooled.included.tolist() == [False, True, True]
     assert agreements(runs, [alignment.votes(run.moments) for run in runs]).tolist() == [0.5, 1, 1]
     assert np.array_equal(pooled.moments.matrix().toarray(), best[0])
+    assert pooled.samples.tolist() == [best[0].argmax(axis=1).tolist()] * 20
+
+
+def test_the_halves_of_a_chain_that_switches_labels_are_aligned():
+    labels = np.arange(20) // 10
+    run = run_of(np.eye(2)[[1 - labels] * 5 + [labels] * 5])
+    assert run.samples.tolist() == [labels.tolist()] * 10
+    assert run.moments.matrix().toarray().tolist() == np.eye(2)[labels].tolist()
 
 
 def test_one_warning_when_chains_disagree():

@@ -51,11 +51,6 @@ def _sparse_matching(shared: sparse.csr_array) -> Array:
     return new
 
 
-def align(moments: Moments, reference: Moments, named: int = 0) -> Moments:
-    """Rename the communities of ``moments`` so that they share most with ``reference``."""
-    return moments.relabelled(matching(votes(moments), votes(reference), named))
-
-
 def consensus(tables: Sequence[sparse.csr_array], named: int = 0) -> list[Array]:
     """Return new names for the columns of each table of `votes`, to match their majority best.
 

@@ -53,6 +53,10 @@ MOST_CHAINS, MOST_SWEEPS = 128, 640  # On a small graph, more would change nothi
 HELD_NODES = 4_000_000  # Of nodes times chains in memory at once. Further chains are only added up.
 FEWEST_HELD = 4  # Enough for a majority to name the communities by.
 
+# The draws that a result keeps whole, of either model.
+KEPT_DRAWS = 1_000  # Enough for the ends of a 90% interval.
+KEPT_LABELS = 20_000_000  # Of draws times nodes: 20 MB up to 256 communities, and then 40 MB.
+
 # The optimiser. Its steps shrink so that the weights end within a few percent of their best.
 FEW_SWEEPS_WORK = 1_000_000  # Above this, nodes get one chance to gain communities.
 FEW_SWEEPS = (Sweep(1.6, True), Sweep(1.35, False), Sweep(1.15, False), Sweep(1.06, False))
@@ -110,6 +114,20 @@ def is_affordable(schedule: Schedule, graph: Multigraph) -> bool:
     chains, sweeps = schedule.chains, schedule.burn_in + schedule.draws
     is_bounded = chains <= min(MOST_CHAINS, held_chains(graph)) and sweeps <= MOST_SWEEPS
     return is_bounded and chains * sweeps * graph.work <= SAMPLING_WORK
+
+
+def kept_draws(n: int) -> int:
+    """Return the most draws of n nodes that a result keeps."""
+    return max(1, min(KEPT_DRAWS, KEPT_LABELS // n))
+
+
+def draw_stride(schedule: Schedule, n: int) -> int:
+    """Return the sweeps from one kept draw to the next.
+
+    It is a power of 2, so that a run with more chains keeps some of the same draws.
+    """
+    per_chain = max(1, kept_draws(n) // schedule.chains)
+    return 1 << ((schedule.draws - 1) // per_chain).bit_length()
 
 
 def anchor_sweeps(graph: Multigraph) -> int:

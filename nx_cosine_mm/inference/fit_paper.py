@@ -10,7 +10,14 @@ from ..models.chain import Tick
 from ..models.paper.chain import PaperChain, Problem
 from ..models.paper.hamiltonian_chain import HamiltonianChain
 from ..models.paper.likelihood import absent_edges
-from .budgets import HMC_SCHEDULE, PAPER_MOST_NODES, PAPER_SCHEDULE, PAPER_SWEEP_WORK, Schedule
+from .budgets import (
+    HMC_SCHEDULE,
+    PAPER_MOST_NODES,
+    PAPER_SCHEDULE,
+    PAPER_SWEEP_WORK,
+    Schedule,
+    draw_stride,
+)
 from .diagnostics import diagnose
 from .pooling import pool_best_mode
 from .runs import Run, run_chain
@@ -54,7 +61,7 @@ def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
     runs = workers.run("Sampling", tasks, steps=burn_in + draws)
     pooled = pool_best_mode(runs)
     diagnostics = diagnose([run.course for run in runs], pooled, schedule)
-    return Fit(pooled.moments, diagnostics, schedule, choice=choice)
+    return Fit(pooled.moments, diagnostics, schedule, choice=choice, samples=pooled.samples)
 
 
 def _run(
@@ -65,4 +72,5 @@ def _run(
     tick: Tick,
 ) -> Run:
     chain = kind(problem, np.random.default_rng(seed))
-    return run_chain(chain, schedule.burn_in, schedule.draws, tick)
+    stride = draw_stride(schedule, chain.state.n)
+    return run_chain(chain, schedule.burn_in, schedule.draws, stride, tick)

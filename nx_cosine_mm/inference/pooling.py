@@ -7,7 +7,8 @@ from scipy import sparse
 
 from .._arrays import Array, row_argmax
 from ..models.moments import Moments, added, combine
-from .alignment import align, consensus, hardened, matching, renamed, tally_votes, votes
+from .alignment import consensus, hardened, matching, renamed, tally_votes, votes
+from .budgets import kept_draws
 from .runs import Run
 
 # Two tables dispute a node if they give it different labels, and this share of its membership
@@ -20,6 +21,7 @@ class Pooled(NamedTuple):
     """The pooled means, and how the chains compare."""
 
     moments: Moments
+    samples: Array  # Draws under the same names, equally many from each chain that has any.
     included: Array  # Which chains the means are of.
     set_agreement: float  # Of two sets of chains that are pooled apart; NaN for one chain.
     agreement: float  # Of the most different chain with the best.
@@ -44,7 +46,7 @@ class _Set:
 class Pool:
     """Every chain with equal weight, so that the modes that they found all count.
 
-    It keeps sums alone, so chains can be added without end.
+    It keeps sums and a bounded number of draws, so chains can be added without end.
     """
 
     def __init__(self, runs: list[Run]) -> None:
@@ -54,6 +56,7 @@ class Pool:
         self._all, *self._sets = (_Set(group, self._named) for group in groups if group)
         self._agreement, self._count = float(agreements(runs, ballots).min()), 0
         self._total: Moments | None = None
+        self._samples: list[Array] = []
         self._set_totals = [sparse.csr_array(runs[0].moments.shape)] * 2
         self._squares, self._half_squares = np.zeros((2, runs[0].moments.shape[0]))
         for run, ballot in zip(runs, ballots, strict=True):
@@ -62,8 +65,11 @@ class Pool:
     def add(self, run: Run, ballot: sparse.csr_array | None = None) -> None:
         """Add a chain. ``ballot`` is its `votes`, if they are at hand."""
         moments, ballot = run.moments, votes(run.moments) if ballot is None else ballot
-        chain = moments.relabelled(self._all.names(self._count, ballot))
+        aligned = run.relabelled(self._all.names(self._count, ballot))
+        chain = aligned.moments
         self._total = chain if self._total is None else added(self._total, chain, 1.0)
+        if self._count < kept_draws(len(run.half_squares)):
+            self._samples.append(aligned.samples)
         at, parity = divmod(self._count, 2)
         table = renamed(moments.matrix(), self._sets[parity].names(at, ballot))
         self._set_totals[parity] = self._set_totals[parity] + table
@@ -77,6 +83,7 @@ class Pool:
         count = self._count
         return Pooled(
             combine([self._total], [1 / count]),
+            np.concatenate(self._samples),
             included=np.ones(count, np.bool_),
             set_agreement=self._set_agreement(),
             agreement=self._agreement,
@@ -99,17 +106,17 @@ def pool_best_mode(runs: list[Run]) -> Pooled:
     This suits a few long chains: an average over their modes would say more about which of them
     got stuck than about the posterior. Each half of a long chain counts as a batch.
     """
-    best = runs[_best(runs)].moments
-    included = agreements(runs, [votes(run.moments) for run in runs]) >= 1 - TOLERATED
-    chosen = [run for run, is_in in zip(runs, included, strict=True) if is_in]
+    ballots = [votes(run.moments) for run in runs]
+    best, included = ballots[_best(runs)], agreements(runs, ballots) >= 1 - TOLERATED
+    chosen = [runs[at].relabelled(matching(ballots[at], best)) for at in np.flatnonzero(included)]
+    samples = np.concatenate([run.samples for run in chosen])
     squares = np.mean([run.half_squares for run in chosen], axis=0)
     return (
         Pool(runs)
         .pooled()
         ._replace(
-            moments=combine(
-                [align(run.moments, best) for run in chosen], [1 / len(chosen)] * len(chosen)
-            ),
+            moments=combine([run.moments for run in chosen], [1 / len(chosen)] * len(chosen)),
+            samples=samples[: kept_draws(samples.shape[1])],
             included=included,
             half_squares=squares,
             batch_squares=squares,

@@ -7,7 +7,8 @@ import numpy as np
 from .._arrays import Array
 from ..models.chain import Chain, Tick, blocks
 from ..models.moments import Moments, combine
-from .alignment import align
+from .alignment import matching, votes
+from .samples import label_type, renamed_samples
 from .trends import Course, readings
 
 MAX_TRACE = 2000  # Longer traces are thinned, so that memory does not grow with the draws.
@@ -19,35 +20,67 @@ class Run(NamedTuple):
     moments: Moments
     half_squares: Array  # For each node, its squared means in a half of the draws, on average.
     course: Course
+    samples: Array  # Each node's dominant community in some of the draws, under the same names.
     named: int = 0  # So many communities, the first, have labels, and are never renamed.
 
+    def relabelled(self, new: Array) -> "Run":
+        """Return this run with community k renamed ``new[k]``."""
+        return self._replace(
+            moments=self.moments.relabelled(new), samples=renamed_samples(self.samples, new)
+        )
 
-def run_chain(chain: Chain, burn_in: int, draws: int, tick: Tick, named: int = 0) -> Run:
-    """Run a chain. The halves of its draws are tallied apart, to show whether it still drifts."""
+
+class Half(NamedTuple):
+    """Half of a chain's draws."""
+
+    moments: Moments
+    samples: Array
+    length: int
+
+
+def run_chain(
+    chain: Chain, burn_in: int, draws: int, stride: int, tick: Tick, named: int = 0
+) -> Run:
+    """Run a chain, and keep one draw in ``stride`` whole.
+
+    The halves of its draws are tallied apart, to show whether it still drifts.
+    """
     chain.burn_in(burn_in, tick)
-    lengths = [length for length in (draws // 2, draws - draws // 2) if length]
-    stride = -(-draws // MAX_TRACE)
-    halves, kept, moves, done = [], [], np.zeros(2), 0
-    for half in lengths:
+    trace_stride = -(-draws // MAX_TRACE)
+    halves, thinned, moves, done = [], [], np.zeros(2), 0
+    for half in filter(None, (draws // 2, draws - draws // 2)):
+        samples = []
         for _, length in blocks(half, chain.block, tick):
             trace = np.empty(length)
             moves += chain.sample(trace)
-            kept += trace[-done % stride :: stride].tolist()
+            thinned += trace[-done % trace_stride :: trace_stride].tolist()
+            samples += [draw.copy() for draw in chain.dominant[-done % stride :: stride]]
             done += length
-        halves.append(chain.take_moments())
-    return summarise(halves, lengths, np.array(kept), moves[0] / max(moves[1], 1), named)
+        moments = chain.take_moments()
+        n, h = moments.shape
+        halves.append(Half(moments, np.array(samples, label_type(h)).reshape(-1, n), half))
+    return summarise(halves, np.array(thinned), moves[0] / max(moves[1], 1), named)
 
 
-def summarise(
-    halves: list[Moments], lengths: list[int], trace: Array, acceptance: float, named: int = 0
-) -> Run:
-    """Return the run that has these halves."""
+def summarise(halves: list[Half], trace: Array, acceptance: float, named: int = 0) -> Run:
+    """Return the run that has these halves: two, or one if there is only one draw."""
+    first, last = halves[0], halves[-1]
     middle = len(trace) // 2
-    changes = readings(halves[-1], trace[middle:]) - readings(halves[0], trace[: max(middle, 1)])
-    aligned = [align(half, halves[-1], named) for half in halves[:-1]] + halves[-1:]
+    changes = readings(last.moments, trace[middle:]) - readings(
+        first.moments, trace[: max(middle, 1)]
+    )
+    squares = np.mean([half.moments.squared_lengths() for half in halves], axis=0)
+    if first is not last:
+        new = matching(votes(first.moments), votes(last.moments), named)
+        first = Half(
+            first.moments.relabelled(new), renamed_samples(first.samples, new), first.length
+        )
+        halves = [first, last]
+    parts, samples, lengths = zip(*halves, strict=True)
     return Run(
-        combine(aligned, np.divide(lengths, sum(lengths))),
-        np.mean([half.squared_lengths() for half in halves], axis=0),
+        combine(parts, np.divide(lengths, sum(lengths))),
+        squares,
         Course(trace, changes, acceptance),
+        np.concatenate(samples),
         named,
     )

@@ -1,6 +1,7 @@
 """Put back the nodes that took no part in a fit: isolated ones, and components that stand apart."""
 
 from dataclasses import replace
+from itertools import repeat
 
 import numpy as np
 from scipy import sparse
@@ -9,13 +10,14 @@ from .._arrays import Array
 from ..graphs.network import Network
 from ..models.moments import DOMINANT, MEAN, STATISTICS, Mode, Moments
 from ..search import Start, components_of
+from .samples import label_type, redraw
 from .settings import Fit
 
 # With more communities than this, an isolated node's prior is cut to the largest of them.
 _MAX_ENTRIES = 64
 
 
-def with_all_nodes(fit: Fit, start: Start, network: Network) -> Fit:
+def with_all_nodes(fit: Fit, start: Start, network: Network, rng: np.random.Generator) -> Fit:
     """Give a fit of ``start.rows`` connected communities, and extend it to the whole network."""
     n, rows = network.n, start.rows
     own = start.connect(fit.moments.labels())
@@ -37,7 +39,19 @@ def with_all_nodes(fit: Fit, start: Start, network: Network) -> Fit:
         node_rhat[rows] = diagnostics.node_rhat
         diagnostics = replace(diagnostics, node_rhat=node_rhat)
     modes = tuple(mode._replace(units=_with_empty_rows(mode.units, rows, n)) for mode in fit.modes)
-    return replace(fit, diagnostics=diagnostics, modes=modes)
+    return replace(fit, diagnostics=diagnostics, modes=modes, samples=_all_samples(fit, rows, rng))
+
+
+def _all_samples(fit: Fit, rows: Array, rng: np.random.Generator) -> Array | None:
+    """Return the draws of ``rows``, with each other node drawn from its probabilities."""
+    if fit.samples is None:
+        return None
+    n, h = fit.moments.shape
+    samples, absent = np.empty((len(fit.samples), n), label_type(h)), np.ones(n, np.bool_)
+    samples[:, rows] = fit.samples
+    absent[rows] = False
+    redraw(samples, fit.moments, absent, repeat(rng))
+    return samples
 
 
 def with_rates_of_components(fit: Fit, start: Start, degrees: Array) -> Fit:

@@ -17,7 +17,7 @@ from .diagnostics import Diagnostics
 class Stream(IntEnum):
     """The kinds of task that draw random numbers."""
 
-    CHAIN, SEARCH, ASCENT, EMBEDDING = range(4)
+    CHAIN, SEARCH, ASCENT, EMBEDDING, ISOLATES = range(5)
 
 
 @dataclass(frozen=True)
@@ -70,3 +70,4 @@ class Fit:
     weight_power: float | None = None
     apart: Array | None = None
     merit: float | None = None  # Of the best start: above 0 if it beats one community.
+    samples: Array | None = None  # A sampler's kept draws of the dominant communities.

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 from copy import deepcopy
 from dataclasses import replace
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
@@ -25,6 +25,7 @@ from .diagnostics import diagnose, monte_carlo_error
 from .extending import doubled, is_worth_lengthening, is_worth_widening, variance_factor
 from .pooling import Pool
 from .runs import Run, run_chain
+from .samples import redraw
 from .settings import Fit, Settings, Stream
 from .trends import Course, drift
 from .workers import Workers
@@ -90,6 +91,7 @@ def sample_sparse(start: Start, problem: Problem, settings: Settings, workers: W
         job.schedule,
         modes,
         merit=max(note.merit for note in notes),
+        samples=pooled.samples,
     )
 
 
@@ -127,7 +129,14 @@ def _first_chains(
         pool = Pool([each.run for each in outcomes])
         if settings.chains is not None or not _needs_more_chains(pool, schedule, graph):
             return job, pool, outcomes
-        schedule, begun = schedule._replace(chains=2 * schedule.chains), []
+        wider = schedule._replace(chains=2 * schedule.chains)
+        step = budgets.draw_stride(wider, graph.n) // budgets.draw_stride(schedule, graph.n)
+        outcomes = [_thinned(each, step) for each in outcomes]
+        schedule, begun = wider, []
+
+
+def _thinned(outcome: _Outcome, step: int) -> _Outcome:
+    return outcome._replace(run=outcome.run._replace(samples=outcome.run.samples[::step]))
 
 
 def _first_schedule(start: Start, settings: Settings) -> Schedule:
@@ -155,9 +164,13 @@ def _advance(job: _Job, origin: _Origin, tick: Tick) -> _Outcome:
     )
     _, burn_in, draws = job.schedule
     tick(done)
-    run = run_chain(
-        SparseChain(job.problem, state, rng), burn_in - done, draws, tick, job.start.named
-    )
+    chain, stride = SparseChain(job.problem, state, rng), budgets.draw_stride(job.schedule, state.n)
+    run = run_chain(chain, burn_in - done, draws, stride, tick, job.start.named)
+    # Release the anchors in the kept draws, as the probabilities do. Each draw has a stream of its
+    # own, so it is the same whichever others are kept.
+    stream = cast(np.random.PCG64, rng.bit_generator)
+    rngs = (np.random.default_rng(stream.jumped(1 + draw)) for draw in range(0, draws, stride))
+    redraw(run.samples, run.moments, state.anchored & ~state.known, rngs)
     checkpoint = _Checkpoint(state, rng, burn_in + draws, merit) if job.resumable else None
     return _Outcome(run, _Note(run.course, float(state.anchored.mean()), merit), checkpoint)
 

@@ -14,6 +14,7 @@ class Chain(Protocol):
     """A chain that moves in blocks of sweeps, since compiled code cannot see Ctrl-C."""
 
     block: int  # The sweeps in a block. It depends on the graph, never on the clock.
+    dominant: Array  # Each node's dominant community, with a row per draw of the last `sample`.
 
     def burn_in(self, sweeps: int, tick: Tick) -> None:
         """Move towards the posterior, and keep nothing."""

@@ -11,6 +11,7 @@ from scipy import sparse
 from .._arrays import Array
 from ..graphs.labelled import is_igraph
 from ..graphs.network import Network
+from ..inference.samples import renamed_samples
 from ..inference.settings import Fit
 from ..models.moments import MEAN, Moments
 from ..search import Choice
@@ -45,6 +46,7 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
         markers=find_markers([attributes[at] for at in fit.related], labels, h),
         parameters=_parameters(h, network, recipe, fit),
         names=tuple(names.get(k) for k in range(h)),
+        samples=None if fit.samples is None else renamed_samples(fit.samples, new).take(rows, 1),
     )
 
 

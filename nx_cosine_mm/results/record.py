@@ -38,9 +38,11 @@ class Record:
     markers: tuple[tuple[tuple[Any, Any, float, float], ...], ...]
     parameters: dict[str, Any]
     names: tuple[Hashable | None, ...]
+    samples: Array | None  # In the smallest type. None for the optimiser, or if stored without.
 
     def __post_init__(self) -> None:
-        for array in (self.labels, self.diagnostics.traces, self.diagnostics.node_rhat):
+        diagnostics = self.diagnostics
+        for array in (self.labels, self.samples, diagnostics.traces, diagnostics.node_rhat):
             if array is not None:
                 frozen(array)
 
@@ -114,6 +116,7 @@ class Record:
             network=Network(**network | {"adjacency": adjacency}),
             moments=moments,
             labels=state["labels"] if "labels" in state else moments.labels(),
+            samples=state.get("samples"),
             h_reason=state.get("h_reason", ""),
             h_bar=state.get("h_bar"),
             levels=state.get("levels", (moments.shape[1],)),

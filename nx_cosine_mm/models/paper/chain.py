@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import helper, kernel
+from ..._numba import by_reference, helper, kernel
 from ..chain import Tick, blocks
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
 from .moves import State, new_state, recompute, sweep
@@ -28,6 +28,14 @@ class Problem(NamedTuple):
     memberships: Array | None = None
 
 
+@by_reference
+class Kept(NamedTuple):
+    """What is kept of a block of draws."""
+
+    sums: Array
+    dominant: Array
+
+
 class PaperChain:
     """Algorithm 1."""
 
@@ -40,6 +48,7 @@ class PaperChain:
         self.block = max(1, _BLOCK_WORK // (h * (problem.absent.size + _NODE_WORK * n)))
         self._problem, self._rng = problem, rng
         self._sums, self._draws = np.zeros((n, h, len(STATISTICS))), 0
+        self.dominant = np.empty((0, n), np.int32)
 
     def burn_in(self, sweeps: int, tick: Tick) -> None:
         """Anneal into a good mode; or, from the user's start, only settle in its mode."""
@@ -80,13 +89,20 @@ class PaperChain:
 
     def _advance(self, temperatures: Array, trace: Array, keep: bool) -> int:
         absent, alpha, as_printed, _ = self._problem
-        sums = self._sums if keep else self._sums[:0]
-        return _advance(absent, self.state, alpha, as_printed, temperatures, sums, trace, self._rng)
+        kept = self._room(trace, keep)
+        return _advance(absent, self.state, alpha, as_printed, temperatures, kept, trace, self._rng)
+
+    def _room(self, trace: Array, keep: bool) -> Kept:
+        """Return where a block's draws go: arrays with room for no node, unless ``keep``."""
+        n = self.state.n if keep else 0
+        self.dominant = np.empty((len(trace), n), np.int32)
+        return Kept(self._sums[:n], self.dominant)
 
 
 @helper
-def record(units: Array, sums: Array) -> None:
-    """Add the current draw to ``sums``, unless that is empty."""
+def record(units: Array, kept: Kept, draw: int) -> None:
+    """Add the current draw to ``kept``, unless that is empty."""
+    sums = kept.sums
     h = len(units)
     for i in range(len(sums)):
         total, top, count = 0.0, 0, 0
@@ -104,6 +120,7 @@ def record(units: Array, sums: Array) -> None:
             count += belongs
         sums[i, top, DOMINANT] += 1
         sums[i, top, MIXED] += count > 1
+        kept.dominant[draw, i] = top
 
 
 @kernel
@@ -113,7 +130,7 @@ def _advance(
     alpha: Array,
     as_printed: bool,
     temperatures: Array,
-    sums: Array,
+    kept: Kept,
     trace: Array,
     rng: np.random.Generator,
 ) -> int:
@@ -122,5 +139,5 @@ def _advance(
     for at in range(len(trace)):
         trace[at], taken = sweep(absent, state, alpha, as_printed, temperatures[at], rng)
         accepted += taken
-        record(state.units, sums)
+        record(state.units, kept, at)
     return accepted

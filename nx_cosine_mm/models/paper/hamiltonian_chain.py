@@ -5,7 +5,7 @@ import numpy as np
 from ..._arrays import Array
 from ..._numba import kernel
 from ..chain import Tick, blocks
-from .chain import PaperChain, Problem, record
+from .chain import Kept, PaperChain, Problem, record
 from .hamiltonian import LEAPS, Path, new_path, sweep_paths
 from .moves import State, recompute, sweep
 from .redraws import sweep_redraws
@@ -29,16 +29,17 @@ class HamiltonianChain(PaperChain):
         super().burn_in(sweeps - tuning, tick)
         for start, length in blocks(tuning, self.block, tick):
             gains = (_GAIN_DELAY + start + np.arange(length)) ** -0.5
-            self._follow(gains, np.empty(length), self._sums[:0])
+            self._follow(gains, np.empty(length), keep=False)
 
     def sample(self, trace: Array) -> tuple[int, int]:
         """Tally a draw for each log-likelihood put in ``trace``; count accepted and all paths."""
         self._draws += len(trace)
-        return self._follow(np.zeros(len(trace)), trace, self._sums), len(trace) * self.state.n
+        return self._follow(np.zeros(len(trace)), trace, keep=True), len(trace) * self.state.n
 
-    def _follow(self, gains: Array, trace: Array, sums: Array) -> int:
+    def _follow(self, gains: Array, trace: Array, keep: bool) -> int:
         absent, alpha, *_ = self._problem
-        return _follow(absent, self.state, alpha, self.path, gains, sums, trace, self._rng)
+        kept = self._room(trace, keep)
+        return _follow(absent, self.state, alpha, self.path, gains, kept, trace, self._rng)
 
 
 @kernel
@@ -48,7 +49,7 @@ def _follow(
     alpha: Array,
     path: Path,
     gains: Array,
-    sums: Array,
+    kept: Kept,
     trace: Array,
     rng: np.random.Generator,
 ) -> int:
@@ -60,5 +61,5 @@ def _follow(
         sweep_redraws(absent, state, alpha, path.position, rng)
         trace[at], taken = sweep_paths(absent, state, alpha, path, gains[at], rng)
         accepted += taken
-        record(state.units, sums)
+        record(state.units, kept, at)
     return accepted

@@ -44,6 +44,7 @@ class _Workspace(NamedTuple):
     state: State
     statistics: Statistics
     tally: Tally
+    dominant: Array
 
 
 def initial_state(problem: Problem, labels: Array) -> State:
@@ -87,6 +88,7 @@ class SparseChain:
         self.block = block_length(problem.graph, problem.features)
         self._problem, self._rng, self._statistics = problem, rng, new_statistics(self.state)
         self._tally = new_tally(problem.graph.n, problem.h)
+        self.dominant = np.empty((0, state.n), np.int32)
 
     def burn_in(self, sweeps: int, tick: Tick) -> None:
         """Move towards the posterior, and keep nothing."""
@@ -109,7 +111,10 @@ class SparseChain:
 
     def _advance(self, trace: Array, keep: bool) -> tuple[int, int]:
         graph, features = self._problem[:2]
-        workspace = _Workspace(graph, features, self.state, self._statistics, self._tally)
+        self.dominant = np.empty((len(trace) if keep else 0, graph.n), np.int32)
+        workspace = _Workspace(
+            graph, features, self.state, self._statistics, self._tally, self.dominant
+        )
         # The tally has random numbers of its own, so that keeping a sweep does not change the next.
         rngs = (
             self._rng,
@@ -141,6 +146,7 @@ def _advance(
             accepted, proposed = accepted + taken, proposed + tried
             if keep:
                 record_node(state, i, workspace.tally)
+                workspace.dominant[sweep, i] = state.member[i, 0]
                 if state.anchored[i] and not state.known[i]:
                     record_rivals(graph, features, state, i, workspace.tally, tally_rng)
             close_table(state)
