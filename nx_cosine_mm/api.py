@@ -17,8 +17,10 @@ from .graphs.known import read_known
 from .graphs.read import read_graph
 from .graphs.weights import igraph_weights, is_per_edge
 from .results.fitting import fit_record
+from .results.names import with_inherited_names
 from .results.recipe import Recipe
 from .results.result import Result
+from .results.view import View
 
 
 def cosine_mixed_membership(  # noqa: PLR0913
@@ -88,7 +90,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     init : array or DataFrame of shape (n, h), node sets, labels, clustering or Result, optional
         Where all chains start, in place of a search for each. Labels are a dict or a Series by
         node, or a vector in the order of `G`. A result may be for an earlier state of the graph,
-        with other nodes.
+        with other nodes; its communities' names carry over.
     as_printed : bool
         Paper's model only: accept moves by the ratio that its Algorithm 1 prints, which counts
         the prior twice.
@@ -186,4 +188,5 @@ def cosine_mixed_membership(  # noqa: PLR0913
         if is_per_edge(weight):  # A copy, as the caller may change theirs.
             weight = [float(value) for value in igraph_weights(G, weight) or ()]
         recipe = Recipe(weight, described, settings, n_jobs, progress)
-        return Result(fit_record(G, network, recipe, workers))
+        record = fit_record(G, network, recipe, workers)
+    return Result(with_inherited_names(record, init._record) if isinstance(init, View) else record)

@@ -22,6 +22,11 @@ def sharing_cliques():
     return nx.compose(nx.complete_graph(range(12)), nx.complete_graph(range(11, 23)))
 
 
+def with_small_components():
+    """Three linked cliques of 12, and 20 separate pairs."""
+    return nx.disjoint_union(nx.ring_of_cliques(3, 12), nx.caveman_graph(20, 2))
+
+
 def as_sets(communities):
     return {frozenset(community) for community in communities}
 

@@ -1,5 +1,7 @@
 """`annotate` takes away what an earlier result wrote, and nothing of the user's."""
 
+import warnings
+
 import igraph as ig
 import networkx as nx
 import pytest
@@ -69,3 +71,25 @@ def test_another_prefix_is_left_alone(sampled, optimum):
     graph = sampled.annotate(ring(), prefix="fine_")
     before = dict(graph.nodes[0])
     assert optimum.annotate(graph).nodes[0].items() > before.items()
+
+
+@pytest.mark.parametrize("name", ["role", "community_name"])
+def test_a_role_or_a_name_of_the_users_is_kept_with_a_warning(host, sampled, name):
+    own = {node: "core" if node else "periphery" for node in ring()}
+    graph = host(ring(**{name: own}))
+    for _ in range(2):
+        with pytest.warns(UserWarning, match=f"cosine_{name}"):
+            sampled.named({0: "core"}).annotate(graph)
+    assert on_nodes(graph)[0][f"cosine_{name}"] == "core"
+    with warnings.catch_warnings(action="ignore"):
+        sampled.annotate(graph)
+    assert [data[name] for data in on_nodes(graph)] == list(own.values())
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("form", ["graphml", "gexf", "gml"])
+def test_earlier_names_go_after_a_file(sampled, optimum, tmp_path, form):
+    getattr(nx, f"write_{form}")(sampled.named({0: "a"}).annotate(ring()), tmp_path / "graph")
+    graph = nx.relabel_nodes(getattr(nx, f"read_{form}")(tmp_path / "graph"), int)
+    names = {name for data in on_nodes(optimum.annotate(graph)) for name in data} - {"label"}
+    assert names == set(optimum.annotate(ring()).nodes[0])

@@ -111,16 +111,21 @@ def test_a_run_that_drifts_is_lengthened_and_equals_one_asked_for_outright(hasty
     result = cosine_mixed_membership(OVERLAPPING, 8, seed=0)
     assert lengths(result)["burn_in"] > 0
     assert result.diagnostics.converged
-    assert cosine_mixed_membership(OVERLAPPING, 8, seed=0, **lengths(result)).fuzzy == result.fuzzy
+    outright = cosine_mixed_membership(OVERLAPPING, 8, seed=0, **lengths(result))
+    assert outright.fuzzy == result.fuzzy
+    assert np.array_equal(outright.samples, result.samples)
 
 
 def test_a_noisy_run_gets_more_chains_and_equals_one_asked_for_outright(monkeypatch):
     monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
+    monkeypatch.setattr(budgets, "KEPT_DRAWS", 70)  # So that more chains keep fewer each.
     graph = planted(300, 3, 8, 0.5, seed=0)[0]
     result = cosine_mixed_membership(graph, 3, seed=0)
     assert lengths(result)["chains"] > 2
     assert result.diagnostics.converged
-    assert cosine_mixed_membership(graph, 3, seed=0, **lengths(result)).fuzzy == result.fuzzy
+    outright = cosine_mixed_membership(graph, 3, seed=0, **lengths(result))
+    assert outright.fuzzy == result.fuzzy
+    assert np.array_equal(outright.samples, result.samples)
 
 
 @pytest.mark.filterwarnings("ignore:Only")

@@ -44,8 +44,8 @@ def test_the_table_tells_a_bridge_from_a_doubtful_node(bridged):
 def test_the_summary_leads_with_sizes_sureness_and_typical_members():
     graph = nx.relabel_nodes(sharing_cliques(), {11: "bridge"})
     html = cosine_mixed_membership(graph, 2, seed=0)._repr_html_()
-    _, size, sure, in_doubt, bridges, typical = re.findall("<td[^>]*>(.*?)</td>", html)[:6]
-    assert (size, in_doubt, bridges) == ("12", "0", "1")
+    _, size, sure, _, _, bridges, doubtful, typical = re.findall("<td[^>]*>(.*?)</td>", html)[:8]
+    assert (re.sub("<.*?>", "", size), doubtful, bridges) == ("12 (11 to 12)", "0", "1")
     assert re.search(r" 9\d%", sure)
     assert len(typical.split(", ")) == 4
     assert "bridge" not in typical

@@ -6,13 +6,13 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import barbell, sharing_cliques
+from helpers import barbell, sharing_cliques, with_small_components
 from matplotlib.figure import Figure
 
 from nx_cosine_mm import cosine_mixed_membership
-from nx_cosine_mm.results.plots.colours import colour, rgb
+from nx_cosine_mm.results.plots.colours import DISTINCT, GREY, PALETTE, colour, rgb
 
-KINDS = ["graph", "cover", "bars", "matrix", "traces", "h"]
+KINDS = ["graph", "cover", "communities", "bars", "matrix", "traces", "h"]
 
 
 def drawn(result, kind, **options):
@@ -232,3 +232,48 @@ def test_views_and_the_keys_of_a_multigraph():
 def test_a_bad_style_is_named(bridged, options):
     with pytest.raises(ValueError, match=f"{next(iter(options))} must be a"):
         drawn(bridged, "graph", **options)
+
+
+def test_no_further_colour_is_pale_or_grey():
+    further = PALETTE[DISTINCT:]
+    assert (further @ [0.299, 0.587, 0.114]).max() < 0.68
+    assert np.ptp(further, axis=1).min() >= 0.2
+
+
+def test_small_components_are_gathered():
+    result = cosine_mixed_membership(with_small_components(), seed=0)
+    ax = drawn(result, "cover")
+    legend = [text.get_text() for text in ax.get_legend().get_texts()]
+    assert legend == ["0", "1", "2", "20 small components"]
+    assert len(ax.patches) == 3
+    assert all(text.get_text().startswith("node ") for text in ax.texts)
+    pies = ax.collections[-1]
+    is_grey, heights = (pies.get_facecolors()[:, :3] == GREY).all(axis=1), pies.get_offsets()[:, 1]
+    assert is_grey.sum() == 40
+    assert heights[is_grey].max() < heights[~is_grey].min()
+    ax = drawn(result, "uncertainty")
+    assert [text.get_text() for text in ax.get_yticklabels()][3:] == ["20 small components  (40)"]
+    assert (ax.containers[0][3].get_width(), ax.get_title()) == (pytest.approx(1), "")
+    assert len(ax.get_legend().get_texts()) == 4
+    assert len(drawn(result, "communities").patches) == 3
+    assert len(drawn(result.named({5: "mine"}), "communities").patches) == 4
+
+
+def test_components_of_like_size_are_not_gathered():
+    result = cosine_mixed_membership(nx.caveman_graph(15, 5), method="map", seed=0)
+    assert len(drawn(result, "communities").patches) == 15
+
+
+def test_the_communities_plot_shows_the_community_graph():
+    result = cosine_mixed_membership(nx.les_miserables_graph(), 5, seed=0)
+    ax, graph = drawn(result, "communities"), result.community_graph()
+    areas = np.array([disc.radius**2 for disc in ax.patches])
+    assert areas / areas.sum() == pytest.approx([len(members) / 77 for members in result.hard])
+    number = {tuple(np.round(disc.center, 6)): k for k, disc in enumerate(ax.patches)}
+    for lines, name in zip(ax.collections, ("weight", "shared"), strict=True):
+        ends = [
+            [number[tuple(xy)] for xy in line[[0, -1]].round(6)] for line in lines.get_segments()
+        ]
+        assert nx.utils.edges_equal(ends, [(a, b) for a, b, x in graph.edges(data=name) if x])
+        values = [graph[a][b][name] for a, b in ends]
+        assert np.all(np.diff(np.array(lines.get_linewidth())[np.argsort(values)]) >= 0)

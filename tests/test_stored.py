@@ -1,6 +1,7 @@
 """What users pickled with a released version still opens, whole."""
 
 import pickle
+import warnings
 from pathlib import Path
 
 import networkx as nx
@@ -83,6 +84,31 @@ def test_a_result_of_format_4():
     assert list(result.h_scores) == [1, 2]
     assert "best score" in result.plot("h").get_title()
     assert len(result.at(3).hard) == 3
+
+
+def test_a_result_of_format_4_with_draws_and_names():
+    result = stored("format_4_draws")
+    assert result.names == (None, "left")
+    assert result.samples.shape == (120, 17)
+    assert result.together([(0, 1), (0, 16)]).round(1).tolist() == [1, 0]
+    assert result.summary()[["size_low", "size_high"]].to_numpy().tolist() == [[8, 9], [8, 9]]
+    assert result.named({0: "right"}).at(1).names == ("right",)
+
+
+@pytest.mark.parametrize(
+    "name", ["format_1", "format_1_map", "format_1_paper", "format_2", "format_3", "format_4"]
+)
+def test_a_result_without_draws_says_so_and_does_all_that_needs_none(name):
+    result = stored(name).named({0: "first"})
+    with pytest.raises(ValueError, match="map" if "map" in name else "earlier version.*again"):
+        result.partitions()
+    assert "size_low" not in result.summary()
+    assert result.summary()["size"].tolist() == [len(members) for members in result.hard]
+    assert set(result.to_pandas().role) <= {"core", "bridge", "doubtful"}
+    assert result.community_graph().nodes[0]["name"] == "first"
+    assert result.explore().data
+    with warnings.catch_warnings(action="ignore"):
+        assert max(map(len, result.bounded(max_size=8))) <= 8
 
 
 def test_an_older_result_is_plotted_without_a_reason_for_its_h():

@@ -39,7 +39,7 @@ def redraw(
     is_usual = table.indices == np.repeat(usual, ends - starts)
     running = np.append(0, np.cumsum(table.data * ~is_usual))
     others = running[ends] - running[starts]
-    # The tally leaves out communities that a node never joined. Its others stand in for them.
+    # The tally leaves out a node's least likely communities. Its others stand in for them.
     leaves = np.where(others > 0, 1 - table.data[is_usual], 0)
     for draw, rng in zip(samples, rngs, strict=False):
         moved = np.flatnonzero(rng.random(len(rows)) < leaves)  # Few, so only these are looked up.

@@ -2,6 +2,7 @@
 
 import math
 import re
+import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import count, takewhile
 from typing import Any
@@ -11,25 +12,50 @@ import networkx as nx
 from ..graphs.labelled import igraph_labels, is_igraph, is_missing
 from .fuzzy import Fuzzy
 from .record import Record
-from .tables import node_columns
+from .roles import roles
 
 _MAX_COLUMNS = 32  # With more communities, no attribute is written for each.
 _ROUNDING = 1e-3  # Relative. The text has four digits of each weight.
-_COPY = "cosine_probability"  # Nothing else could tell our `probability` from one of the user's.
+# These are written a second time under `_COPY`, as nothing else could tell ours from the user's.
+_COPIED, _COPY = ("probability", "role", "community_name"), "cosine_"
+_YIELDING = ("role", "community_name")  # Where the user has one of these, it stays.
 _WEIGHT_IN_TEXT = re.compile(r"(\d+):(\d+(?:\.\d+)?(?:e-\d+)?)")
 
 
 def annotate(record: Record, graph: Any, prefix: str) -> None:
     """Write the result on the nodes of ``graph``, as plain numbers and text."""
     table = _attributes(record, _fitted_nodes(record, graph), prefix)
-    if not is_igraph(graph):
+    if is_igraph(graph):
+        nodes = [vertex.attributes() for vertex in graph.vs]
+    else:
         nodes = [data for _, data in graph.nodes(data=True)]
-        for at, (data, stale) in enumerate(zip(nodes, _written(nodes, prefix), strict=True)):
-            for name in stale:
-                del data[name]
-            data.update((name, values[at]) for name, values in table.items())
+    written = _written(nodes, prefix)
+    for name in _YIELDING:
+        if not _is_the_users(prefix + name, nodes, written):
+            continue
+        # On some nodes it may equal our copy by chance.
+        written = [[each for each in names if each != prefix + name] for names in written]
+        if table.pop(prefix + name, None) is not None:
+            warnings.warn(
+                f"G's nodes have a {prefix + name!r} of your own, so it was kept, and the result's "
+                f"is in {prefix + _COPY + name!r}. Pass another prefix to keep the two apart.",
+                stacklevel=3,
+            )
+    if is_igraph(graph):
+        _write_on_igraph(graph, table, written)
         return
-    written = _written([vertex.attributes() for vertex in graph.vs], prefix)
+    for at, (data, stale) in enumerate(zip(nodes, written, strict=True)):
+        for name in stale:
+            del data[name]
+        data.update((name, values[at]) for name, values in table.items())
+
+
+def _is_the_users(name: str, nodes: Sequence[Mapping[Any, Any]], written: list[list[str]]) -> bool:
+    pairs = zip(nodes, written, strict=True)
+    return any(name not in ours and not is_missing(data.get(name)) for data, ours in pairs)
+
+
+def _write_on_igraph(graph: Any, table: dict[str, list[Any]], written: list[list[str]]) -> None:
     for name in set().union(*written):
         pairs = zip(graph.vs[name], written, strict=True)
         graph.vs[name] = [None if name in stale else value for value, stale in pairs]
@@ -59,21 +85,26 @@ def _fitted_nodes(record: Record, graph: Any) -> Sequence[Hashable]:
 
 def _attributes(record: Record, nodes: Sequence[Hashable], prefix: str) -> dict[str, list[Any]]:
     rows = [record.position[node] for node in nodes]
-    columns, fuzzy = node_columns(record), Fuzzy(record)
-    table = {name: columns[name][rows].tolist() for name in ("community", "confidence")}
+    labels, fuzzy = record.labels[rows].tolist(), Fuzzy(record)
+    table = {"community": labels, "confidence": record.confidence[rows].tolist()}
+    if record.has_names:  # As text, since a file's column has one type and no None.
+        names = ["" if name is None else str(name) for name in record.names]
+        table["community_name"] = [names[k] for k in labels]
     if record.has_probabilities:
-        table["probability"] = table[_COPY] = record.probability[rows].tolist()
+        table["probability"] = record.probability[rows].tolist()
+    table["role"] = roles(record)[rows].tolist()
     table["memberships"] = [
         " ".join(f"{k}:{weight:.4g}" for k, weight in fuzzy[node].items()) for node in nodes
     ]
     if record.h <= _MAX_COLUMNS:
         for k, weights in enumerate(record.means[rows].toarray().T):
             table[f"membership_{k}"] = weights.tolist()
+    table |= {_COPY + name: table[name] for name in _COPIED if name in table}
     return {prefix + name: values for name, values in table.items()}
 
 
 def _written(nodes: Sequence[Mapping[Any, Any]], prefix: str) -> list[list[str]]:
-    """Return for each node those attributes of an earlier result that not every result has.
+    """Return for each node those attributes of an earlier result that a later one may not write.
 
     They are known by their values, which survive a copy or a file, and never by name alone.
     """
@@ -81,10 +112,11 @@ def _written(nodes: Sequence[Mapping[Any, Any]], prefix: str) -> list[list[str]]
     foreign = {name for verdict in verdicts for name, agrees in verdict.items() if not agrees}
     written = [[name for name in verdict if name not in foreign] for verdict in verdicts]
     for data, names in zip(nodes, written, strict=True):
-        if not is_missing(copy := data.get(prefix + _COPY)):
-            names.append(prefix + _COPY)
-            if isinstance(value := data.get(f"{prefix}probability"), float) and value == copy:
-                names.append(f"{prefix}probability")
+        for name in _COPIED:
+            if not is_missing(copy := data.get(prefix + _COPY + name)):
+                names.append(prefix + _COPY + name)
+                if isinstance(value := data.get(prefix + name), float | str) and value == copy:
+                    names.append(prefix + name)
     return written
 
 

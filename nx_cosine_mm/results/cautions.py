@@ -22,7 +22,7 @@ from .record import Record
 def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
     """Yield each warning, at most one of a kind."""
     h, used = record.h, int(record.labels.max()) + 1
-    fitted = h if fit.apart is None else h - int(fit.apart.max()) - 1
+    fitted = record.fitted_h
     if record.is_sampled and not record.diagnostics.converged:
         reason = _why_not_converged(record.diagnostics, record.parameters)
         yield ConvergenceWarning(f"{reason} result.diagnostics has the details.")

@@ -3,11 +3,9 @@
 from collections.abc import Hashable, Iterator, Mapping
 from functools import cached_property
 
-import numpy as np
 from scipy.sparse import csr_array
 
 from .._arrays import Array, frozen
-from ..models.moments import MEAN, SQUARE
 from .memory import to_dense
 from .view import View, plain
 
@@ -53,7 +51,9 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
     @property
     def sparse(self) -> csr_array:
         """The weights as an n x h SciPy CSR array, with rows in the order of ``result.nodes``."""
-        return self._record.means.copy()
+        table = self._record.means.copy()
+        table.eliminate_zeros()  # Communities that a node might be in, though no draw put it there.
+        return table
 
     @cached_property
     def matrix(self) -> Array:
@@ -65,8 +65,8 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
         """The posterior standard deviation of each entry of `sparse`; None for ``method="map"``."""
         if not self._record.is_sampled:
             return None
-        spread, values = self.sparse, self._record.moments.values
-        spread.data = np.sqrt(np.maximum(values[:, SQUARE] - values[:, MEAN] ** 2, 0))
+        spread = self.sparse
+        spread.data = self._record.spreads[self._record.means.data != 0]
         return spread
 
     @cached_property

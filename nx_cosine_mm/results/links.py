@@ -1,13 +1,15 @@
-"""The probability of an edge between two nodes."""
+"""The fitted rates of edges: between two nodes, and inside a community."""
 
-from collections.abc import Hashable, Iterable
+from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
+from scipy import sparse
 
 from .._arrays import Array
 from ..graphs.network import Network
 from ..models.moments import UNIT, Mode
+from .pairs import rows_of_pairs
 from .record import Record
 
 
@@ -17,10 +19,9 @@ def link_probability(record: Record, pairs: Iterable[Any]) -> Array:
     Two nodes that change community together are likely to be linked, which the pooled means of
     each node alone would not show.
     """
-    ends = np.array([_rows(record, pair) for pair in pairs], dtype=np.int64).reshape(-1, 2)
+    ends = rows_of_pairs(record, pairs)
     tails, heads = ends.T
-    rho, eps, _ = record.moments.parameters
-    pooled = Mode(record.moments.matrix(UNIT), rho, eps[0])
+    pooled = _pooled_mode(record)
     if record.degrees is None:
         probability = np.minimum(_affinity(pooled, tails, heads), 1)
     else:
@@ -34,6 +35,34 @@ def link_probability(record: Record, pairs: Iterable[Any]) -> Array:
                 rates = scale[chosen] * _affinity(mode, tails[chosen], heads[chosen])
                 probability[chosen] -= np.expm1(-rates) / len(modes)
     return np.where(tails == heads, 0.0, probability)  # Neither model has loops.
+
+
+def density_ratios(record: Record) -> Array:
+    """Return for each community the sparse model's rate between its members, over the background's.
+
+    Members count by their degrees. This needs no alignment: one chain's rho for a community that it
+    left empty is a draw from the prior, which would swamp a mean of the aligned rhos.
+    """
+    assert record.degrees is not None
+    degrees, labels = record.degrees.sum(axis=1), record.labels
+    volumes = np.bincount(labels, degrees)
+    shares = degrees / np.where(volumes > 0, volumes, 1)[labels]
+    members = sparse.csr_array((shares, (labels, np.arange(len(labels)))))
+
+    def rates(mode: Mode) -> Array:
+        return (members @ mode.units) ** 2 @ mode.rho
+
+    pooled = _pooled_mode(record)
+    inside = np.mean([rates(mode) for mode in record.modes or (pooled,)], axis=0)
+    inside = np.where(inside > 0, inside, rates(pooled))  # Those that took no part in the chains.
+    # With one community in the fit, no pair of nodes tells its density from the background.
+    is_told = (volumes > 0) & (record.fitted_h > 1)
+    return np.where(is_told, 1 + inside / pooled.eps, np.nan)
+
+
+def _pooled_mode(record: Record) -> Mode:
+    rho, eps, _ = record.moments.parameters
+    return Mode(record.moments.matrix(UNIT), rho, eps[0])
 
 
 def _affinity(mode: Mode, tails: Array, heads: Array) -> Array:
@@ -59,16 +88,3 @@ def _smoothed(degrees: Array, extra: Array | float) -> Array:
     scale = degrees[:, 0].sum()  # The square root of the count of all edges.
     smoothed = degrees + extra / scale
     return smoothed * scale / smoothed.sum(axis=0)
-
-
-def _rows(record: Record, pair: Any) -> list[int]:
-    nodes = list(pair) if isinstance(pair, Iterable) and not isinstance(pair, str) else []
-    if len(nodes) != 2:
-        raise ValueError(f"pairs must hold pairs of nodes, as in [(u, v)], but it holds {pair!r}.")
-    for node in nodes:
-        if not isinstance(node, Hashable) or node not in record.position:
-            raise ValueError(
-                f"Node {node!r} of the pair {pair!r} is not in the graph that was fitted. "
-                "result.nodes lists those that are."
-            )
-    return [record.position[node] for node in nodes]

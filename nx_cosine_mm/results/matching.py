@@ -9,6 +9,12 @@ from .record import Record
 
 def continuations(record: Record, earlier: Record) -> dict[int, int | None]:
     """Return the community of ``earlier`` that each of ``record`` continues, or None."""
+    matches = dict[int, int | None].fromkeys(range(record.h))
+    return matches | {k: parent for k, parent, _ in descents(record, earlier)}
+
+
+def descents(record: Record, earlier: Record) -> list[tuple[int, int, float]]:
+    """Return each community that continues one of ``earlier``, that one, and the nodes in both."""
     before = np.array([earlier.position.get(node, -1) for node in record.nodes])
     stayed = np.flatnonzero(before >= 0)
     if not len(stayed):
@@ -23,8 +29,8 @@ def continuations(record: Record, earlier: Record) -> dict[int, int | None]:
     now, then = (np.bincount(r.labels) * len(stayed) / len(r.nodes) for r in (record, earlier))
     shared.data[2 * shared.data < np.minimum(now[shared.row], then[shared.col])] = 0
     shared.eliminate_zeros()
-    table, matches = shared.tocsr(), dict[int, int | None].fromkeys(range(record.h))
-    if table.nnz:
-        best = row_argmax(np.unique(table.indptr), table.indices, table.data)
-        matches.update(zip(np.unique(shared.row).tolist(), best.tolist(), strict=True))
-    return matches
+    if not shared.nnz:
+        return []
+    table, heirs = shared.tocsr(), np.unique(shared.row)
+    parents = row_argmax(np.unique(table.indptr), table.indices, table.data)
+    return list(zip(heirs.tolist(), parents.tolist(), table[heirs, parents].tolist(), strict=True))

@@ -12,7 +12,7 @@ from .._arrays import Array, frozen
 from ..graphs.network import Network
 from ..graphs.write import storable
 from ..inference.diagnostics import Diagnostics
-from ..models.moments import DOMINANT, MEAN, Mode, Moments
+from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Mode, Moments
 from .recipe import Recipe, restored
 
 # The layout of a pickled record. Raise it with any change, and migrate in `__setstate__`.
@@ -57,6 +57,17 @@ class Record:
         return self.moments.shape[1]
 
     @property
+    def fitted_h(self) -> int:
+        """The number of communities, less the components that stand apart."""
+        apart = self.recipe and self.recipe.settings.apart
+        return self.h if apart is None else self.h - int(apart.max()) - 1
+
+    @cached_property
+    def sizes(self) -> Array:
+        """The count of nodes with each label. Communities that are no node's label are left out."""
+        return frozen(np.bincount(self.labels))
+
+    @property
     def is_sampled(self) -> bool:
         """Whether the memberships are posterior means, and so have a spread."""
         return bool(self.parameters["method"] != "map")
@@ -65,6 +76,11 @@ class Record:
     def has_probabilities(self) -> bool:
         """Whether the dominant communities of draws were counted; format 1 did not count them."""
         return self.is_sampled and self.moments.values.shape[1] > DOMINANT
+
+    @property
+    def has_names(self) -> bool:
+        """Whether any community has a name."""
+        return any(name is not None for name in self.names)
 
     @cached_property
     def position(self) -> dict[Hashable, int]:
@@ -81,6 +97,29 @@ class Record:
         """The probability that each node's dominant community is its label."""
         rows, columns, values, _ = self.moments
         return frozen(np.minimum(values[columns == self.labels[rows], DOMINANT], 1))
+
+    @cached_property
+    def confidence(self) -> Array:
+        """Each node's membership of its label."""
+        rows, columns, values, _ = self.moments
+        return frozen(values[columns == self.labels[rows], MEAN])
+
+    @property
+    def spreads(self) -> Array:
+        """The posterior standard deviation of each entry of `moments`."""
+        values = self.moments.values
+        return np.sqrt(np.maximum(values[:, SQUARE] - values[:, MEAN] ** 2, 0))
+
+    @cached_property
+    def mixed(self) -> Array:
+        """The probability that each node has several communities."""
+        rows, _, values, _ = self.moments
+        return frozen(np.minimum(np.bincount(rows, values[:, MIXED]), 1))
+
+    @cached_property
+    def cover(self) -> sparse.csr_array:
+        """A 1 for each node and community that it more likely than not belongs to."""
+        return (self.moments.matrix(BELONGS) > 0.5).astype(np.int64)
 
     @property
     def weight(self) -> Any:

@@ -1,27 +1,28 @@
 """What `cosine_mixed_membership` returns."""
 
-from collections.abc import Hashable, Iterable, Iterator, Mapping
+from collections.abc import Hashable, Iterator, Mapping
 from concurrent.futures import Executor
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any
 
-from .._arrays import Array
 from ..arguments import make_workers
 from ..inference.diagnostics import Diagnostics
-from . import links, summary, tables
-from .annotating import annotate
+from . import notebook
+from .bounds import within_bounds
 from .communities import Cover, Partition
 from .fitting import fit_record, kept_options, recipe_at
 from .fuzzy import Fuzzy
 from .markers import Marker
 from .matching import continuations
-from .plots.draw import draw
-from .plots.style import Style
+from .methods.exports import ExportMethods
+from .methods.pictures import PictureMethods
+from .methods.posterior import PosteriorMethods
+from .names import with_inherited_names, with_names
 from .view import View
 
 
-class Result(View):
+class Result(PosteriorMethods, ExportMethods, PictureMethods):
     """The communities of a graph. Immutable and picklable.
 
     NetworkX's and cdlib's functions take it as its hard partition.
@@ -38,7 +39,7 @@ class Result(View):
     """
 
     def __repr__(self) -> str:
-        return f"<Result: {summary.headline(self._record)}>"
+        return f"<Result: {notebook.headline(self._record)}>"
 
     def __iter__(self) -> Iterator[frozenset[Hashable]]:
         return iter(self.hard)
@@ -47,7 +48,7 @@ class Result(View):
         return len(self.hard)
 
     def _repr_html_(self) -> str:
-        return summary.as_html(self._record)
+        return notebook.as_html(self._record)
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
@@ -89,7 +90,7 @@ class Result(View):
 
     @property
     def names(self) -> tuple[Hashable | None, ...]:
-        """For each community, its label from ``fixed``, or None.
+        """For each community, its name from `named` or its label from ``fixed``, or None.
 
         Examples
         --------
@@ -101,6 +102,34 @@ class Result(View):
         (('law', None, 'art'), 'art')
         """
         return self._record.names
+
+    def named(self, names: Mapping[int, Hashable | None]) -> "Result":
+        """Return a copy in which these communities have these names.
+
+        Names show in tables, plots and `annotate`. They pass through `at` and ``init=result`` to
+        the communities that continue them, in the sense of `match`; after a split, to the part
+        that has most of the old members.
+
+        Parameters
+        ----------
+        names : mapping from a community's number to its name
+            No two communities may have one name. Others keep theirs, and None takes a name away.
+
+        Returns
+        -------
+        Result
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import cosine_mixed_membership
+        >>> G = nx.ring_of_cliques(3, 8)
+        >>> earlier = cosine_mixed_membership(G, seed=0).named({0: "law", 2: "art"})
+        >>> G.remove_node(3)  # The first clique is now the smallest.
+        >>> earlier.names, cosine_mixed_membership(G, init=earlier, seed=0).names
+        (('law', None, 'art'), (None, 'art', 'law'))
+        """
+        return Result(with_names(self._record, names))
 
     def match(self, earlier: "Result") -> dict[int, int | None]:
         """Return, for each community, the community of `earlier` that it continues, or None.
@@ -146,7 +175,7 @@ class Result(View):
         """Return the result for the same graph and options with k communities.
 
         It is searched and fitted in its own right, and then kept. So it need not nest in another
-        level, and it does not use ``init``.
+        level, and it does not use ``init``. A community that continues a named one has its name.
 
         Parameters
         ----------
@@ -175,7 +204,8 @@ class Result(View):
                 return self
             recipe = recipe_at(record, k)
             if k not in self._others:
-                self._others[k] = Result(fit_record(record.source, record.network, recipe, workers))
+                other = fit_record(record.source, record.network, recipe, workers)
+                self._others[k] = Result(with_inherited_names(other, record))
         return self._others[k]
 
     @cached_property
@@ -231,145 +261,44 @@ class Result(View):
             )
         return Cover(self._record, threshold)
 
-    def link_probability(self, pairs: Iterable[tuple[Hashable, Hashable]]) -> Array:
-        """Return the probability of an edge for each pair of nodes.
+    def bounded(
+        self, min_size: int | None = None, max_size: int | None = None
+    ) -> list[frozenset[Hashable]]:
+        """Return the sets of `hard`, changed so that each is within these sizes.
+
+        A community that is too large is divided by fitting its own edges, with ``method="map"``.
+        The nodes of one that is too small go to their most probable neighbouring community that
+        has room. No node is left out, so components that are too small are put together. Where
+        nothing else meets the bounds, sets are cut evenly, and may then not be connected.
 
         Parameters
         ----------
-        pairs : iterable of (node, node)
-            In a directed graph, an edge goes from the first to the second.
+        min_size, max_size : int, optional
+            The fewest and the most nodes in a set.
 
         Returns
         -------
-        numpy.ndarray
+        list of frozen sets
+            Largest first. They are no fit of the model, and have no probabilities.
+
+        Raises
+        ------
+        ValueError
+            If no partition of this many nodes meets the bounds.
+
+        Warns
+        -----
+        UserWarning
+            If separate components were put together, or a cut has no evidence in the edges.
 
         Examples
         --------
         >>> import networkx as nx
         >>> from nx_cosine_mm import cosine_mixed_membership
-        >>> result = cosine_mixed_membership(nx.barbell_graph(8, 0), 2, seed=0)
-        >>> result.link_probability([(0, 1), (0, 15)]).round(1).tolist()
-        [0.6, 0.0]
+        >>> result = cosine_mixed_membership(nx.ring_of_cliques(4, 8), 2, seed=0)
+        >>> [len(community) for community in result.bounded(max_size=10)]
+        [8, 8, 8, 8]
         """
-        return links.link_probability(self._record, pairs)
-
-    def to_pandas(self, *, long: bool = False) -> Any:
-        """Return the result as a DataFrame. Needs the ``pandas`` extra.
-
-        Parameters
-        ----------
-        long : bool
-            Give a row for each node and community with any weight, which suits a large h.
-
-        Returns
-        -------
-        pandas.DataFrame
-            Indexed by node: its ``community``; its weight there, ``confidence``, and the posterior
-            ``std`` of that; the ``probability`` that this is its dominant community; the
-            probability that it is ``mixed``, which is near 1 for a bridge and near 0 for a node in
-            doubt; the ``entropy`` of its weights in bits; ``n_communities``, how many the default
-            cover puts it in; with ``fixed``, the community's ``name``; and ``membership_0``
-            onwards. The long form has ``node``, ``community``, ``membership``, ``std`` and the
-            ``probability`` of belonging. With ``method="map"`` there is no ``std``,
-            ``probability`` or ``mixed``.
-
-        Examples
-        --------
-        >>> import networkx as nx
-        >>> from nx_cosine_mm import cosine_mixed_membership
-        >>> G = nx.compose(nx.complete_graph(range(12)), nx.complete_graph(range(11, 23)))
-        >>> table = cosine_mixed_membership(G, 2, seed=0).to_pandas()
-        >>> table.query("n_communities > 1").index.tolist()  # The bridges.
-        [11]
-        """
-        return tables.to_pandas(self._record, long)
-
-    def annotate(self, G: Any, *, prefix: str = "") -> Any:
-        """Write the result on the nodes of a graph, in types that GraphML and GEXF keep.
-
-        The attributes are ``community``, ``confidence``, a sampler's ``probability``,
-        ``memberships`` as text such as ``"0:0.8 1:0.2"``, and, if h is at most 32, the numbers
-        ``membership_0`` onwards. They replace any of the same names. What an earlier result wrote
-        beyond these is removed, and nothing else; for that, ``cosine_probability`` is a copy that
-        tells its ``probability`` from one of yours.
-
-        Parameters
-        ----------
-        G : NetworkX graph or igraph.Graph
-            The graph that was fitted, a copy or a subgraph. It is changed in place.
-        prefix : str
-            Put before each attribute's name.
-
-        Returns
-        -------
-        NetworkX graph or igraph.Graph
-            `G` itself.
-
-        Examples
-        --------
-        >>> import networkx as nx
-        >>> from nx_cosine_mm import cosine_mixed_membership
-        >>> G = nx.barbell_graph(8, 0)
-        >>> cosine_mixed_membership(G, 2, seed=0).annotate(G).nodes[15]["community"]
-        1
-        """
-        annotate(self._record, G, prefix)
-        return G
-
-    def plot(  # noqa: PLR0913
-        self,
-        kind: Literal[
-            "graph", "cover", "uncertainty", "bars", "matrix", "traces", "h", "levels"
-        ] = "graph",
-        *,
-        ax: Any = None,
-        pos: Mapping[Hashable, Any] | None = None,
-        labels: bool | Mapping[Hashable, Any] | None = None,
-        colors: Any = None,
-        node_color: Any = None,
-        node_size: Any = None,
-        edge_color: Any = None,
-        width: Any = None,
-    ) -> Any:
-        """Draw the result. A community has one colour in all plots. Needs the ``plot`` extra.
-
-        Parameters
-        ----------
-        kind : str
-            - "graph": each node is a pie. A bridge has a black rim; a node in doubt is pale.
-            - "cover": the same, with a hull for each community of the default cover.
-            - "uncertainty": how much of each community stays in it, and where the rest goes.
-            - "bars": the memberships as sorted, stacked bars.
-            - "matrix": the adjacency matrix, ordered by community.
-            - "traces": the chains' log-likelihoods.
-            - "h": the score of each h.
-            - "levels": how each level's communities flow into the next. It fits every level.
-        ax : matplotlib.axes.Axes, optional
-            Where to draw. By default, a new figure.
-        pos : mapping of node to (x, y), optional
-            The layout of the graph or the cover. By default it follows the fit.
-        labels : bool or mapping of node to text, optional
-            Name all nodes, none, or those given. By default all of up to 70, and beyond that, in
-            the graph and the cover, the chief bridges, typical members and nodes in doubt.
-        colors : list, colormap, or mapping from a community's number or name, optional
-            The communities' colours.
-        node_color, node_size, edge_color, width : optional
-            As in ``nx.draw``, for the graph or the cover: one value, one for each node or edge in
-            the graph's order, a mapping, or a view such as ``G.degree``. Parallel edges are drawn
-            as one, as wide as the widest. `node_color` replaces the pies.
-
-        Returns
-        -------
-        matplotlib.axes.Axes
-
-        Examples
-        --------
-        >>> import networkx as nx
-        >>> from matplotlib.figure import Figure
-        >>> from nx_cosine_mm import cosine_mixed_membership
-        >>> result = cosine_mixed_membership(nx.karate_club_graph(), 2, seed=0)
-        >>> result.plot("bars", ax=Figure().subplots()).get_ylabel()
-        'Membership'
-        """
-        style = Style(pos, labels, colors, node_color, node_size, edge_color, width)
-        return draw(self._record, kind, ax, style, lambda k: self.at(k)._record)
+        n_jobs, progress = kept_options(self._record, None, None, None)
+        with make_workers(n_jobs, None, progress) as workers:
+            return within_bounds(self._record, min_size, max_size, workers)

@@ -1,26 +1,27 @@
-"""Which nodes are bridges, which are in doubt, and which are typical of their community."""
+"""Which nodes are bridges, which are doubtful, and which are typical of their community."""
 
 import numpy as np
 
 from .._arrays import Array
 from ..graphs.write import edge_arrays
 from .record import Record
-from .tables import node_columns
 
-_DOUBT = 0.75  # Below this probability, a label is wrong in more than one draw in four.
-
-
-def bridges(record: Record) -> Array:
-    """Return whether each node is in several sets of the cover, and more likely mixed than not."""
-    columns = node_columns(record)
-    return (columns["n_communities"] > 1) & (columns.get("mixed", 1) > 0.5)
+CORE, BRIDGE, DOUBTFUL = "core", "bridge", "doubtful"
+DOUBT = 0.75  # Below this probability, a label is wrong in more than one draw in four.
 
 
-def doubtful(record: Record) -> Array:
-    """Return whether each node's label is in doubt, and not because it is a bridge."""
-    if not record.has_probabilities:
-        return np.zeros(len(record.nodes), np.bool_)
-    return (record.probability < _DOUBT) & ~bridges(record)
+def roles(record: Record) -> Array:
+    """Return each node's role. This is the one definition of the three words.
+
+    A bridge is in several sets of the default cover, and more likely mixed than not. Any other node
+    is doubtful if it is in no set, or if its label has a probability below `DOUBT`; and else core.
+    """
+    sets = record.cover.sum(axis=1)
+    is_bridge, is_doubtful = sets > 1, sets == 0
+    if record.has_probabilities:
+        is_bridge &= record.mixed > 0.5
+        is_doubtful |= record.probability < DOUBT
+    return np.array([CORE, DOUBTFUL, BRIDGE], object)[np.where(is_bridge, 2, is_doubtful)]
 
 
 def degrees(record: Record, inside: bool = False) -> Array:
@@ -32,6 +33,6 @@ def degrees(record: Record, inside: bool = False) -> Array:
 
 def typical_members(record: Record) -> list[Array]:
     """Return each community's rows, led by those that are wholly in it and well linked there."""
-    typical = node_columns(record)["confidence"] ** 2 * (1 + degrees(record, inside=True))
+    typical = record.confidence**2 * (1 + degrees(record, inside=True))
     order = np.lexsort((-typical, record.labels))
-    return np.split(order, np.cumsum(np.bincount(record.labels))[:-1])
+    return np.split(order, np.cumsum(record.sizes)[:-1])

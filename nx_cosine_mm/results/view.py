@@ -54,6 +54,8 @@ class View:
         raise AttributeError(f"{type(self).__name__} is immutable, so {name} cannot be deleted.")
 
     def __getattr__(self, name: str) -> Any:
+        if hasattr(type(self), name):  # A property that raised, whose own message says why.
+            return object.__getattribute__(self, name)
         if name not in NAMES.split():
             advice = f" Use {_MEANT[name]}." if name in _MEANT else ""
             raise AttributeError(f"{type(self).__name__} has no attribute {name!r}.{advice}")

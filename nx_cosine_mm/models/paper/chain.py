@@ -95,6 +95,7 @@ class PaperChain:
     def _room(self, trace: Array, keep: bool) -> Kept:
         """Return where a block's draws go: arrays with room for no node, unless ``keep``."""
         n = self.state.n if keep else 0
+        del self.dominant  # First, so that two blocks are never held at once.
         self.dominant = np.empty((len(trace), n), np.int32)
         return Kept(self._sums[:n], self.dominant)
 

@@ -11,6 +11,7 @@ from .state import State
 
 _FEWEST_SLOTS = 16  # Twice what a node can hold at once, so that only a stray visit is forgotten.
 _CELLS = 500_000  # A small graph gets more slots, up to this many in all: 26 MB.
+_LEAST_ODDS = 0.01  # A rival with less takes no slot, or each node would list every community.
 
 
 @by_reference
@@ -75,8 +76,10 @@ def record_node(state: State, i: int, tally: Tally) -> None:
 
 @helper
 def record_rival(tally: Tally, i: int, k: int, odds: float) -> None:
-    """Add odds of k's being node i's dominant community. They take no slot that k lacks."""
+    """Add odds of k's being node i's dominant community. They take a slot only if one is free."""
     tally.odds[i] += odds
+    if odds >= _LEAST_ODDS and tally.used[i] < len(tally.community):
+        _slot_for(tally, i, k)
     for slot in range(tally.used[i]):
         if tally.community[slot, i] == k:
             tally.sums[slot, i, DOMINANT] += odds

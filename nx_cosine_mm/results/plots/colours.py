@@ -1,15 +1,23 @@
-"""One colour a community, the same in every picture."""
+"""One colour per community, the same in every picture."""
 
 import numpy as np
 
 from ..._arrays import Array
+from ..record import Record
+from .gathering import gathered
 
 # Seven colours of Okabe and Ito and three of Paul Tol, all chosen for colour-blind readers.
-_HUES = "0072B2 E69F00 009E73 CC79A7 56B4E9 D55E00 F0E442 332288 882255 999933"
-_BASE = np.array([list(bytes.fromhex(hue)) for hue in _HUES.split()]) / 255
-# Further communities differ in lightness, which every reader can see. After 40 they repeat.
-PALETTE = np.concatenate([_BASE, 0.55 + 0.45 * _BASE, 0.55 * _BASE, 0.28 + 0.72 * _BASE])
-DISTINCT = len(_BASE)
+_SAFE = "0072B2 E69F00 009E73 CC79A7 56B4E9 D55E00 F0E442 332288 882255 999933"
+# Each of these is the farthest in CIELAB from those before it (Glasbey et al., 2007). None is pale,
+# which means doubt, or grey, which means a small component. After 40, colours repeat.
+_FURTHER = """
+    FF1166 22AA11 DD77FF 664422 DD0099 880011 0077FF 115500 EE8877 AA99EE 443366 007777 996600
+    880088 EE3333 667744 BB9966 FF6699 8855AA 66AA55 3399FF BB4455 7744CC 005533 669900 AA5533
+    CC55BB 3355AA AA6666 BB0066
+"""
+PALETTE = np.array([list(bytes.fromhex(hue)) for hue in (_SAFE + _FURTHER).split()]) / 255
+DISTINCT = len(_SAFE.split())
+GREY = np.full(3, 0.5)
 
 
 def rgb(communities: Array | int) -> Array:
@@ -17,6 +25,23 @@ def rgb(communities: Array | int) -> Array:
     return PALETTE[communities % len(PALETTE)]
 
 
+def usual_colours(record: Record) -> Array:
+    """Return the `rgb` of each community, or grey for those that are gathered."""
+    colours = rgb(np.arange(record.h))
+    colours[np.flatnonzero(gathered(record))] = GREY
+    return colours
+
+
+def as_hex(red_green_blue: Array) -> str:
+    """Return a colour as HTML writes it."""
+    return "#" + bytes(np.round(255 * red_green_blue).astype(np.uint8)).hex()
+
+
 def colour(k: int) -> str:
-    """Return community k's colour as HTML writes it."""
-    return "#" + bytes(np.round(255 * rgb(k)).astype(np.uint8)).hex()
+    """Return the palette's colour number k as HTML writes it."""
+    return as_hex(rgb(k))
+
+
+def ink_on(red_green_blue: Array) -> str:
+    """Return the colour of text that can be read on this one, by its luma."""
+    return "white" if red_green_blue @ [0.299, 0.587, 0.114] < 0.55 else "black"

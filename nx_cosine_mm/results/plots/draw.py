@@ -5,19 +5,21 @@ from typing import Any
 
 from ..._extras import require
 from ..record import Record
+from .communities import draw_communities
 from .fit import draw_h_scores, draw_traces
 from .graph import draw_graph
 from .levels import draw_levels
 from .naming import chosen_names
 from .ordered import draw_bars, draw_matrix
 from .style import Style, palette
-from .uncertainty import MOST_BARS, draw_uncertainty
+from .uncertainty import count_bars, draw_uncertainty
 
 # For each kind of picture, its size in inches and the options that it takes.
 _KINDS: dict[str, tuple[tuple[float, float], tuple[str, ...]]] = {
     "graph": ((8, 6), Style._fields),
     "cover": ((8, 6), Style._fields),
-    "uncertainty": ((8, 1.4), ("colors",)),
+    "communities": ((8, 6), ("colors",)),
+    "uncertainty": ((9, 1.6), ("colors",)),
     "bars": ((9, 3.2), ("labels", "colors")),
     "matrix": ((6.5, 6.5), ("labels", "colors")),
     "traces": ((8, 3.2), ()),
@@ -36,12 +38,14 @@ def draw(record: Record, kind: str, ax: Any, style: Style, at: Callable[[int], R
     if ax is None:
         width, height = _KINDS[kind][0]
         if kind == "uncertainty":
-            height += _BAR_INCHES * min(record.labels.max() + 1, MOST_BARS)
+            height += _BAR_INCHES * count_bars(record)
         pyplot = require("matplotlib.pyplot", "plot")
         _, ax = pyplot.subplots(figsize=(width, height), layout="constrained")
     match kind:
         case "graph" | "cover":
             draw_graph(record, ax, style, hulls=kind == "cover")
+        case "communities":
+            draw_communities(record, ax, palette(record, style.colors))
         case "uncertainty":
             draw_uncertainty(record, ax, palette(record, style.colors))
         case "bars" | "matrix":
@@ -52,7 +56,7 @@ def draw(record: Record, kind: str, ax: Any, style: Style, at: Callable[[int], R
         case "h":
             draw_h_scores(record, ax)
         case "levels":
-            draw_levels({k: at(k).labels for k in record.levels}, record.h, ax)
+            draw_levels({k: at(k) for k in record.levels}, record.h, ax)
     return ax
 
 

@@ -5,19 +5,17 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Array
-from ...graphs.write import edge_arrays
 from ..record import Record
-from ..roles import bridges, doubtful
+from ..roles import BRIDGE, DOUBTFUL, roles
 from .hulls import draw_hulls
 from .layout import given_layout, layout
 from .naming import chosen_names, name_nodes, notable_names, number_communities
-from .parts import add_legend, stacked
+from .parts import add_legend, edge_opacity, shown_edges, stacked
 from .style import Style, for_edges, for_nodes, palette
 
 _MOST_EDGES = 20_000
 _FILL, _WIDEST = 0.75, 18  # A node is this share of the spacing wide, up to so many points.
-_PALE = 0.4  # The opacity of a node in doubt.
-_FULL_INK = 3.0  # Edges fade once together they are this many times as long as the picture is wide.
+_PALE = 0.4  # The opacity of a doubtful node.
 
 
 def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
@@ -31,7 +29,7 @@ def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
     sizes = np.full(len(points), np.clip(_FILL * spacing * scale, 0.5, _WIDEST) ** 2)
     if style.node_size is not None:
         sizes = for_nodes(record, style.node_size, "node_size")
-    _draw_edges(record, ax, points, style, span)
+    _draw_edges(record, ax, points, style)
     if hulls:
         draw_hulls(record, ax, points, colours, 0.55 * max(spacing, np.sqrt(sizes.mean()) / scale))
     keys = _draw_rims(record, ax, points, sizes)
@@ -42,6 +40,10 @@ def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
             record, scale * points + np.outer(np.sqrt(sizes) / 2, [0, 1]), scale * numbers
         )
     name_nodes(ax, points, np.sqrt(sizes) / 2, names)
+    if len(numbers):
+        ax.set_title(
+            "Communities are in boxes" + ", and nodes in italics" * bool(names), fontsize=9
+        )
     add_legend(record, ax, colours if style.node_color is None or hulls else None, keys)
     ax.update_datalim(points)
     ax.autoscale_view()
@@ -49,15 +51,12 @@ def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
     ax.set_axis_off()
 
 
-def _draw_edges(record: Record, ax: Any, points: Array, style: Style, span: float) -> None:
-    """Draw the edges, or an even sample of very many; the more ink they take, the fainter."""
+def _draw_edges(record: Record, ax: Any, points: Array, style: Style) -> None:
     from matplotlib.collections import LineCollection
 
-    tails, heads, _ = edge_arrays(record.network)
-    shown = np.random.default_rng(0).permutation(len(tails))[:_MOST_EDGES]
-    ends = np.stack([points[tails[shown]], points[heads[shown]]], axis=1)
-    ink = np.linalg.norm(ends[:, 0] - ends[:, 1], axis=1).sum() / span
-    opacity = float(np.clip((_FULL_INK / max(ink, _FULL_INK)) ** 0.6, 0.01, 0.6))
+    shown, tails, heads = shown_edges(record, _MOST_EDGES)
+    ends = np.stack([points[tails], points[heads]], axis=1)
+    opacity = edge_opacity(points, tails, heads)
     lines = LineCollection(list(ends), colors=[(0.35, 0.35, 0.35, opacity)], lw=0.6, zorder=1)
     if style.edge_color is not None:
         lines.set_color(for_edges(record, style.edge_color, "edge_color")[shown].tolist())
@@ -67,17 +66,14 @@ def _draw_edges(record: Record, ax: Any, points: Array, style: Style, span: floa
 
 
 def _draw_rims(record: Record, ax: Any, points: Array, sizes: Array) -> list[Any]:
-    """Ring the bridges in black, and the nodes in doubt with dots; return keys for the legend."""
+    """Ring the bridges in black, and the doubtful nodes with dots; return keys for the legend."""
     keys = []
-    for name, chosen, line in (
-        ("Bridge", bridges(record), "-"),
-        ("In doubt", doubtful(record), ":"),
-    ):
-        if chosen.any():
+    for role, line in ((BRIDGE, "-"), (DOUBTFUL, ":")):
+        if (chosen := roles(record) == role).any():
             widths = np.clip(np.sqrt(sizes[chosen]) / 11, 0.25, 1.5)
             look = {"facecolors": "none", "edgecolors": "black", "linestyle": line, "zorder": 3}
             ax.scatter(*points[chosen].T, sizes[chosen], linewidths=widths, **look)
-            keys.append(_key(name, line))
+            keys.append(_key(role.title(), line))
     return keys
 
 
@@ -103,7 +99,7 @@ def _draw_pies(
     slices = np.pad(
         np.stack([np.sin(angles), np.cos(angles)], axis=2) / 2, ((0, 0), (1, 0), (0, 0))
     )
-    strength = np.where(doubtful(record), _PALE, 1)[rows, None]
+    strength = np.where(roles(record) == DOUBTFUL, _PALE, 1)[rows, None]
     pies = PathCollection(
         [Path(corners) for corners in slices],
         sizes[rows],

@@ -8,6 +8,7 @@ from scipy.spatial import ConvexHull
 from ..._arrays import Array
 from ..communities import Cover
 from ..record import Record
+from .gathering import gathered
 
 _MOST_HULLS = 60
 _MOST_STRANGERS = 0.5  # A hull may enclose this many other nodes for each member.
@@ -21,7 +22,9 @@ def draw_hulls(record: Record, ax: Any, points: Array, colours: Array, margin: f
     from matplotlib.path import Path
 
     cover, spokes, owners = Cover(record, None), [], []
-    for k, members in list(zip(cover.columns, cover.communities, strict=True))[:_MOST_HULLS]:
+    skipped = set(np.flatnonzero(gathered(record)).tolist())
+    sets = zip(cover.columns, cover.communities, strict=True)
+    for k, members in [each for each in sets if each[0] not in skipped][:_MOST_HULLS]:
         rows = np.array([record.position[node] for node in members])
         corners, is_home = _hull(points[rows], margin), record.labels[rows] == k
         strangers = np.count_nonzero(Path(corners).contains_points(points)) - len(rows)

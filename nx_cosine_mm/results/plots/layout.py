@@ -10,6 +10,7 @@ from scipy import sparse
 from ..._arrays import Array, one_hot
 from ...graphs.write import edge_arrays
 from ..record import Record
+from .gathering import gathered, shelved
 from .parts import node_order
 
 # Above this many points, forces between all pairs are slow, and bridges too many to set apart.
@@ -37,7 +38,9 @@ def layout(record: Record) -> Array:
     links = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(n, n))
     links, sizes = links + links.T, np.bincount(labels)
     members = one_hot(labels, len(sizes))
-    centres = _centres(members.T @ links @ members, np.sqrt(sizes / np.pi) + 0.25)
+    centres = _all_centres(
+        members.T @ links @ members, np.sqrt(sizes / np.pi) + 0.25, gathered(record)
+    )
     weights = record.means[:, : len(sizes)] ** 2  # Squared, so that a token weight moves nothing.
     home = weights @ centres / weights.sum(axis=1)[:, None]
     pull = links @ centres[labels] - links.sum(axis=1)[:, None] * centres[labels]
@@ -73,7 +76,17 @@ def _polar(radius: Array, angle: Array) -> Array:
     return radius[:, None] * np.column_stack([np.cos(angle), np.sin(angle)])
 
 
-def _centres(between: sparse.csr_array, radii: Array) -> Array:
+def _all_centres(between: sparse.csr_array, radii: Array, is_gathered: Array) -> Array:
+    """Return the `centres_of` the communities, with the small components in rows below them."""
+    centres, main = np.empty((len(radii), 2)), np.flatnonzero(~is_gathered)
+    centres[main] = centres_of(between[main][:, main], radii[main])
+    if is_gathered.any():
+        corners = [centres[main] + sign * radii[main, None] for sign in (-1, 1)]
+        centres[is_gathered] = shelved(radii[is_gathered], np.vstack(corners))
+    return centres
+
+
+def centres_of(between: sparse.csr_array, radii: Array) -> Array:
     """Return places for discs of these radii, by forces; or for very many, on a spiral."""
     areas = np.cumsum((_ROOM * radii) ** 2)
     if len(radii) > _MOST_FOR_FORCES:

@@ -7,7 +7,10 @@ import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array
-from .colours import rgb
+from ..record import Record
+from .colours import usual_colours
+from .gathering import gathered, gathered_name
+from .parts import community_name
 
 _GAPS = 0.2  # The gaps in a column take this share of the height of its blocks.
 _HALF_WIDTH = 0.06  # Of a block, where the levels are 1 apart.
@@ -16,26 +19,36 @@ _LEAST_NUMBERED = 1 / 40  # Of the nodes. A lower block has no room for its numb
 _CURVE = np.linspace(0, 1, 24)
 
 
-def draw_levels(labels: dict[int, Array], chosen: int, ax: Any) -> None:
+def draw_levels(levels: dict[int, Record], chosen: int, ax: Any) -> None:
     """Draw a column of blocks for each level, and a ribbon for the nodes that two blocks share."""
-    columns = list(labels.values())
+    columns, colours, names = zip(*map(_blocks, levels.values()), strict=True)
     flows = [_shared(left, right) for left, right in pairwise(columns)]
     tops = [_stack(np.bincount(columns[0]), np.zeros(columns[0].max() + 1))]
     for flow in flows:  # Each block goes beside the one that most of it comes from.
         tops.append(_stack(flow.sum(axis=0), tops[-1][flow.argmax(axis=0)]))
     for x, flow in enumerate(flows):
-        _draw_ribbons(flow.tocoo(), x, tops[x], tops[x + 1], ax)
+        _draw_ribbons(flow.tocoo(), x, tops[x], tops[x + 1], colours[x], ax)
     for x, (column, top) in enumerate(zip(columns, tops, strict=True)):
         sizes = np.bincount(column)
-        ax.bar(x, sizes, 2 * _HALF_WIDTH, top, color=rgb(np.arange(len(sizes))), zorder=2)
+        ax.bar(x, sizes, 2 * _HALF_WIDTH, top, color=colours[x], zorder=2)
         for k in np.flatnonzero(sizes >= _LEAST_NUMBERED * len(column)):
-            ax.text(x + 1.3 * _HALF_WIDTH, top[k] + sizes[k] / 2, k, va="center", fontsize=8)
-    names = [f"{h} (chosen)" if h == chosen else str(h) for h in labels]
-    ax.set_xticks(range(len(columns)), names)
+            place = x + 1.3 * _HALF_WIDTH, top[k] + sizes[k] / 2
+            ax.text(*place, names[x][k], va="center", fontsize=8, parse_math=False)
+    ax.set_xticks(range(len(columns)), [f"{h} (chosen)" if h == chosen else str(h) for h in levels])
     ax.set(xlabel="Number of communities", yticks=[], xlim=(-0.3, len(columns) - 0.7))
     ax.set_ylim((1 + _GAPS) * len(columns[0]), 0)
     ax.tick_params(length=0)
     ax.spines[:].set_visible(False)
+
+
+def _blocks(record: Record) -> tuple[Array, Array, list[str]]:
+    """Return each node's block, and their colours and names. Small components share the last."""
+    is_gathered = gathered(record)
+    own = np.flatnonzero(~is_gathered)
+    block = np.where(is_gathered, len(own), np.cumsum(~is_gathered) - 1)
+    colours = usual_colours(record)[np.append(own, np.flatnonzero(is_gathered)[:1])]
+    names = [*(community_name(record, k) for k in own.tolist()), gathered_name(is_gathered)]
+    return block[record.labels], colours, names
 
 
 def _shared(left: Array, right: Array) -> sparse.csr_array:
@@ -50,7 +63,9 @@ def _stack(sizes: Array, keys: Array) -> Array:
     return tops
 
 
-def _draw_ribbons(flow: sparse.coo_array, x: int, left: Array, right: Array, ax: Any) -> None:
+def _draw_ribbons(
+    flow: sparse.coo_array, x: int, left: Array, right: Array, colours: Array, ax: Any
+) -> None:
     from matplotlib.collections import PolyCollection
 
     start = _ends(flow.row, right[flow.col], flow.data, left)
@@ -60,7 +75,9 @@ def _draw_ribbons(flow: sparse.coo_array, x: int, left: Array, right: Array, ax:
     ys = np.hstack([upper, (upper + flow.data[shown, None])[:, ::-1]])
     xs = x + _HALF_WIDTH + (1 - 2 * _HALF_WIDTH) * np.append(_CURVE, _CURVE[::-1])
     corners: Any = np.stack(np.broadcast_arrays(xs, ys), axis=2)
-    ax.add_collection(PolyCollection(corners, facecolors=rgb(flow.row[shown]), alpha=0.35, lw=0))
+    ax.add_collection(
+        PolyCollection(corners, facecolors=colours[flow.row[shown]], alpha=0.35, lw=0)
+    )
 
 
 def _ends(blocks: Array, others: Array, sizes: Array, tops: Array) -> Array:

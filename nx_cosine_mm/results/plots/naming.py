@@ -1,14 +1,16 @@
 """Which nodes a picture names, and how it writes on the graph."""
 
+from numbers import Number
 from typing import Any
 
 import numpy as np
 
 from ..._arrays import Array
 from ..record import Record
-from ..roles import bridges, degrees, doubtful, typical_members
-from .colours import DISTINCT
-from .parts import community_name, text_of
+from ..roles import BRIDGE, DOUBTFUL, degrees, roles, typical_members
+from .colours import ink_on
+from .gathering import gathered
+from .parts import community_name, needs_numbers, text_of
 
 _ALL_NAMED = 70
 _TYPICAL, _BRIDGES, _DOUBTFUL = 16, 8, 4  # The most of each kind that are named among many nodes.
@@ -31,23 +33,30 @@ def chosen_names(record: Record, labels: Any) -> dict[int, str] | None:
 
 
 def notable_names(record: Record, places: Array, numbers: Array) -> dict[int, str]:
-    """Return the chief bridges, each large community's most typical member, and some in doubt.
+    """Return the chief bridges, each large community's most typical member, and some doubtful.
 
     Leave out a name that would cover another or one of the ``numbers``. Places are in points.
     """
     busiest = np.argsort(-degrees(record), kind="stable")
+    role, typical = roles(record)[busiest], typical_members(record)
     rows = [
-        *busiest[bridges(record)[busiest]][:_BRIDGES].tolist(),
-        *(int(members[0]) for members in typical_members(record)[:_TYPICAL]),
-        *busiest[doubtful(record)[busiest]][:_DOUBTFUL].tolist(),
+        *busiest[role == BRIDGE][:_BRIDGES].tolist(),
+        *(int(typical[k][0]) for k in np.flatnonzero(~gathered(record))[:_TYPICAL]),
+        *busiest[role == DOUBTFUL][:_DOUBTFUL].tolist(),
     ]
     taken, lengths, names = numbers - [0, _FONT / 2], np.full(len(numbers), 3), {}
     for row in rows:
-        text, (across, up) = text_of(record.nodes[row]), np.abs(taken - places[row]).T / _FONT
+        text, (across, up) = _among_many(record.nodes[row]), np.abs(taken - places[row]).T / _FONT
         if ((across > _LETTER * (lengths + len(text)) / 2) | (up > _LINE)).all():
             names[row] = text
             taken, lengths = np.vstack([taken, places[row]]), np.append(lengths, len(text))
     return names
+
+
+def _among_many(node: object) -> str:
+    """Return a node's name. Where few are named, a bare number would pass for a community's."""
+    text = text_of(node)
+    return f"node {text}" if isinstance(node, Number) or text.isdigit() else text
 
 
 def name_nodes(ax: Any, points: Array, radii: Array, names: dict[int, str]) -> None:
@@ -63,6 +72,7 @@ def name_nodes(ax: Any, points: Array, radii: Array, names: dict[int, str]) -> N
             ha="center",
             va="bottom",
             fontsize=_FONT,
+            style="italic",
             parse_math=False,
             usetex=False,
             path_effects=[withStroke(linewidth=2, foreground="white")],
@@ -72,14 +82,14 @@ def name_nodes(ax: Any, points: Array, radii: Array, names: dict[int, str]) -> N
 
 def number_communities(record: Record, ax: Any, points: Array, colours: Array) -> Array:
     """Write numbers on communities that are too many to tell by colour; return the places."""
-    used, places = record.labels.max() + 1, []
-    for k in range(min(used, _MOST_NUMBERED) if used > DISTINCT else 0):
+    places = []
+    for k in np.flatnonzero(~gathered(record))[: _MOST_NUMBERED * needs_numbers(record)].tolist():
         inside = points[record.labels == k]
         middle = np.median(inside, axis=0)
         nearest = inside[np.linalg.norm(inside - middle, axis=1).argmin()]
         # The middle of a scattered community may lie in another one.
         is_own = record.labels[np.linalg.norm(points - middle, axis=1).argmin()] == k
-        box = {"boxstyle": "round,pad=0.15", "fc": "white", "ec": colours[k], "alpha": 0.9}
+        box = {"boxstyle": "round,pad=0.15", "fc": colours[k], "ec": "white"}
         places.append(middle if is_own else nearest)
         ax.text(
             *places[-1],
@@ -88,6 +98,7 @@ def number_communities(record: Record, ax: Any, points: Array, colours: Array) -
             va="center",
             fontsize=7,
             weight="bold",
+            color=ink_on(colours[k]),
             bbox=box,
             parse_math=False,
             zorder=4,

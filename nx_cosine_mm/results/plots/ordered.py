@@ -7,7 +7,7 @@ import numpy as np
 from ..._arrays import Array
 from ...graphs.write import edge_arrays
 from ..record import Record
-from .parts import add_legend, node_order, stacked
+from .parts import add_legend, community_name, node_order, stacked
 
 _MOST_BARS = 3000
 _MOST_PIXELS = 400
@@ -31,7 +31,13 @@ def _label_axis(
     else:
         sizes = np.bincount(record.labels)
         wide = np.flatnonzero(sizes >= len(order) / 45)
-        axis.set_ticks((np.cumsum(sizes) - sizes / 2)[wide], wide, fontsize=8)
+        axis.set_ticks(
+            (np.cumsum(sizes) - sizes / 2)[wide],
+            [community_name(record, k) for k in wide.tolist()],
+            rotation=rotation * record.has_names,
+            fontsize=8,
+            parse_math=False,
+        )
         axis.set_label_text(f"{len(order):,} nodes, by community")
     axis.set_tick_params(length=0)
 

@@ -10,7 +10,7 @@ from ...graphs.labelled import is_igraph
 from ...graphs.write import edge_arrays
 from ..record import Record
 from ..sources import fitted_igraph, fitted_networkx
-from .colours import PALETTE
+from .colours import PALETTE, usual_colours
 
 
 class Style(NamedTuple):
@@ -30,7 +30,7 @@ def palette(record: Record, colors: Any) -> Array:
     from matplotlib import colormaps
     from matplotlib.colors import to_rgb, to_rgba_array
 
-    usual = np.resize(PALETTE, (record.h, 3))
+    usual = usual_colours(record)
     if colors is None:
         return usual
     if isinstance(colors, Mapping):

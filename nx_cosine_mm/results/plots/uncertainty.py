@@ -8,12 +8,15 @@ from scipy import sparse
 from ..._arrays import Array, one_hot
 from ...models.moments import BELONGS, DOMINANT
 from ..record import Record
-from .parts import community_name
+from .colours import as_hex, ink_on
+from .gathering import gathered, gathered_name
+from .parts import community_name, place_legend
 
-MOST_BARS = 45
-_PARTNERS = 4  # The communities that take most from one are shown apart, and the rest in grey.
+_MOST_BARS = 45
+_PARTNERS = 4  # The communities that take most from one are shown apart, and the rest as one.
 _NUMBERED = 0.025  # From this share of a bar, a piece has room for its number.
-_SECOND = 0.35  # The opacity of the share that stays, but is more in another community.
+_SECOND: dict[str, Any] = {"hatch": "////", "ec": "white", "lw": 0}  # More in another community.
+_THIN, _SCATTERED = 0.5, "0.15"  # The height of what leaves, and the colour of its small pieces.
 
 
 def trade(record: Record) -> tuple[Array, Array, sparse.csr_array]:
@@ -32,33 +35,69 @@ def trade(record: Record) -> tuple[Array, Array, sparse.csr_array]:
     return first, second, (one_hot(record.labels, len(sizes)).T @ table).tocsr()
 
 
+def count_bars(record: Record) -> int:
+    """Return how many bars the picture has."""
+    return _bars(record)[0].shape[0]
+
+
+def _bars(record: Record) -> tuple[sparse.csr_array, Array, list[str]]:
+    """Return each bar's weights on the communities, the one whose colour it has, and its name."""
+    is_gathered, sizes = gathered(record), record.sizes
+    shown = np.flatnonzero(~is_gathered)[:_MOST_BARS]
+    weights = one_hot(shown, len(sizes))
+    names = [f"{community_name(record, k)}  ({sizes[k]:,})" for k in shown.tolist()]
+    if is_gathered.any():
+        nodes = sizes * is_gathered
+        weights = sparse.vstack([weights, sparse.csr_array([nodes / nodes.sum()])], format="csr")
+        names.append(f"{gathered_name(is_gathered)}  ({nodes.sum():,})")
+        shown = np.append(shown, is_gathered.argmax())
+    return weights, shown, names
+
+
 def draw_uncertainty(record: Record, ax: Any, colours: Array) -> None:
     """Draw a bar for each large community: what stays from the left, what leaves from the right."""
     from matplotlib.ticker import PercentFormatter
 
-    (first, second, leaving), sizes = trade(record), np.bincount(record.labels)
-    shown = np.arange(min(len(sizes), MOST_BARS))
-    ax.barh(shown, first[shown], color=colours[shown])
-    ax.barh(shown, second[shown], left=first[shown], color=colours[shown], alpha=_SECOND)
-    stay = (first + second)[shown]
-    ax.barh(shown, 1 - stay, 0.5, stay, color="0.85")
-    for k in shown.tolist():
-        shares, right = leaving[[k]].toarray().ravel(), 1.0
-        for other in np.argsort(-shares, kind="stable")[: min(np.count_nonzero(shares), _PARTNERS)]:
-            right -= shares[other]
-            ax.barh(k, shares[other], 0.5, right, color=colours[other], ec="white", lw=0.5)
-            if shares[other] >= _NUMBERED:
-                ink = "white" if colours[other].mean() < 0.5 else "black"
-                middle = right + shares[other] / 2
-                ax.text(middle, k, other, ha="center", va="center", fontsize=7, color=ink)
-    names = [f"{community_name(record, k)}  ({sizes[k]:,})" for k in shown.tolist()]
-    ax.set_yticks(shown, names, fontsize=8, parse_math=False)
+    weights, shown, names = _bars(record)
+    first, second, leaving = (weights @ each for each in trade(record))
+    places, stay = np.arange(len(shown)), first + second
+    ax.barh(places, first, color=colours[shown])
+    ax.barh(places, second, left=first, color=colours[shown], **_SECOND)
+    ax.barh(places, 1 - stay, _THIN / 3, stay, color=_SCATTERED)
+    for place in places.tolist():
+        _draw_partners(ax, place, leaving[[place]].toarray().ravel(), colours)
+    ax.set_yticks(places, names, fontsize=8, parse_math=False)
     ax.xaxis.set_major_formatter(PercentFormatter(1))
     ax.set(
         xlim=(0, 1), ylim=(len(shown) - 0.4, -0.6), xlabel="Its members, on average over the draws"
     )
-    ax.set_ylabel("Community (nodes)" + f", the largest {MOST_BARS}" * (len(sizes) > MOST_BARS))
-    title = "Solid: stay.  Pale: stay, but are more in another.  Thin: leave, for the one shown."
-    ax.set_title(title, fontsize=9)
+    is_cut = int(np.count_nonzero(~gathered(record))) > _MOST_BARS
+    ax.set_ylabel("Community (nodes)" + f", the largest {_MOST_BARS}" * is_cut)
+    place_legend(ax, _keys(colours), fontsize=8, handleheight=1.4)
     ax.tick_params(axis="y", length=0)
     ax.spines[["top", "right", "left"]].set_visible(False)
+
+
+def _draw_partners(ax: Any, place: int, shares: Array, colours: Array) -> None:
+    right = 1.0
+    for other in np.argsort(-shares, kind="stable")[: min(np.count_nonzero(shares), _PARTNERS)]:
+        right -= shares[other]
+        ax.barh(place, shares[other], _THIN, right, color=colours[other], ec="white", lw=0.5)
+        if shares[other] >= _NUMBERED:
+            middle, ink = right + shares[other] / 2, ink_on(colours[other])
+            ax.text(middle, place, other, ha="center", va="center", fontsize=7, color=ink)
+
+
+def _keys(colours: Array) -> list[Any]:
+    """Return the legend's keys, as they would look for the first community."""
+    from matplotlib.lines import Line2D
+    from matplotlib.patches import Patch
+
+    line: dict[str, Any] = {"xdata": [], "ydata": [], "solid_capstyle": "butt"}
+    other = as_hex(colours[1 % len(colours)])
+    return [
+        Patch(fc=colours[0], label="Mainly in it"),
+        Patch(fc=colours[0], label="In it, but more in another", **_SECOND),
+        Line2D(color=_SCATTERED, lw=2, label="Out of it, in various others", **line),
+        Line2D(color=other, lw=6, label="Out of it, in the one shown", **line),
+    ]

@@ -1,0 +1,121 @@
+"""Give the nodes of the sets that are too small to other sets."""
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterator
+
+import numpy as np
+from scipy import sparse
+
+from ..._arrays import Array
+from ...graphs.network import Network
+from .dividing import cut_evenly
+from .limits import Limits
+
+
+class Sets:
+    """A partition whose nodes move. No move makes a set too large."""
+
+    def __init__(
+        self,
+        network: Network,
+        parts: list[Array],
+        communities: Array,
+        means: sparse.csr_array,
+        limits: Limits,
+    ) -> None:
+        self.members: dict[int, set[int]] = {}
+        self.blind_cuts = 0
+        self.has_joined_components = False
+        self._network, self._means, self._limits = network, means, limits
+        adjacency = network.adjacency
+        self._links = adjacency + adjacency.T if network.directed else adjacency
+        self._communities = communities
+        self._labels = np.empty(network.n, np.int64)
+        self._origins: list[int] = []  # The community of the fit that each set began in.
+        for rows in parts:
+            self._add(rows)
+
+    def absorb_small(self) -> None:
+        """Dissolve the small sets, smallest first; then pool what no neighbour has room for."""
+        for k in sorted(self.members, key=self._size):
+            if self._is_small(k):
+                self._dissolve(k)
+        stuck = {k: None for k in self.members if self._is_small(k)}  # An ordered set.
+        while stuck:
+            self._pool(stuck.popitem()[0], stuck)
+
+    def _is_small(self, k: int) -> bool:
+        return self._size(k) < self._limits.least
+
+    def _add(self, rows: Array) -> None:
+        k = self._labels[rows] = len(self._origins)
+        self.members[k] = set(rows.tolist())
+        self._origins.append(int(self._communities[rows[0]]))
+
+    def _edges(self, row: int) -> Iterator[tuple[int, float]]:
+        links = self._links
+        entries = slice(*links.indptr[row : row + 2])
+        return zip(links.indices[entries].tolist(), links.data[entries].tolist(), strict=True)
+
+    def _membership(self, row: int, k: int) -> float:
+        entries = slice(*self._means.indptr[row : row + 2])
+        return self._means.data[entries][self._means.indices[entries] == self._origins[k]].sum()
+
+    def _dissolve(self, k: int) -> None:
+        """Move set k's nodes to neighbouring sets: by their memberships, and then by their edges.
+
+        Of equal sets the smaller wins, or one would swallow a whole row of them. The best move goes
+        first, and offers its new set to the node's neighbours.
+        """
+        pull = defaultdict[tuple[int, int], float](float)
+        moves: list[tuple[float, float, int, int, int]] = []
+
+        def offer(row: int, target: int, weight: float) -> None:
+            pull[row, target] += weight
+            rank = -self._membership(row, target), -pull[row, target], self._size(target)
+            heapq.heappush(moves, (*rank, row, target))
+
+        for row in self.members[k]:
+            for other, weight in self._edges(row):
+                if self._labels[other] != k:
+                    offer(row, int(self._labels[other]), weight)
+        while moves:
+            *_, row, target = heapq.heappop(moves)
+            if self._labels[row] == k and self._size(target) < self._limits.most:
+                self.members[k].remove(row)
+                self.members[target].add(row)
+                self._labels[row] = target
+                for other, weight in self._edges(row):
+                    if self._labels[other] == k:
+                        offer(other, target, weight)
+        if not self.members[k]:
+            del self.members[k]
+
+    def _pool(self, k: int, stuck: dict[int, None]) -> None:
+        """Join sets to set k until they can be cut to size. At worst, the whole graph can."""
+        rows: list[int] = []
+        pull = defaultdict[int, float](float)
+        while True:
+            stuck.pop(k, None)
+            pull.pop(k, None)
+            for row in sorted(self.members.pop(k)):
+                rows.append(row)
+                for other, weight in self._edges(row):
+                    if (neighbour := int(self._labels[other])) in self.members:
+                        pull[neighbour] += weight
+            if self._limits.can_hold(len(rows)):
+                break
+            k = max(pull, key=pull.__getitem__) if pull else self._unlinked(stuck)
+        parts = cut_evenly(self._network, np.array(rows), self._limits)
+        self.blind_cuts += len(parts) > 1
+        for part in parts:
+            self._add(part)
+
+    def _unlinked(self, stuck: dict[int, None]) -> int:
+        """Return the set for one with no neighbour to join: one like it, or else the smallest."""
+        self.has_joined_components = True
+        return next(reversed(stuck)) if stuck else min(self.members, key=self._size)
+
+    def _size(self, k: int) -> int:
+        return len(self.members[k])

@@ -1,0 +1,62 @@
+"""Divide the communities that are too large."""
+
+import numpy as np
+from scipy.sparse.csgraph import reverse_cuthill_mckee
+
+from ..._arrays import Array
+from ...graphs.network import Network
+from ...inference.fit_sparse import fit_sparse
+from ...inference.settings import Settings
+from ...inference.workers import Workers
+from ..record import Record
+from .limits import Limits
+
+
+def divided(
+    record: Record, communities: list[Array], limits: Limits, workers: Workers
+) -> tuple[list[Array], int]:
+    """Return parts that are not too large, and how many divisions had no evidence."""
+    waiting, parts, blind_cuts = communities[::-1], [], 0
+    while waiting:
+        rows = waiting.pop()
+        if len(rows) <= limits.most:
+            parts.append(rows)
+            continue
+        labels, has_evidence = _fitted(record, rows, limits.fewest_sets(len(rows)), workers)
+        sizes = np.bincount(labels)
+        if np.count_nonzero(sizes > 1) > 1:
+            pieces = np.split(rows[np.argsort(labels, kind="stable")], np.cumsum(sizes))
+            waiting += [piece for piece in pieces if len(piece)]
+            blind_cuts += not has_evidence
+        else:  # No second group, as in a clique or a star: fits would shed nodes one by one.
+            waiting += cut_evenly(record.network, rows, limits)
+            blind_cuts += 1
+    return parts, blind_cuts
+
+
+def cut_evenly(network: Network, rows: Array, limits: Limits) -> list[Array]:
+    """Cut ``rows`` into the fewest equal parts, along an order that keeps neighbours close."""
+    order = reverse_cuthill_mckee(network.adjacency[rows][:, rows])  # Cuthill and McKee (1969).
+    return np.array_split(rows[order], limits.fewest_sets(len(rows)))
+
+
+def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Array, bool]:
+    """Return the labels of a fit of the edges among ``rows``, and whether it beats no division."""
+    whole, positions = record.network, np.arange(len(rows))
+    adjacency = whole.adjacency[rows][:, rows].sorted_indices()
+    if not adjacency.nnz:
+        return 0 * positions, False
+    side = None if whole.side is None else whole.side[rows]
+    part = Network(tuple(positions), positions, adjacency, whole.directed, 0 * positions, side=side)
+    power = record.parameters.get("weight_power", 0.0)  # The paper's model has none.
+    settings = Settings(
+        min(h, int(part.has_edges().sum())),
+        "sparse",
+        "map",
+        record.parameters["seed"],
+        weight_power=None if power == "auto" else power,
+    )
+    fit = fit_sparse(part, [], settings, workers)
+    assert fit.labels is not None
+    is_apart = fit.apart is not None and fit.apart.max() >= 0
+    return fit.labels, bool(is_apart) or (fit.merit or 0) > 0

@@ -1,0 +1,62 @@
+"""Name communities after a fit, and pass the names on to those that continue them."""
+
+from collections.abc import Hashable
+from dataclasses import replace
+from numbers import Integral
+from typing import Any
+
+import numpy as np
+
+from ..graphs.labelled import is_missing
+from .matching import descents
+from .record import Record
+
+
+def with_names(record: Record, given: Any) -> Record:
+    """Return ``record`` with the names that the user gave, and its own for other communities."""
+    if not hasattr(given, "items"):
+        raise TypeError(
+            "names must be a mapping from a community's number to its name, as in "
+            f'{{0: "law"}}, not {type(given).__name__}. For a list, pass dict(enumerate(names)).'
+        )
+    names = list(record.names)
+    for k, name in given.items():
+        if not isinstance(k, Integral) or isinstance(k, bool) or not 0 <= int(k) < record.h:
+            raise ValueError(
+                f"names has the key {k!r}, which is no community. Use their numbers, from 0 to "
+                f"{record.h - 1}: result.hard.labels[node] is that of a node."
+            )
+        if not isinstance(name, Hashable):
+            raise TypeError(f"The name of community {k} is a {type(name).__name__}. Give it text.")
+        names[int(k)] = None if is_missing(name) else name
+    first: dict[Hashable, int] = {}
+    for k, name in enumerate(names):
+        if name is not None and first.setdefault(name, k) != k:
+            raise ValueError(
+                f"Communities {first[name]} and {k} would both be named {name!r}. "
+                "Give one of them another name, or None."
+            )
+    return _renamed(record, names)
+
+
+def with_inherited_names(record: Record, earlier: Record) -> Record:
+    """Give each name of ``earlier`` to its closest heir. Labels from ``fixed`` come first."""
+    if not earlier.has_names:
+        return record
+    names = list(record.names)
+    taken = {None, *names}
+    for k, parent, _ in sorted(descents(record, earlier), key=lambda each: -each[2]):
+        if names[k] is None and (name := earlier.names[parent]) not in taken:
+            names[k] = name
+            taken.add(name)
+    return _renamed(record, names)
+
+
+def _renamed(record: Record, names: list[Hashable | None]) -> Record:
+    """Return ``record`` with these names, which its known labels also take at other levels."""
+    recipe = record.recipe
+    if recipe is not None and recipe.settings.known is not None:
+        labels, rows = np.unique(recipe.settings.known[record.network.rows], return_index=True)
+        known_names = tuple(names[k] for k in record.labels[rows[labels >= 0]])
+        recipe = recipe._replace(settings=replace(recipe.settings, names=known_names))
+    return replace(record, names=tuple(names), recipe=recipe)
