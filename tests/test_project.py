@@ -95,6 +95,8 @@ def test_the_tutorial_runs_and_its_finding_holds(tmp_path, monkeypatch):
     assert names["table"].mixed[["Valjean", "Marius", "Gavroche"]].min() > 0.9
     assert names["table"].probability["Boulatruelle"] < 0.6
     assert names["table"].probability[["Child1", "Jondrette"]].max() < 0.2
+    students = names["summary"].loc[names["students"]]
+    assert [students.size_low, students.size_high] == pytest.approx([12, 16], abs=1)
     assert (names["default"].h, names["default"].levels[1]) == (3, 5)
     assert [(ROOT / "docs" / "images" / path.name).exists() for path in tmp_path.iterdir()] == [
         True

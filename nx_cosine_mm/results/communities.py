@@ -84,7 +84,7 @@ class Partition(_NodeSets):
     def probability(self) -> dict[Hashable, float] | None:
         """For each node, the probability that its dominant community is the one that it has here.
 
-        It is low for a node in doubt, and also for a sure bridge whose communities weigh about the
+        It is low for a doubtful node, and also for a sure bridge whose communities weigh about the
         same. None for ``method="map"``, and for a result that was pickled without it.
 
         Examples

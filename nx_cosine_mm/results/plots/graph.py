@@ -42,7 +42,9 @@ def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
     name_nodes(ax, points, np.sqrt(sizes) / 2, names)
     if len(numbers):
         ax.set_title(
-            "Communities are in boxes" + ", and nodes in italics" * bool(names), fontsize=9
+            "Communities are in boxes" + ", and nodes in italics" * bool(names),
+            loc="right",
+            fontsize=9,
         )
     add_legend(record, ax, colours if style.node_color is None or hulls else None, keys)
     ax.update_datalim(points)
