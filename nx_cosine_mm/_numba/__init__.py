@@ -1,10 +1,18 @@
-"""All that touches numba: how kernels are compiled, cached and handed their arrays."""
+"""All that touches numba: how kernels are compiled, cached and handed their arrays.
 
-from .caching import has_compiled
-from .compiling import helper, kernel, wide
-from .prefetching import prefetch
-from .references import by_reference
-from .vectors import LANES, value_of
+`tuned` compiles sooner and runs faster, but reaches into numba's internals. It is used only where
+`vetting` allows; anywhere else, `plain` does the same through numba's documented interface.
+"""
+
+from typing import TYPE_CHECKING
+
+from .common import LANES, has_compiled, wide
+from .vetting import is_tuned
+
+if TYPE_CHECKING or not is_tuned():
+    from .plain import by_reference, helper, kernel, prefetch, value_of
+else:
+    from .tuned import by_reference, helper, kernel, prefetch, value_of
 
 __all__ = [
     "LANES",

@@ -44,9 +44,7 @@ def fit_sparse(
         fit = sample_sparse(
             start, problem._replace(memberships=start.memberships), settings, workers
         )
-    fit = with_all_nodes(
-        fit, start, network, np.random.default_rng(settings.stream(Stream.ISOLATES))
-    )
+    fit = with_all_nodes(fit, start, network, settings.stream(Stream.ISOLATES))
     # Whatever the weights, these add up to the count of edges, as an edge's probability needs.
     weights = relative_weights(network.adjacency, start.weight_power)
     degrees = scaled_degrees(network.adjacency, weights, network.directed)

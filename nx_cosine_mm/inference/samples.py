@@ -1,7 +1,5 @@
 """The draws that are kept whole: tables with a row per draw, of each node's dominant community."""
 
-from collections.abc import Iterable
-
 import numpy as np
 
 from .._arrays import Array, row_argmax
@@ -23,12 +21,13 @@ def renamed_samples(samples: Array, new: Array) -> Array:
 
 
 def redraw(
-    samples: Array, moments: Moments, chosen: Array, rngs: Iterable[np.random.Generator]
+    samples: Array, moments: Moments, chosen: Array, stream: np.random.PCG64, stride: int = 1
 ) -> None:
     """Draw the ``chosen`` nodes anew, each by itself, from the probabilities in ``moments``.
 
     This is for nodes that a chain does not move, so that `samples` shows all the doubt that the
-    probabilities do. ``rngs`` has a generator for each row.
+    probabilities do. One draw in ``stride`` was kept. The random numbers of the others are skipped,
+    so a draw is the same whichever others are kept.
     """
     rows = np.flatnonzero(chosen)
     if not len(rows):
@@ -41,9 +40,12 @@ def redraw(
     others = running[ends] - running[starts]
     # The tally leaves out a node's least likely communities. Its others stand in for them.
     leaves = np.where(others > 0, 1 - table.data[is_usual], 0)
-    for draw, rng in zip(samples, rngs, strict=False):
-        moved = np.flatnonzero(rng.random(len(rows)) < leaves)  # Few, so only these are looked up.
-        points = running[starts[moved]] + rng.random(len(moved)) * others[moved]
+    rng = np.random.default_rng(stream)
+    for draw in samples:
+        uniforms = rng.random(len(rows))
+        stream.advance((stride - 1) * len(rows))
+        moved = np.flatnonzero(uniforms < leaves)  # Few, so only these are looked up.
+        points = running[starts[moved]] + uniforms[moved] / leaves[moved] * others[moved]
         places = np.minimum(running.searchsorted(points, side="right"), ends[moved]) - 1
         draw[rows] = usual
         draw[rows[moved]] = table.indices[places]

@@ -1,7 +1,6 @@
 """Put back the nodes that took no part in a fit: isolated ones, and components that stand apart."""
 
 from dataclasses import replace
-from itertools import repeat
 
 import numpy as np
 from scipy import sparse
@@ -17,7 +16,7 @@ from .settings import Fit
 _MAX_ENTRIES = 64
 
 
-def with_all_nodes(fit: Fit, start: Start, network: Network, rng: np.random.Generator) -> Fit:
+def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.SeedSequence) -> Fit:
     """Give a fit of ``start.rows`` connected communities, and extend it to the whole network."""
     n, rows = network.n, start.rows
     own = start.connect(fit.moments.labels())
@@ -39,10 +38,10 @@ def with_all_nodes(fit: Fit, start: Start, network: Network, rng: np.random.Gene
         node_rhat[rows] = diagnostics.node_rhat
         diagnostics = replace(diagnostics, node_rhat=node_rhat)
     modes = tuple(mode._replace(units=_with_empty_rows(mode.units, rows, n)) for mode in fit.modes)
-    return replace(fit, diagnostics=diagnostics, modes=modes, samples=_all_samples(fit, rows, rng))
+    return replace(fit, diagnostics=diagnostics, modes=modes, samples=_all_samples(fit, rows, seed))
 
 
-def _all_samples(fit: Fit, rows: Array, rng: np.random.Generator) -> Array | None:
+def _all_samples(fit: Fit, rows: Array, seed: np.random.SeedSequence) -> Array | None:
     """Return the draws of ``rows``, with each other node drawn from its probabilities."""
     if fit.samples is None:
         return None
@@ -50,7 +49,7 @@ def _all_samples(fit: Fit, rows: Array, rng: np.random.Generator) -> Array | Non
     samples, absent = np.empty((len(fit.samples), n), label_type(h)), np.ones(n, np.bool_)
     samples[:, rows] = fit.samples
     absent[rows] = False
-    redraw(samples, fit.moments, absent, repeat(rng))
+    redraw(samples, fit.moments, absent, np.random.PCG64(seed))
     return samples
 
 

@@ -166,11 +166,10 @@ def _advance(job: _Job, origin: _Origin, tick: Tick) -> _Outcome:
     tick(done)
     chain, stride = SparseChain(job.problem, state, rng), budgets.draw_stride(job.schedule, state.n)
     run = run_chain(chain, burn_in - done, draws, stride, tick, job.start.named)
-    # Release the anchors in the kept draws, as the probabilities do. Each draw has a stream of its
-    # own, so it is the same whichever others are kept.
-    stream = cast(np.random.PCG64, rng.bit_generator)
-    rngs = (np.random.default_rng(stream.jumped(1 + draw)) for draw in range(0, draws, stride))
-    redraw(run.samples, run.moments, state.anchored & ~state.known, rngs)
+    # Release the anchors in the kept draws, as the probabilities do; by numbers that the chain,
+    # should it go on, will not use.
+    stream = cast(np.random.PCG64, rng.bit_generator).jumped(2)
+    redraw(run.samples, run.moments, state.anchored & ~state.known, stream, stride)
     checkpoint = _Checkpoint(state, rng, burn_in + draws, merit) if job.resumable else None
     return _Outcome(run, _Note(run.course, float(state.anchored.mean()), merit), checkpoint)
 

@@ -6,11 +6,13 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, Executor, wait
+from contextlib import ExitStack
 from functools import cache, partial
 from typing import Any, TypeVar
 
 from .._numba import has_compiled
 from ..models.chain import Tick
+from .blas import one_blas_thread
 from .cluster import sharing_arrays
 from .threads import start_on_threads
 
@@ -32,8 +34,10 @@ def someone_is_watching() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
-def _ignore(_: int) -> None:
-    """Stand in for the tick on an executor, which may be on another machine."""
+def _on_executor(task: Callable[[Tick], Outcome]) -> Outcome:
+    """Run a task on what may be another machine, from which no tick can reach the bar."""
+    with one_blas_thread():
+        return task(lambda _: None)
 
 
 @cache
@@ -58,12 +62,15 @@ class Workers:
         self._show_from = time.monotonic() + (0 if progress else _QUIET_SECONDS)
         self._stopped = threading.Event()
         self._bar: Any = None
+        self._limits = ExitStack()
 
     def __enter__(self) -> "Workers":
+        self._limits.enter_context(one_blas_thread())
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stopped.set()
+        self._limits.close()
         self._executor = None  # A cluster can now drop the graph.
         if self._bar is not None:
             self._bar.close()
@@ -86,7 +93,7 @@ class Workers:
             calls = [partial(task, ticker(at)) for at, task in enumerate(tasks)]
             futures = start_on_threads(calls, self._threads)
         else:
-            futures = [self._executor.submit(task, _ignore) for task in tasks]
+            futures = [self._executor.submit(_on_executor, task) for task in tasks]
         place = {future: at for at, future in enumerate(futures)}
         try:
             while True:

@@ -45,9 +45,8 @@ class Effort(NamedTuple):
     k_means_most_h: int
     faint_sweeps: int = 0  # Further Gibbs sweeps for a chain's start, if its structure is faint.
     samples: bool = False  # Whether a partition that is nearly the best gets its chance too.
-    rough: bool = (
-        False  # Whether a partition that is not faint goes without its full score and splits.
-    )
+    rough: bool = False  # Whether a partition that is not faint goes without splits,
+    full_score: bool = False  # and even so is scored in full, to be compared with other counts.
 
 
 class Search:
@@ -157,7 +156,8 @@ class Search:
             mover.balanced = False
             mover.gibbs_sweeps(sweeps - sweeps // 2, self._check)
             mover.greedy_sweeps(self._effort.greedy_sweeps)
-        return Found(mover.labels, h, *score(self._graph, self._features, mover, self._enough))
+        enough = np.inf if self._effort.full_score else self._enough
+        return Found(mover.labels, h, *score(self._graph, self._features, mover, enough))
 
     def _check(self, _: int = 0) -> None:
         self._tick(0)  # A search has no set length, so it counts no steps; but it can be stopped.

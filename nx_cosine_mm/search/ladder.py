@@ -12,15 +12,28 @@ from .affinity import log_affinity
 from .attempts import Effort, Found, Search
 from .refinement import louvain
 from .request import Request, graph_rng
+from .spectral import leading_vectors, most_dimensions, on_sphere
 
 _LEAST_TOP = 8  # Faint groups score below 1 until nearly all are found, so always go this far.
+_FEWEST_VECTORS = 8  # Rungs share eigenvectors: this many, or the next power of 2.
 
 
 def _attempt(
-    graph: Multigraph, features: Features, effort: Effort, h: int | None, number: int, tick: Tick
+    graph: Multigraph,
+    features: Features,
+    effort: Effort,
+    h: int | None,
+    number: int,
+    vectors: Array | None,
+    tick: Tick,
 ) -> Found:
     search = Search(graph, features, h, effort, graph_rng(h or 0, number), tick)
-    return search.attempt(k_means=number % 2 == 1)
+    search.points = None if vectors is None or h is None else on_sphere(vectors, h)
+    return search.attempt(k_means=search.points is not None)
+
+
+def _vectors(graph: Multigraph, features: Features, count: int, tick: Tick) -> Array:
+    return leading_vectors(graph, features, count, graph_rng(count))
 
 
 class Ladder:
@@ -30,11 +43,13 @@ class Ladder:
         budget = request.budget(graph.work)
         self.graph = graph
         self._attempt = partial(_attempt, graph, features, budget.rung)
+        self._find_vectors = partial(_vectors, graph, features)
         self._effort = budget.rung
         self._ratio = budget.rung_ratio
         self._run = request.run
         self._most = max(graph.n // 2, 1)  # A community for each node says nothing.
         self._rungs: dict[int, Found] = {}
+        self._vectors: dict[int, Array] = {}  # By how many were asked for.
         self._affinities: dict[int, float] = {}
 
     @property
@@ -62,18 +77,35 @@ class Ladder:
     def add(self, counts: Iterable[int]) -> bool:
         """Search those of ``counts`` that are new; tell whether there were any."""
         new = sorted(set(counts) - set(self._rungs), reverse=True)
-        numbers = {h: range(self._effort.attempts if h > 1 else 1) for h in new}
-        found = iter(self._run([partial(self._attempt, h, at) for h in new for at in numbers[h]]))
-        for h in new:
-            self._rungs[h] = max((next(found) for _ in numbers[h]), key=lambda each: each.score)
+        attempts = [(h, at) for h in new for at in range(self._effort.attempts if h > 1 else 1)]
+        # Every other attempt starts from k-means. The rest run while its eigenvectors are found.
+        later = [(h, at) for h, at in attempts if at % 2 and self._width(h)]
+        first = [each for each in attempts if each not in later]
+        widths = sorted({self._width(h) for h, _ in later} - set(self._vectors), reverse=True)
+        done = self._run(
+            [partial(self._find_vectors, width) for width in widths]
+            + [partial(self._attempt, h, at, None) for h, at in first]
+        )
+        self._vectors.update(zip(widths, done, strict=False))
+        found = done[len(widths) :] + self._run(
+            [partial(self._attempt, h, at, self._vectors[self._width(h)]) for h, at in later]
+        )
+        for (h, _), each in zip(first + later, found, strict=True):
+            if h not in self._rungs or each.score > self._rungs[h].score:
+                self._rungs[h] = each
         return bool(new)
+
+    def _width(self, h: int) -> int:
+        """Return how many eigenvectors rung h takes its own from, or 0 if it gets none."""
+        most = min(self._effort.k_means_most_h, most_dimensions(self.graph))
+        return min(max(1 << (h - 1).bit_length(), _FEWEST_VECTORS), most) if h <= most else 0
 
     def span_range(self) -> None:
         """Add rungs from 1 up, until the score is falling.
 
         A search that merges its way down to the best count shows how far to go, and is a rung too.
         """
-        merged = self._run([partial(self._attempt, None, at) for at in (0, 2)])
+        merged = self._run([partial(self._attempt, None, at, None) for at in (0, 2)])
         hint = max(merged, key=lambda found: found.score).h
         counts = [1]
         while counts[-1] < max(hint + 1, _LEAST_TOP):

@@ -27,14 +27,32 @@ _EIGSH_TAKES_RNG = "rng" in inspect.signature(eigsh).parameters
 
 def embed(graph: Multigraph, features: Features, h: int, rng: np.random.Generator) -> Array | None:
     """Return a point on the sphere for each node, or None if there are too few or ARPACK fails."""
-    if h == 1 or graph.n <= max(_NODES_PER_CLUSTER * h, _FEWEST_NODES):
+    if not 1 < h <= most_dimensions(graph):
         return None
+    return on_sphere(leading_vectors(graph, features, h, rng), h)
+
+
+def most_dimensions(graph: Multigraph) -> int:
+    """Return the largest h that an embedding of this graph is of use for."""
+    return (graph.n - 1) // _NODES_PER_CLUSTER if graph.n > _FEWEST_NODES else 0
+
+
+def leading_vectors(
+    graph: Multigraph, features: Features, count: int, rng: np.random.Generator
+) -> Array:
+    """Return up to ``count`` eigenvectors as columns, that of the largest eigenvalue first."""
     operator = _smoothed_gram(graph, features) if features.sign.size else _regularised(graph)
-    values, points = leading_eigenpairs(operator, h, rng)
-    if len(values) < h:
+    values, vectors = leading_eigenpairs(operator, count, rng)
+    vectors = vectors[:, np.argsort(-values)]
+    return (vectors + rng.normal(0, _JITTER, vectors.shape)).astype(np.float32)
+
+
+def on_sphere(vectors: Array, h: int) -> Array | None:
+    """Return the rows of the first h of the `leading_vectors` at length 1, if there are so many."""
+    if vectors.shape[1] < h:
         return None
-    points += rng.normal(0, _JITTER, points.shape)
-    return np.ascontiguousarray(points / np.linalg.norm(points, axis=1, keepdims=True), np.float32)
+    points = vectors[:, :h]
+    return np.ascontiguousarray(points / np.linalg.norm(points, axis=1, keepdims=True))
 
 
 def leading_eigenpairs(operator: Any, count: int, rng: np.random.Generator) -> tuple[Array, Array]:
@@ -43,7 +61,9 @@ def leading_eigenpairs(operator: Any, count: int, rng: np.random.Generator) -> t
     seeded = {"rng": rng} if _EIGSH_TAKES_RNG else {}
     options = {"tol": _TOLERANCE, "maxiter": _ARPACK_RESTARTS, **seeded}
     try:
-        return eigsh(operator, count, which="LA", v0=rng.random(n), **options)
+        return eigsh(
+            operator, count, which="LA", v0=rng.random(n).astype(operator.dtype), **options
+        )
     except ArpackNoConvergence as partly:
         return partly.eigenvalues, partly.eigenvectors
     except ArpackError:
@@ -72,7 +92,7 @@ def _seeds(points: Array, rng: np.random.Generator) -> Array:
     for _ in range(h):
         chances = squares.cumsum(dtype=np.float64)
         candidates = np.searchsorted(chances, rng.random(_CANDIDATES) * chances[-1]) % n
-        after = np.clip(2 - 2 * np.einsum("ck,nk->cn", points[candidates], points), 0, squares)
+        after = np.minimum(np.abs(2 - 2 * (points[candidates] @ points.T)), squares)
         best = after.sum(axis=1).argmin()
         seeds.append(candidates[best])
         squares = after[best]
@@ -84,7 +104,7 @@ def _regularised(graph: Multigraph) -> sparse.csr_array:
     adjacency = graph.matrix().astype(np.float64)
     degrees = adjacency.sum(axis=1)
     scale = sparse.diags_array((degrees + degrees.mean()) ** -0.5)
-    return scale @ adjacency @ scale
+    return (scale @ adjacency @ scale).astype(np.float32)  # ARPACK is then twice as fast.
 
 
 def _smoothed_gram(graph: Multigraph, features: Features) -> LinearOperator:

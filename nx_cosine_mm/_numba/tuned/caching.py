@@ -1,27 +1,11 @@
 """Keep compiled kernels on disk. The cache only saves time, so no fault in it may end a fit."""
 
-import hashlib
-import threading
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
 from typing import Any
 
 from numba.core.caching import FunctionCache
 
-COMPILED = ("_numba", "models", "search")  # The packages that hold kernels and helpers.
-_DIGEST_LENGTH = 10  # Enough to tell versions apart, and short enough for a file's name.
-
-has_compiled = threading.Event()  # Set as this process starts to compile its first kernel.
-
-
-@cache
-def source_digest() -> str:
-    """Return a name for the current text of all that is compiled."""
-    package = Path(__file__).parents[1]
-    sources = sorted(path for name in COMPILED for path in (package / name).rglob("*.py"))
-    digest = hashlib.sha256(b"".join(path.read_bytes() for path in sources))
-    return digest.hexdigest()[:_DIGEST_LENGTH]
+from ..common import has_compiled
 
 
 class Cache:

@@ -7,9 +7,8 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from .._arrays import Array
-
-LANES = 8
+from ..._arrays import Array
+from ..common import LANES
 
 
 def value_of(keys: Array, values: Array, row: int, key: int) -> float:

@@ -7,7 +7,7 @@ from numba import types
 from numba.core import cgutils
 from numba.extending import lower_builtin, type_callable
 
-from .._arrays import Array
+from ..._arrays import Array
 
 
 def prefetch(array: Array, row: int) -> None:

@@ -5,7 +5,7 @@ code that copies them takes longer than all the rest.
 """
 
 import zlib
-from typing import Any, TypeVar
+from typing import Any
 
 from numba import types
 from numba.core import cgutils
@@ -20,7 +20,7 @@ from numba.extending import (
     unbox,
 )
 
-Class = TypeVar("Class", bound=type)
+from ..common import Class
 
 
 class _Reference(types.Type):

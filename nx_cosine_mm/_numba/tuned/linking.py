@@ -7,8 +7,7 @@ is used, since the helper is inlined in a kernel that is then optimised whole.
 from typing import Any
 
 from numba.core.codegen import JITCodeLibrary
-
-from .indexing import KernelCompiler
+from numba.core.compiler import Compiler
 
 
 class _NoEngine:
@@ -36,8 +35,8 @@ class _LinkOnly(JITCodeLibrary):
         return 0
 
 
-class HelperCompiler(KernelCompiler):
-    """A kernel's pipeline, but it ends in a library that can only be linked."""
+class HelperCompiler(Compiler):
+    """numba's own pipeline, but it ends in a library that can only be linked."""
 
     def define_pipelines(self) -> Any:
         """Return the passes."""

@@ -1,35 +1,21 @@
 """How kernels are compiled: on first use, without the GIL, and cached where that is possible."""
 
-from collections.abc import Callable
-from typing import Any, TypeVar, cast
+from typing import Any, cast
 
 import numba
-import numpy as np
 from numba.core.typing.templates import infer_global
 
-from .caching import Cache, source_digest
-from .indexing import KernelCompiler
+from ..common import OPTIONS, Function, source_digest
+from .caching import Cache
 from .linking import HelperCompiler
 
-Function = TypeVar("Function", bound=Callable[..., Any])
-
-_OPTIONS: dict[str, Any] = {
-    "error_model": "numpy",
-    # Sums and products may be reordered, so that they vectorise. Infinities keep their meaning.
-    "fastmath": {"reassoc", "contract", "nsz"},
-    "no_cfunc_wrapper": True,
-}
-
-# numba compiles a helper anew for each integer constant or width that it is called with, unless
-# the argument is wrapped in this.
-wide = cast(Callable[[Any], int], np.int64)
+_OPTIONS = OPTIONS | {"no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls."""
-    # numba would keep a cached kernel after a change to a helper in another file.
     function.__qualname__ += f"_{source_digest()}"
-    compiled: Any = numba.njit(nogil=True, pipeline_class=KernelCompiler, **_OPTIONS)(function)
+    compiled: Any = numba.njit(nogil=True, **_OPTIONS)(function)
     compiled._cache = Cache(function)
     return cast(Function, compiled)
 
