@@ -9,12 +9,13 @@ import subprocess
 import sys
 import threading
 import time
-from concurrent.futures import ProcessPoolExecutor
+from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
 import networkx as nx
 import pytest
 from helpers import barbell, run_python
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import nx_cosine_mm
 from nx_cosine_mm import cosine_mixed_membership
@@ -226,3 +227,32 @@ def test_a_task_that_fails_stops_the_others():
     with pytest.raises(ZeroDivisionError), workers.Workers(2, None, False) as pool:
         pool.run("Testing", [endless, failing])
     assert stopped.wait(30)
+
+
+def blas_threads():
+    return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
+
+
+def test_blas_has_one_thread_in_every_task_and_the_callers_afterwards():
+    with threadpool_limits(2, "blas"), ThreadPoolExecutor(1) as executor:
+        before = blas_threads()
+        if before != {2}:
+            pytest.skip("this BLAS has no threads to limit")
+        for where in (None, executor):
+            with workers.Workers(1, where, False) as pool:
+                assert pool.run("", [lambda _: blas_threads()]) == [{1}]
+            assert blas_threads() == before
+        with pytest.raises(ValueError, match="h = 99"):
+            cosine_mixed_membership(nx.path_graph(5), 99)
+        assert blas_threads() == before
+
+
+def test_fits_that_overlap_lift_the_limit_on_blas_only_at_the_end():
+    with threadpool_limits(2, "blas"):
+        before = blas_threads()
+        first, second = workers.Workers(1, None, False), workers.Workers(1, None, False)
+        first.__enter__()
+        with second:
+            first.__exit__()
+            assert blas_threads() <= {1}
+        assert blas_threads() == before

@@ -1,6 +1,6 @@
-"""What the package relies on in numba beyond its public interface.
+"""What `_numba.tuned` relies on beyond numba's public interface.
 
-If one of these fails after an upgrade of numba, mend `nx_cosine_mm/_numba`.
+To admit a new numba, add it to `vetting.TESTED`, and mend `tuned` until these pass.
 """
 
 import re
@@ -13,8 +13,9 @@ import numpy as np
 import pytest
 
 import nx_cosine_mm
-from nx_cosine_mm._numba import by_reference, caching, helper, kernel, prefetch, value_of
+from nx_cosine_mm._numba import by_reference, common, helper, kernel, prefetch, value_of, vetting
 
+pytestmark = pytest.mark.skipif(not vetting.is_tuned(), reason="this numba gets the plain compiler")
 CHANGED = f"numba {numba.__version__} has changed; see nx_cosine_mm/_numba"
 
 
@@ -47,7 +48,7 @@ def test_a_kernel_frees_the_gil_and_is_cached_under_the_digest():
 
     assert double(2) == 4
     assert double.targetoptions["nogil"], CHANGED
-    cached = Path(double.stats.cache_path).glob(f"*double_{caching.source_digest()}*.nbi")
+    cached = Path(double.stats.cache_path).glob(f"*double_{common.source_digest()}*.nbi")
     assert list(cached), CHANGED
 
 
@@ -56,9 +57,11 @@ def test_the_digest_covers_every_file_that_is_compiled():
     compiled = {
         path.relative_to(package).parts[0]
         for path in package.rglob("*.py")
-        if re.search(r"^@(kernel|helper|lower_builtin)", path.read_text(encoding="utf-8"), re.M)
+        if re.search(
+            r"^@(kernel|helper|subroutine|lower_builtin)", path.read_text(encoding="utf-8"), re.M
+        )
     }
-    assert compiled == set(caching.COMPILED)
+    assert compiled == set(common.COMPILED)
 
 
 @by_reference
@@ -82,12 +85,12 @@ def test_a_tuple_passed_by_reference_is_read_written_and_let_go():
     assert (table.values[0, 0], after) == (7, before), CHANGED
 
 
-def test_an_index_is_not_wrapped_round():
+def test_a_negative_index_means_what_it_does_in_python():
     @kernel
     def before(array):
         return array[len(array) - 3]
 
-    assert before(np.arange(4.0)[2:]) == 1, CHANGED
+    assert before(np.arange(4.0)[2:]) == 3
 
 
 @pytest.mark.parametrize("damage", ["*.nbi", "*.nbc", "full disk"])

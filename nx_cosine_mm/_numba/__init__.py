@@ -10,9 +10,9 @@ from .common import LANES, has_compiled, wide
 from .vetting import is_tuned
 
 if TYPE_CHECKING or not is_tuned():
-    from .plain import by_reference, helper, kernel, prefetch, value_of
+    from .plain import by_reference, helper, kernel, prefetch, subroutine, value_of
 else:
-    from .tuned import by_reference, helper, kernel, prefetch, value_of
+    from .tuned import by_reference, helper, kernel, prefetch, subroutine, value_of
 
 __all__ = [
     "LANES",
@@ -21,6 +21,7 @@ __all__ = [
     "helper",
     "kernel",
     "prefetch",
+    "subroutine",
     "value_of",
     "wide",
 ]

@@ -23,6 +23,11 @@ def helper(function: Function) -> Function:
     return cast(Function, register_jitable(forceinline=True, **OPTIONS)(function))
 
 
+def subroutine(function: Function) -> Function:
+    """Do as `helper`, for long code with several callers, whose copies are slow to compile."""
+    return cast(Function, register_jitable(**OPTIONS)(function))
+
+
 def by_reference(kind: Class) -> Class:
     """Mark a named tuple whose members compiled code only reads, and only by name."""
     return kind

@@ -35,7 +35,7 @@ K_MEANS_MOST_H = 64  # With more clusters, k-means seldom separates them all.
 FIT_EFFORT = (4, 1, 12)  # The most attempts, rounds and Gibbs sweeps before the optimiser.
 # The ladder of counts. Up to each work: the attempts at a count, the ratio between counts, and
 # how often the gaps beside the chosen one are halved.
-LADDERS = ((100_000, 4, 1.25, 6), (1_000_000, 3, 1.6, 4), (math.inf, 1, 4.0, 2))
+LADDERS = ((1_000_000, 3, 1.6, 4), (math.inf, 1, 4.0, 2))
 RUNG_ROUNDS_WORK = 30_000  # A count gets a round of splits and merges only where that is cheap.
 MOST_DIVIDED = 32  # Each community takes a search of its own, and more are fine enough already.
 ALL_FOLDS_WORK = 20_000  # With more edges, one part of the weights is enough to test them.

@@ -12,7 +12,7 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from .._arrays import Array, one_hot, row_of_entries
-from .._numba import by_reference, helper
+from .._numba import by_reference, helper, subroutine
 from .special import log_gamma
 
 _DENSE = 8  # A column has a cell for every community if that is at most this many for each holder.
@@ -115,7 +115,7 @@ def _cell(totals: Totals, column: int, k: int) -> int:
     return -1
 
 
-@helper
+@subroutine
 def log_predictive(features: Features, totals: Totals, i: int, k: int) -> float:
     """Return the log probability of node i's attributes in community k, whose totals omit i."""
     total = 0.0
@@ -129,7 +129,7 @@ def log_predictive(features: Features, totals: Totals, i: int, k: int) -> float:
     return total
 
 
-@helper
+@subroutine
 def count_features(features: Features, totals: Totals, i: int, k: int, sign: float) -> None:
     """Add node i's attributes to community k's totals, or with ``sign`` -1 take them out."""
     for at in range(features.indptr[i], features.indptr[i + 1]):

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from .._numba import helper, kernel
+from .._numba import helper, kernel, subroutine
 from .special import gamma, log_gamma
 
 BACKGROUND_EXPOSURE = 1.0  # The rate of eps's exponential prior.
@@ -50,7 +50,7 @@ def log_size_factor(size: float, concentration: float) -> float:
     return log_gamma(size + concentration)
 
 
-@helper
+@subroutine
 def log_labelling_prior(sizes: Array, concentration: float) -> float:
     """Return the log prior of one labelling with these sizes, the proportions integrated out."""
     h, n, total = len(sizes), 0.0, 0.0

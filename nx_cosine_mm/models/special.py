@@ -4,13 +4,13 @@ import math
 
 import numpy as np
 
-from .._numba import helper
+from .._numba import helper, subroutine
 
 _SERIES_FROM = 6  # From here on, four terms of the series give ten digits.
 _FEW_TRIALS = 16  # So many uniform variables cost about as much as halving once more.
 
 
-@helper
+@subroutine
 def log_gamma(x: float) -> float:
     """Return log Gamma(x) for positive x, to 1e-10, by Stirling's series.
 
@@ -31,7 +31,7 @@ def gamma(shape: float, rng: np.random.Generator) -> float:
     return rng.standard_gamma(shape) + 1e-300
 
 
-@helper
+@subroutine
 def binomial(trials: int, chance: float, rng: np.random.Generator) -> int:
     """Return a binomial variable, in a time that grows as the logarithm of ``trials``.
 

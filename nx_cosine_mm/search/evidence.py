@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from .._arrays import Array
-from .._numba import helper, kernel
+from .._numba import helper, kernel, subroutine, wide
 from ..models.multigraph import IN, IN_LOG, INNER, NODES, OUT, OUT_LOG, SELF, SELF_LOG
 from ..models.priors import (
     BACKGROUND_EXPOSURE,
@@ -53,7 +53,7 @@ def log_evidence(totals: Array) -> float:
 def log_marginal_likelihood(totals: Array, whole: Array) -> float:
     """Return the log-likelihood of the edges given a partition, up to a constant of the graph."""
     eps, count = background(totals), whole[0, OUT] * whole[0, IN]
-    _, exposure, typical = pairs_of(whole, 0, whole, 0, count - whole[0, INNER], 0.0)
+    _, exposure, typical = pairs_of(whole, wide(0), whole, wide(0), count - whole[0, INNER], 0.0)
     unlinked = max(exposure / typical - count, 0.0)
     total = count * math.log(eps) + unlinked * math.log1p(-min(eps * typical, 1 - 1e-15))
     for k in range(len(totals)):
@@ -63,7 +63,7 @@ def log_marginal_likelihood(totals: Array, whole: Array) -> float:
     return total + math.log(BACKGROUND_EXPOSURE * eps * width) - BACKGROUND_EXPOSURE * eps
 
 
-@helper
+@subroutine
 def background(totals: Array) -> float:
     """Return eps: the rate between the groups, and in those that are sparser than that."""
     out, into, inner, inside = 0.0, 0.0, 0.0, 0.0
@@ -116,7 +116,7 @@ def best_density(pairs: Pairs, eps: float, h: int) -> float:
     return rho
 
 
-@helper
+@subroutine
 def log_density_gain(pairs: Pairs, eps: float, h: int) -> float:
     """Return the log Bayes factor of a group's own density, against its pairs being background.
 

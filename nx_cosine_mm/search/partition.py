@@ -81,7 +81,7 @@ def score_communities(partition: Partition, concentration: float) -> Scoring:
 @helper
 def score_candidates(partition: Partition, i: int, listed: int, settings: Scoring) -> None:
     """Fill ``gains`` with the rise in log evidence from putting node i in each candidate."""
-    links, own = partition.links, partition.labels[i]
+    links, own = partition.links, wide(partition.labels[i])
     features, feature_totals = partition.features, partition.feature_totals
     count_features(features, feature_totals, i, own, -1.0)
     for at in range(listed):

@@ -9,7 +9,7 @@ from ..common import OPTIONS, Function, source_digest
 from .caching import Cache
 from .linking import HelperCompiler
 
-_OPTIONS = OPTIONS | {"no_cfunc_wrapper": True}
+_OPTIONS: dict[str, Any] = OPTIONS | {"no_cfunc_wrapper": True}
 
 
 def kernel(function: Function) -> Function:
@@ -26,7 +26,16 @@ def helper(function: Function) -> Function:
     A helper cannot allocate. In return it does no reference counting, which would otherwise
     cost more than the arithmetic.
     """
-    options = {"_nrt": False, "forceinline": True, "no_cpython_wrapper": True, **_OPTIONS}
+    return _linked(function, forceinline=True)
+
+
+def subroutine(function: Function) -> Function:
+    """Do as `helper`, but leave it to the compiler whether to copy the code into each caller."""
+    return _linked(function, forceinline=False)
+
+
+def _linked(function: Function, forceinline: bool) -> Function:
+    options = {"_nrt": False, "forceinline": forceinline, "no_cpython_wrapper": True, **_OPTIONS}
     compiled = numba.njit(pipeline_class=HelperCompiler, **options)(function)
     if compiled is not function:  # They are the same under NUMBA_DISABLE_JIT.
         _HELPERS.append(compiled)

@@ -15,6 +15,7 @@ from .real import LARGE, largest_component, plain_graph
 
 SCALING = "Size"
 _LARGE_H = 250
+_THREADED = ("cora", "pubmed")  # One whose tasks are short, and one whose tasks are long.
 _FEWEST_EDGES = 1000  # On a smaller graph a ratio measures only the cost of a call.
 _PAPER_NODES, _PAPER_H = (
     250,
@@ -26,7 +27,7 @@ _timed = partial(Case, shown=("ratio",), timing_only=True)
 def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
     """Yield the timings. Each ratio is to the first method of its case."""
     seeds = range(1 if quick else 3)
-    sparse_model = {name: OURS[name] for name in ("cosine-map", "cosine")}
+    sparse_model = {name: OURS[name] for name in ("cosine-map", "cosine")} | CHOOSING_H
     for n, h in [(1000, 10), (10_000, 100), (100_000, 100), (1_000_000, 1000)][: 2 if quick else 4]:
         graph, truth = planted(n, h, 20, 0.3, seed=0)
         yield _timed(
@@ -36,13 +37,14 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
             seeds[: 1 if n > 100_000 else None],
             truth,
             group=SCALING,
-            shown=("ratio", "peak_mb", "ami"),
+            shown=("ratio", "peak_mb", "ami", "communities"),
         )
     for data in datasets:
         if _FEWEST_EDGES <= data.arcs.nnz <= LARGE and not data.overlapping:
             graph, truth, _ = largest_component(data)
             task, leiden = make_task(graph, len(truth)), {"igraph-leiden": FAST["igraph-leiden"]}
             yield _timed(data.name, task, leiden | sparse_model, seeds, group="Usual graphs")
+    yield from _threads(datasets, seeds)
     from_igraph = {
         "cosine-map": cosine(from_igraph=True, method="map"),
         "cosine": cosine(from_igraph=True),
@@ -77,6 +79,17 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
         shown=(),
     )
     yield from _paper_samplers(datasets, quick)
+
+
+def _threads(datasets: list[Dataset], seeds: range) -> Iterator[Case]:
+    methods = {
+        "two threads": cosine(h="auto", n_jobs=2),
+        "one thread": cosine(h="auto", n_jobs=1),
+    }
+    for data in datasets:
+        if data.name in _THREADED:
+            task = make_task(largest_component(data)[0], None)
+            yield _timed(data.name, task, methods, seeds, group="Threads")
 
 
 def _paper_samplers(datasets: list[Dataset], quick: bool) -> Iterator[Case]:

@@ -6,7 +6,7 @@ neighbours are read once, and any number of proposals are then scored without th
 
 import math
 
-from ..._numba import helper, prefetch, value_of, wide
+from ..._numba import helper, prefetch, subroutine, value_of, wide
 from ..features import Features, count_features, log_predictive
 from ..multigraph import IN, OUT, Multigraph
 from ..special import log_gamma
@@ -63,7 +63,7 @@ def breaks_anchor(state: State, i: int) -> bool:
 @helper
 def posterior_change(graph: Multigraph, features: Features, state: State, i: int) -> float:
     """Return the change in log posterior if node i, which is in focus, took the proposal."""
-    scores, old, new = state.focus.scores, state.member[i, 0], state.member[state.n, 0]
+    scores, old, new = state.focus.scores, wide(state.member[i, 0]), wide(state.member[state.n, 0])
     scores[_PROPOSED] = _node_score(graph, state, i, state.n)
     change, totals = scores[_PROPOSED] - scores[_CURRENT], state.feature_totals
     if new != old:  # The attributes follow the dominant community.
@@ -80,8 +80,8 @@ def accept_proposal(features: Features, state: State, i: int) -> None:
     """Give node i the proposal that `posterior_change` has just scored."""
     proposal = state.n
     if state.member[proposal, 0] != state.member[i, 0]:
-        count_features(features, state.feature_totals, i, state.member[i, 0], -1.0)
-        count_features(features, state.feature_totals, i, state.member[proposal, 0], 1.0)
+        count_features(features, state.feature_totals, i, wide(state.member[i, 0]), -1.0)
+        count_features(features, state.feature_totals, i, wide(state.member[proposal, 0]), 1.0)
     state.size[i] = state.size[proposal]
     for slot in range(MAX_MEMBERSHIPS):
         state.member[i, slot] = state.member[proposal, slot]
@@ -106,7 +106,7 @@ def log_prior(state: State, row: int) -> float:
     return state.log_shares[size] + math.log(proportions) + dirichlet + log_gamma(concentration)
 
 
-@helper
+@subroutine
 def _node_score(graph: Multigraph, state: State, i: int, row: int) -> float:
     """Return the terms of the edges and of the prior that depend on node i, were it ``row``.
 

@@ -55,7 +55,7 @@ def _propose_swap(state: State, i: int, rng: np.random.Generator) -> Move:
     if k < 0:
         return _NOTHING
     proposal = open_proposal(state, i)
-    slot = _pick(state.size[i], rng) if state.size[i] > 1 else 0
+    slot = _pick(wide(state.size[i]), rng) if state.size[i] > 1 else 0
     lost, state.member[proposal, slot] = state.member[i, slot], k
     return k, wide(lost), 1.0
 
@@ -91,7 +91,11 @@ def _propose_add(state: State, i: int, k: int, rng: np.random.Generator) -> Move
 @helper
 def _propose_drop(state: State, i: int, rng: np.random.Generator) -> Move:
     """Undo `_propose_add`."""
-    proposal, last, slot = open_proposal(state, i), state.size[i] - 1, _pick(state.size[i], rng)
+    proposal, last, slot = (
+        open_proposal(state, i),
+        state.size[i] - 1,
+        _pick(wide(state.size[i]), rng),
+    )
     member, weights = state.member, state.weight
     lost, weight = member[proposal, slot], weights[proposal, slot]
     member[proposal, slot], weights[proposal, slot] = (
@@ -107,7 +111,7 @@ def _propose_shift(graph: Multigraph, state: State, i: int, rng: np.random.Gener
     """Move weight between two communities, by less where many edges pin the weights down."""
     if state.size[i] == 1:
         return _NOTHING
-    proposal, size, weights = open_proposal(state, i), state.size[i], state.weight
+    proposal, size, weights = open_proposal(state, i), wide(state.size[i]), state.weight
     giver = _pick(size, rng)
     taker = (giver + 1 + _pick(size - 1, rng)) % size
     reach = (weights[proposal, giver] + weights[proposal, taker]) / math.sqrt(

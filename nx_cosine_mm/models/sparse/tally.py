@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import by_reference, helper, kernel
+from ..._numba import by_reference, helper, kernel, wide
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
 from .state import State
 
@@ -65,7 +65,7 @@ def record_node(state: State, i: int, tally: Tally) -> None:
     pure = state.pure_label[i] >= 0
     tally.odds[i] += 1
     for at in range(state.size[i]):
-        slot = _slot_for(tally, i, state.pure_label[i] if pure else state.member[i, at])
+        slot = _slot_for(tally, i, wide(state.pure_label[i] if pure else state.member[i, at]))
         weight = 1.0 if pure else state.weight[i, at]
         tally.sums[slot, i, MEAN] += weight
         tally.sums[slot, i, SQUARE] += weight**2
