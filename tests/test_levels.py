@@ -10,7 +10,9 @@ from matplotlib.figure import Figure
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import digits, nested, planted
+from nx_cosine_mm.inference import budgets
 from nx_cosine_mm.search.choosing import by_score
+from nx_cosine_mm.search.ladder import Ladder
 
 
 def quickly(*arguments, **options):
@@ -95,6 +97,17 @@ def test_a_score_is_the_same_by_either_route_and_the_scores_span_the_range():
     assert free.h_scores[1] == 0
     assert max(free.h_scores) > max(free.h_scores, key=free.h_scores.get) >= free.h
     assert free.fuzzy == quickly(graph, free.h).fuzzy
+
+
+@pytest.mark.parametrize("h", [5, 7, 13])
+def test_the_coarse_ladder_of_a_large_graph_finds_the_exact_count(monkeypatch, h):
+    monkeypatch.setattr(budgets, "LADDERS", budgets.LADDERS[-1:])
+    # On a large graph, the search that hints at the count is often far out.
+    monkeypatch.setattr(Ladder, "span_range", lambda ladder: ladder.add([1, 4, 16, 64]))
+    graph, _ = planted(100 * h, h, 12, 0.2, seed=h)
+    assert quickly(graph).h == h
+    monkeypatch.setattr(Ladder, "prune", lambda ladder, h: None)
+    assert quickly(graph).h != h
 
 
 def test_the_count_does_not_depend_on_the_seed_but_the_fit_does():

@@ -34,8 +34,8 @@ K_MEANS_WORK = 16_000_000  # Of one pass times h: the eigenvectors are dense.
 K_MEANS_MOST_H = 64  # With more clusters, k-means seldom separates them all.
 FIT_EFFORT = (4, 1, 12)  # The most attempts, rounds and Gibbs sweeps before the optimiser.
 # The ladder of counts. Up to each work: the attempts at a count, the ratio between counts, and
-# how often the gaps beside the chosen one are halved.
-LADDERS = ((1_000_000, 3, 1.6, 4), (math.inf, 1, 4.0, 2))
+# how often the gaps beside the chosen one are halved. With one attempt, scores jump about.
+LADDERS = ((1_000_000, 3, 1.6, 4), (math.inf, 2, 4.0, 2))
 RUNG_ROUNDS_WORK = 30_000  # A count gets a round of splits and merges only where that is cheap.
 MOST_DIVIDED = 32  # Each community takes a search of its own, and more are fine enough already.
 ALL_FOLDS_WORK = 20_000  # With more edges, one part of the weights is enough to test them.
@@ -73,7 +73,7 @@ def search_budget(work: int) -> Budget:
     """Return how hard to search for h, for the weights' power and for the optimiser's start."""
     fit = _effort(work, *FIT_EFFORT)
     _, attempts, ratio, halvings = next(ladder for ladder in LADDERS if work <= ladder[0])
-    rung = fit._replace(attempts=attempts, rounds=int(work <= RUNG_ROUNDS_WORK), full_score=True)
+    rung = fit._replace(attempts=attempts, rounds=int(work <= RUNG_ROUNDS_WORK), rough=False)
     return Budget(
         fit, rung, ratio, halvings, MOST_DIVIDED, folds=3 if work <= ALL_FOLDS_WORK else 1
     )

@@ -19,6 +19,7 @@ from .splits import split_off
 
 _ENOUGH_SUBGROUPS, _TOO_FEW_SUBGROUPS = 4, 2  # For each community: merging needs some choice.
 _STALLED = 0.8  # Aggregation ends once a level keeps this share of the nodes below it.
+_SETTLED = 0.001  # Of the score. A large graph would go on gaining less for dozens of rounds.
 
 
 class Found(NamedTuple):
@@ -45,8 +46,7 @@ class Effort(NamedTuple):
     k_means_most_h: int
     faint_sweeps: int = 0  # Further Gibbs sweeps for a chain's start, if its structure is faint.
     samples: bool = False  # Whether a partition that is nearly the best gets its chance too.
-    rough: bool = False  # Whether a partition that is not faint goes without splits,
-    full_score: bool = False  # and even so is scored in full, to be compared with other counts.
+    rough: bool = False  # Whether a partition that is not faint skips splits and its full score.
 
 
 class Search:
@@ -99,14 +99,14 @@ class Search:
         return self._with_splits(self.improve(found, self._effort.rounds))
 
     def _with_splits(self, found: Found) -> Found:
-        """Try `_resplit` for as long as it gains decisively."""
+        """Try `_resplit` for as long as it gains decisively, and the score has not settled."""
         if found.score > self._enough:
             return found
         while (labels := self._resplit(found)) is not None:
             rival, before = self.refine(labels), self._merit(found)
             if rival.merit > DECISIVE:
                 found = self.pick([found, rival])
-            if self._merit(found) < before + DECISIVE:
+            if self._merit(found) < before + max(DECISIVE, _SETTLED * before):
                 break
         return found
 
@@ -156,8 +156,7 @@ class Search:
             mover.balanced = False
             mover.gibbs_sweeps(sweeps - sweeps // 2, self._check)
             mover.greedy_sweeps(self._effort.greedy_sweeps)
-        enough = np.inf if self._effort.full_score else self._enough
-        return Found(mover.labels, h, *score(self._graph, self._features, mover, enough))
+        return Found(mover.labels, h, *score(self._graph, self._features, mover, self._enough))
 
     def _check(self, _: int = 0) -> None:
         self._tick(0)  # A search has no set length, so it counts no steps; but it can be stopped.

@@ -63,6 +63,7 @@ def _searched(ladder: Ladder, request: Request) -> Choice:
     for _ in range(request.budget(ladder.graph.work).halvings):
         if not ladder.refine(by_score(ladder.scores, _is_clear(ladder)).h):
             break
+    ladder.prune(by_score(ladder.scores, _is_clear(ladder)).h)
     return by_score(ladder.scores, _is_clear(ladder))
 
 

@@ -10,6 +10,8 @@ from ..models.features import Features
 from ..models.multigraph import Multigraph
 from .affinity import log_affinity
 from .attempts import Effort, Found, Search
+from .blocks import contract
+from .merges import count_worth_having
 from .refinement import louvain
 from .request import Request, graph_rng
 from .spectral import leading_vectors, most_dimensions, on_sphere
@@ -119,6 +121,11 @@ class Ladder:
         counts = sorted(self._rungs)
         at = counts.index(h)
         return self.add(round(math.sqrt(h * other)) for other in counts[max(at - 1, 0) : at + 2])
+
+    def prune(self, h: int) -> None:
+        """Add the count that rung h needs, as it may beat the rung below with some to spare."""
+        blocks = contract(self.graph, self.labels(h), self._rungs[h].h)
+        self.add([count_worth_having(blocks, graph_rng(h))])
 
     def _above(self, h: int) -> int:
         return max(h + 1, math.floor(h * self._ratio + 0.5))

@@ -48,6 +48,21 @@ def merge_to_best(groups: Multigraph, rng: np.random.Generator) -> Array:
         labels = merged[labels]
 
 
+def count_worth_having(groups: Multigraph, rng: np.random.Generator) -> int:
+    """Return how many of ``groups`` are left once no merge gains evidence.
+
+    `merge_to_best` takes steps too long to tell. These are halved whenever one goes too far.
+    """
+    step, evidence = math.ceil(_PACE * groups.n), log_evidence(groups.stats)
+    while step and groups.n > 1:
+        _, fewer = _merge_round(groups, step, False, rng)
+        if (rival := log_evidence(fewer.stats)) > evidence:
+            groups, evidence = fewer, rival
+        else:
+            step //= 2
+    return groups.n
+
+
 def _merge_round(
     groups: Multigraph, most: int, balanced: bool, rng: np.random.Generator
 ) -> tuple[Array, Multigraph]:
