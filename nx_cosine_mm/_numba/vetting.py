@@ -8,7 +8,7 @@ import pkgutil
 
 import numba
 
-# To add one, run tests/test_numba.py and tests/test_sparse_sampler.py on it.
+# docs/architecture.md says how to add one.
 TESTED = ("0.61", "0.62", "0.63", "0.64", "0.65", "0.66", "0.67", "0.68")
 
 # All that `tuned` imports, overrides or calls beyond the documented interface.
