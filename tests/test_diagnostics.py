@@ -17,8 +17,14 @@ from nx_cosine_mm.inference.runs import Half, summarise
 from nx_cosine_mm.inference.trends import Course, drift
 from nx_cosine_mm.models.moments import Moments
 
-with warnings.catch_warnings(action="ignore"):
-    import arviz
+
+@pytest.fixture(scope="module")
+def arviz(tmp_path_factory):
+    """Importing it writes to the user's cache, which fails if two processes do so at once."""
+    with pytest.MonkeyPatch.context() as patch, warnings.catch_warnings(action="ignore"):
+        patch.setenv("XDG_CACHE_HOME", str(tmp_path_factory.mktemp("cache")))
+        import arviz
+    return arviz
 
 
 def moments_of(draws):
@@ -52,7 +58,7 @@ def run_of(draws, level=0.0, seed=0):
 
 @pytest.mark.parametrize("correlation", [-0.3, 0, 0.6, 0.95])
 @pytest.mark.parametrize(("chains", "draws", "apart"), [(4, 1000, 0), (2, 301, 0), (4, 500, 1)])
-def test_rhat_and_ess_match_arviz(correlation, chains, draws, apart):
+def test_rhat_and_ess_match_arviz(arviz, correlation, chains, draws, apart):
     noise = np.random.default_rng(0).normal(size=(chains, draws))
     traces = lfilter([1], [1, -correlation], noise) + apart * np.arange(chains)[:, None]
     assert split_rhat(traces) == pytest.approx(arviz.rhat(traces, method="split"), rel=1e-9)
@@ -61,14 +67,14 @@ def test_rhat_and_ess_match_arviz(correlation, chains, draws, apart):
     )
 
 
-def test_a_results_diagnostics_are_those_of_its_traces():
+def test_a_results_diagnostics_are_those_of_its_traces(arviz):
     diagnostics = cosine_mixed_membership(nx.karate_club_graph(), 2, seed=0).diagnostics
     assert diagnostics.rhat == pytest.approx(arviz.rhat(diagnostics.traces, method="split"))
     assert diagnostics.ess == pytest.approx(arviz.ess(diagnostics.traces, method="mean"))
     assert 0 < diagnostics.acceptance < 1
 
 
-def test_node_rhat_matches_arviz():
+def test_node_rhat_matches_arviz(arviz):
     rng = np.random.default_rng(0)
     first = np.array([0.2, 0.8, 0.3]) + rng.uniform(-0.1, 0.1, (4, 200, 3))
     first[0, :, 2] += 0.08
