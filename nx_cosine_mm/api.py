@@ -13,10 +13,11 @@ from .arguments import (
     refuse_keywords,
 )
 from .graphs.attributes import read_attributes
-from .graphs.known import read_known
+from .graphs.known_labels import read_known
 from .graphs.read import read_graph
 from .graphs.weights import igraph_weights, is_per_edge
-from .results.fitting import fit_record
+from .inference.fit_model import fit_model
+from .results.assemble import assemble
 from .results.names import with_inherited_names
 from .results.recipe import Recipe
 from .results.result import Result
@@ -187,6 +188,6 @@ def cosine_mixed_membership(  # noqa: PLR0913
         )
         if is_per_edge(weight):  # A copy, as the caller may change theirs.
             weight = [float(value) for value in igraph_weights(G, weight) or ()]
-        recipe = Recipe(weight, described, settings, n_jobs, progress)
-        record = fit_record(G, network, recipe, workers)
+        fit = fit_model(network, described, settings, workers)
+    record = assemble(G, network, Recipe(weight, described, settings, n_jobs, progress), fit)
     return Result(with_inherited_names(record, init._record) if isinstance(init, View) else record)

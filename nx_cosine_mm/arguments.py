@@ -11,11 +11,11 @@ from typing import Any
 
 import numpy as np
 
+from .execution.cluster import is_client
+from .execution.workers import Workers, available_cores
 from .graphs.memberships import read_memberships, with_known
 from .graphs.network import Network
-from .inference.cluster import is_client
 from .inference.settings import Settings
-from .inference.workers import Workers, available_cores
 
 # Limits far above real use. Beyond them a number is a slip, and would only exhaust time or memory.
 _MOST = {"burn_in": 10**10, "draws": 10**10, "chains": 10_000}
@@ -80,7 +80,8 @@ def is_auto(value: Any) -> bool:
 def checked_settings(network: Network, **arguments: Any) -> Settings:
     """Return the arguments in their plain forms."""
     given = Settings(**arguments)
-    count, concentration = checked_h(given.h, network.n), _checked_alpha(given.alpha)
+    count = checked_h(given.h, network.n)
+    concentration = _checked_alpha(given.alpha)
     start = newcomers = None
     if given.init is not None:
         keeps_h = count is not None or isinstance(concentration, tuple)

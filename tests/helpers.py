@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 from sklearn.metrics import adjusted_mutual_info_score
 
-from nx_cosine_mm.inference.mixing import effective_sample_size
+from nx_cosine_mm.inference.rhat_ess import effective_sample_size
 
 SIDES = [set(range(10)), set(range(10, 20))]
 

@@ -10,11 +10,11 @@ from scipy.signal import lfilter
 from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm.inference import alignment
 from nx_cosine_mm.inference.budgets import Schedule
-from nx_cosine_mm.inference.diagnostics import diagnose as diagnose_courses
-from nx_cosine_mm.inference.mixing import effective_sample_size, split_rhat
+from nx_cosine_mm.inference.diagnostics import diagnose as diagnose_histories
 from nx_cosine_mm.inference.pooling import Pool, agreements, pool_best_mode
+from nx_cosine_mm.inference.rhat_ess import effective_sample_size, split_rhat
 from nx_cosine_mm.inference.runs import Half, summarise
-from nx_cosine_mm.inference.trends import Course, drift
+from nx_cosine_mm.inference.trends import ChainHistory, drift
 from nx_cosine_mm.models.moments import Moments
 
 
@@ -44,8 +44,8 @@ def pool_all(runs):
 
 
 def diagnose(runs, pooled, draws):
-    return diagnose_courses(
-        [run.course for run in runs], pooled, Schedule(len(runs), draws // 2, draws)
+    return diagnose_histories(
+        [run.history for run in runs], pooled, Schedule(len(runs), draws // 2, draws)
     )
 
 
@@ -186,10 +186,11 @@ def test_noise_is_seldom_taken_for_a_trend():
     for _ in range(200):
         traces = lfilter([1], [1, -0.9], rng.normal(size=(16, 70)))[:, 50:]
         changes = traces[:, 10:].mean(axis=1) - traces[:, :10].mean(axis=1)
-        courses = [
-            Course(trace, [change], 0.5) for trace, change in zip(traces, changes, strict=True)
+        histories = [
+            ChainHistory(trace, [change], 0.5)
+            for trace, change in zip(traces, changes, strict=True)
         ]
-        alarms += drift(courses, 1, 50, 20) > 0
+        alarms += drift(histories, 1, 50, 20) > 0
     assert alarms <= 6
 
 

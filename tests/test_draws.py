@@ -74,7 +74,7 @@ def test_together_in_the_papers_model_agrees_with_weighted_draws_from_its_prior(
 
 
 def characters():
-    """In no sorted order, with a component that stands apart and an isolated node."""
+    """In no sorted order, with a component that stands alone and an isolated node."""
     graph = nx.les_miserables_graph()
     graph.add_edges_from(combinations("xyz", 2))
     graph.add_node("alone")

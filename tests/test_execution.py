@@ -20,7 +20,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 import nx_cosine_mm
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import planted
-from nx_cosine_mm.inference import workers
+from nx_cosine_mm.execution import workers
 
 GRAPH = nx.ring_of_cliques(4, 15)
 

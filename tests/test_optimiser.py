@@ -14,7 +14,7 @@ from nx_cosine_mm.models.features import no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.models.neighbours import new_links
 from nx_cosine_mm.models.sparse.ascent import Sweep, ascend
-from nx_cosine_mm.models.sparse.chain import Problem, initial_state
+from nx_cosine_mm.models.sparse.chain import SparseProblem, initial_state
 from nx_cosine_mm.models.sparse.posterior import LEARN, log_posterior
 from nx_cosine_mm.models.sparse.state import as_point
 from nx_cosine_mm.models.sparse.trials import log_width, sweep_trials
@@ -25,7 +25,7 @@ def test_a_node_is_mixed_when_that_has_more_mass_by_quadrature(log_odds):
     graph = nx.compose(nx.complete_graph(range(31)), nx.complete_graph(range(30, 61)))
     multigraph = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
     labels, alpha, features = np.int32(np.arange(61) > 30), np.full(2, 4.0), no_features(61)
-    problem = Problem(multigraph, features, 2, alpha, 0.5)
+    problem = SparseProblem(multigraph, features, 2, alpha, 0.5)
     state = initial_state(problem, labels)
     state.anchored[:] = True
     state.totals[:] = np.eye(2)[labels].T @ multigraph.stats[:, :2]
@@ -68,7 +68,7 @@ def test_the_trace_is_the_stated_posterior_with_laplaces_widths():
     multigraph, labels = make_multigraph(graph, directed=False), np.zeros(200, np.int32)
     for k, group in enumerate(truth):
         labels[group] = k
-    problem, gaps = Problem(multigraph, no_features(200), 4, np.full(4, 4.0), LEARN), []
+    problem, gaps = SparseProblem(multigraph, no_features(200), 4, np.full(4, 4.0), LEARN), []
     for sweeps in (1, 2, 6):
         state = initial_state(problem, labels)
         trace = ascend(problem, state, [Sweep(1.3, True)] * sweeps, lambda _: None)

@@ -14,7 +14,7 @@ from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm._numba import kernel
 from nx_cosine_mm.benchmark.synthetic import block_model
 from nx_cosine_mm.benchmark.yardsticks import algorithm_1
-from nx_cosine_mm.models.paper.chain import PaperChain, Problem
+from nx_cosine_mm.models.paper.chain import PaperChain, PaperProblem
 from nx_cosine_mm.models.paper.hamiltonian import fill_gradient, sweep_paths
 from nx_cosine_mm.models.paper.hamiltonian_chain import HamiltonianChain
 from nx_cosine_mm.models.paper.likelihood import FLOOR, absent_edges
@@ -52,7 +52,7 @@ def new_chain(adjacency, alpha, as_printed=False, kind=PaperChain):
     absent = absent_edges(
         sparse.csr_array(adjacency), directed=bool((adjacency != adjacency.T).any())
     )
-    return kind(Problem(absent, np.array(alpha, float), as_printed), np.random.default_rng(0))
+    return kind(PaperProblem(absent, np.array(alpha, float), as_printed), np.random.default_rng(0))
 
 
 def by_sampling(adjacency, alpha, as_printed=False, kind=PaperChain):

@@ -20,6 +20,7 @@ LAYERS = [
     "_numba",
     "graphs",
     "models",
+    "execution",
     "search",
     "inference",
     "arguments",

@@ -16,8 +16,8 @@ from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.models.special import log_gamma
 from nx_cosine_mm.search import Request, find_start
 from nx_cosine_mm.search.affinity import log_affinity
-from nx_cosine_mm.search.attempts import Effort, Search
-from nx_cosine_mm.search.blocks import contract
+from nx_cosine_mm.search.aggregation import contract
+from nx_cosine_mm.search.attempts import Search
 from nx_cosine_mm.search.evidence import (
     Scoring,
     background,
@@ -27,6 +27,7 @@ from nx_cosine_mm.search.evidence import (
 )
 from nx_cosine_mm.search.merges import merge_to
 from nx_cosine_mm.search.moves import Mover
+from nx_cosine_mm.search.request import Effort
 from nx_cosine_mm.search.score import score
 
 QUICK = Effort(1, 0, 0, 12, 0)
@@ -152,10 +153,10 @@ def test_the_best_of_the_attempts_is_kept():
 
     def run(tasks):
         outcomes = [task(lambda _: None) for task in tasks]
-        seen.extend(each for each in outcomes if hasattr(each, "merit"))
+        seen.extend(each for each in outcomes if hasattr(each, "score_with_affinity"))
         return outcomes
 
     request = Request(4, search_budget, np.random.SeedSequence, run)
     start = find_start(read_graph(graph), [], request)
-    assert len({found.merit for found in seen}) == 4
-    assert start.labels is max(seen, key=lambda found: found.merit).labels
+    assert len({found.score_with_affinity for found in seen}) == 4
+    assert start.labels is max(seen, key=lambda found: found.score_with_affinity).labels

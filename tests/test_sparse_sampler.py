@@ -14,7 +14,7 @@ from nx_cosine_mm.models.moments import DOMINANT
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.models.priors import CONCENTRATIONS
 from nx_cosine_mm.models.sparse import changes, moves
-from nx_cosine_mm.models.sparse.chain import Problem, SparseChain, initial_state
+from nx_cosine_mm.models.sparse.chain import SparseChain, SparseProblem, initial_state
 from nx_cosine_mm.models.sparse.changes import accept_proposal, focus_on, posterior_change, release
 from nx_cosine_mm.models.sparse.moves import Repeats
 from nx_cosine_mm.models.sparse.posterior import LEARN, log_posterior
@@ -112,7 +112,7 @@ def new_chain(weights, alpha, overlap=LEARN, words=None, anchored=False):
         sparse.csr_array(weights), directed=bool((weights != weights.T).any())
     )
     features = no_features(n) if words is None else make_features([sparse.csr_array(words)], [BETA])
-    problem = Problem(multigraph, features, h, alpha, overlap)
+    problem = SparseProblem(multigraph, features, h, alpha, overlap)
     state = initial_state(problem, np.arange(n, dtype=np.int32) % h)
     state.anchored[0] = anchored
     chain = SparseChain(problem, state, np.random.default_rng(0))

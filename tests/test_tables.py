@@ -11,7 +11,7 @@ from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.graphs.attributes import read_attributes
-from nx_cosine_mm.graphs.known import read_known
+from nx_cosine_mm.graphs.known_labels import read_known
 from nx_cosine_mm.graphs.memberships import read_memberships
 from nx_cosine_mm.graphs.read import read_graph
 

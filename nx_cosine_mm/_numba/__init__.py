@@ -6,7 +6,7 @@
 
 from typing import TYPE_CHECKING
 
-from .common import LANES, has_compiled, wide
+from .common import LANES, as_int64, has_compiled
 from .vetting import is_tuned
 
 if TYPE_CHECKING or not is_tuned():
@@ -16,6 +16,7 @@ else:
 
 __all__ = [
     "LANES",
+    "as_int64",
     "by_reference",
     "has_compiled",
     "helper",
@@ -23,5 +24,4 @@ __all__ = [
     "prefetch",
     "subroutine",
     "value_of",
-    "wide",
 ]

@@ -25,7 +25,7 @@ has_compiled = threading.Event()  # Set as this process starts to compile its fi
 
 # numba compiles a helper anew for each integer constant or width that it is called with, unless
 # the argument is wrapped in this.
-wide = cast(Callable[[Any], int], np.int64)
+as_int64 = cast(Callable[[Any], int], np.int64)
 
 
 @cache

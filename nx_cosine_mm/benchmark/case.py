@@ -33,7 +33,8 @@ class Task:
         cdlib's Leiden mixes up integer labels that are out of order, and its scores cannot sort
         labels of mixed types. Neither can happen with these.
         """
-        network, rows = self.network, np.arange(self.network.n)
+        network = self.network
+        rows = np.arange(self.network.n)
         adjacency = network.adjacency
         if network.directed and not directed:
             adjacency = adjacency + adjacency.T
@@ -120,7 +121,8 @@ def read_groups(communities: Any, network: Network, graph: Any, what: str) -> Gr
     forms = f"{what} must be node sets, a mapping from node to label, or a cdlib clustering"
     if not isinstance(communities, Iterable):
         raise TypeError(f"{forms}, not {type(communities).__name__}.")
-    row, groups = dict(zip(network.nodes, network.rows.tolist(), strict=True)), []
+    row = dict(zip(network.nodes, network.rows.tolist(), strict=True))
+    groups = []
     for group in communities:
         if isinstance(group, str) or not isinstance(group, Iterable):
             raise TypeError(

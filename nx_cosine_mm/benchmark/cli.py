@@ -101,7 +101,8 @@ def _run(
     cases: Iterable[Case], path: Path, time_limit: float
 ) -> tuple[Any, dict[str, tuple[str, ...]]]:
     """Write each row as it finishes; return them all, and the columns to show for each group."""
-    rows, shown = [], {}
+    rows = []
+    shown = {}
     with (
         path.open("w", newline="", encoding="utf-8", buffering=1) as file,
         Runner(time_limit) as runner,
@@ -110,7 +111,8 @@ def _run(
         writer = csv.DictWriter(file, _FIELDS, extrasaction="ignore")
         writer.writeheader()
         for case in cases:
-            network, shown[case.group] = case.task.network, case.shown
+            network = case.task.network
+            shown[case.group] = case.shown
             edges = network.adjacency.nnz // (1 if network.directed else 2)
             about = {"group": case.group, "graph": case.name, "nodes": network.n, "edges": edges}
             bar.total += len(case.methods) * len(case.seeds)  # Graphs are made one at a time.

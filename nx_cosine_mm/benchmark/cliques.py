@@ -23,7 +23,8 @@ def _shuffled(graph: nx.Graph, labels: Array, seed: int) -> Drawn:
 
 def giant(n: int, m: int, cliques: int, size: int, seed: int) -> Drawn:
     """Draw a random graph of n nodes and m edges, with cliques that each hang on by one edge."""
-    graph, rng = nx.gnm_random_graph(n, m, seed=seed), np.random.default_rng(seed)
+    graph = nx.gnm_random_graph(n, m, seed=seed)
+    rng = np.random.default_rng(seed)
     for first in range(n, n + cliques * size, size):
         graph.add_edges_from(nx.complete_graph(range(first, first + size)).edges)
         graph.add_edge(first, rng.integers(n))

@@ -8,9 +8,9 @@ from tqdm import tqdm
 
 from .._extras import require
 from ..arguments import checked_h, whole_number
+from ..execution.workers import someone_is_watching
 from ..graphs.read import read_graph
 from ..graphs.write import storable
-from ..inference.workers import someone_is_watching
 from .case import Case, Method, Task, read_groups
 from .ours import CHOOSING_H, OURS, from_callable
 from .peers import AT_H, COVERS, FAST, PARTITIONS
@@ -80,7 +80,8 @@ def compare(
     1  louvain_communities   False     ok  1.0
     """
     pandas = require("pandas", "benchmark")
-    network, chosen = read_graph(G, weight), _chosen(methods)
+    network = read_graph(G, weight)
+    chosen = _chosen(methods)
     count = None if h is None else checked_h(h, network.n)
     if isinstance(count, tuple):
         raise ValueError(f"h must be one whole number or None, not {h!r}.")

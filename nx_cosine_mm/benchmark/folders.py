@@ -52,7 +52,8 @@ def read_datasets(folder: Path) -> list[Dataset]:
 def read_dataset(folder: Path) -> Dataset:
     """Return one folder's graph."""
     meta = _read_meta(folder / "meta.json")
-    plain, packed = folder / "edges.tsv", folder / "edges.tsv.gz"
+    plain = folder / "edges.tsv"
+    packed = folder / "edges.tsv.gz"
     if plain.exists() and packed.exists() and _text(plain) != _text(packed):
         raise DataError(f"Both {plain} and {packed.name} exist, and differ. Remove the stale one.")
     arcs = _read_edges(packed if packed.exists() else plain, meta)
@@ -161,7 +162,9 @@ def _check_count(path: Path, found: int, meta: dict[str, Any], key: str) -> None
 
 def _read_edges(path: Path, meta: dict[str, Any]) -> sparse.csr_array:
     n, weighted = meta["n"], meta["weighted"]
-    tails, heads, weights = [], [], []
+    tails = []
+    heads = []
+    weights = []
     for number, fields in _lines(path):
         try:
             if len(fields) != 2 + weighted:
@@ -190,7 +193,8 @@ def _has_a_node_a_line(rows: list[list[str]]) -> bool:
 
 
 def _read_communities(path: Path, meta: dict[str, Any]) -> Groups:
-    communities, lines = [], list(_lines(path))
+    communities = []
+    lines = list(_lines(path))
     if meta.get("n_communities") != len(lines) and _has_a_node_a_line([row for _, row in lines]):
         raise DataError(
             f"{path} seems to give each node's label, a node a line. It must list a community a "

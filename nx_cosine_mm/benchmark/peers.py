@@ -18,7 +18,8 @@ _BIGCLAM_STEP = 0.05  # At cdlib's own .005 it is far from converged.
 _LEAST_PERCENT = 15  # Of a node's edges, for `principled` to put it in a community.
 _RESOLUTIONS_TRIED = 20  # Enough to bracket any h, and then to narrow it to a percent.
 # Leiden's count leaves out the crumbs: under 3 nodes, or under a twentieth of an equal share.
-_CRUMB_NODES, _CRUMB_SHARE = 3, 1 / 20
+_CRUMB_NODES = 3
+_CRUMB_SHARE = 1 / 20
 _SHATTERED = (
     0.1  # With this share of the nodes in crumbs the resolution is too high, whatever the count.
 )
@@ -93,7 +94,8 @@ def _spectral(task: Task, seed: int) -> Callable[[], Array]:
     """Cluster the row-normalised eigenvectors of the regularised, normalised adjacency matrix."""
     from sklearn.cluster import KMeans
 
-    adjacency, h = task.numbered(directed=False).adjacency, task.h
+    adjacency = task.numbered(directed=False).adjacency
+    h = task.h
 
     def run() -> Array:
         degrees = adjacency.sum(axis=1)
@@ -107,24 +109,28 @@ def _spectral(task: Task, seed: int) -> Callable[[], Array]:
 
 
 def _igraph_leiden(task: Task, seed: int) -> Callable[[], Any]:
-    graph, weights = _igraph(task), _weight(task)
+    graph = _igraph(task)
+    weights = _weight(task)
     return lambda: graph.community_leiden("modularity", weights=weights).membership
 
 
 def _leiden_at_h(task: Task, seed: int) -> Callable[[], Any]:
     """Bisect Leiden's resolution until it gives h communities, as a user who knows h would."""
-    graph, weights, h = _igraph(task), _weight(task), task.h or 1
+    graph = _igraph(task)
+    weights = _weight(task)
+    h = task.h or 1
     least = max(_CRUMB_NODES, _CRUMB_SHARE * task.network.n / h)
 
     def run() -> Any:
-        resolution, low, high, tried = 1.0, 0.0, np.inf, []
+        resolution = 1.0
+        low = 0.0
+        high = np.inf
+        tried = []
         for _ in range(_RESOLUTIONS_TRIED):
             found = graph.community_leiden("modularity", weights=weights, resolution=resolution)
             sizes = np.array(found.sizes())
-            count, crumbs = (
-                np.count_nonzero(sizes >= least),
-                sizes[sizes < least].sum() / sizes.sum(),
-            )
+            count = np.count_nonzero(sizes >= least)
+            crumbs = sizes[sizes < least].sum() / sizes.sum()
             tried.append((abs(count - h) / h + crumbs, found.membership))
             if count == h and crumbs < _SHATTERED:
                 break
@@ -146,7 +152,8 @@ def _networkit_plm(task: Task, seed: int) -> Callable[[], Any]:
 
 
 def _adamic_adar(task: Task, seed: int) -> Callable[[], Array]:
-    graph, pairs = _networkx(task), [] if task.pairs is None else task.pairs.tolist()
+    graph = _networkx(task)
+    pairs = [] if task.pairs is None else task.pairs.tolist()
     return lambda: np.array([score for _, _, score in nx.adamic_adar_index(graph, pairs)])
 
 

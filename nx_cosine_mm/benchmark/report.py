@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from ..inference.workers import available_cores
+from ..execution.workers import available_cores
 from ..results.memory import available_bytes
 from .escaping import for_markdown
 
@@ -46,7 +46,8 @@ _TIE = 0.005  # A smaller difference in AMI is no win.
 
 def environment() -> dict[str, Any]:
     """Return the hardware and the versions."""
-    processor, versions = platform.processor() or platform.machine(), {}
+    processor = platform.processor() or platform.machine()
+    versions = {}
     with suppress(OSError, IndexError):
         processor = (
             Path("/proc/cpuinfo").read_text().split("model name")[1].splitlines()[0].strip("\t: ")

@@ -87,12 +87,14 @@ class Runner:
             (None if task is self._sent else task, name, method, seed)
         )
         self._connection.send_bytes(request)
-        reply, self._sent = self._connection.recv(), None
+        reply = self._connection.recv()
+        self._sent = None
         if reply == worker.STARTED:
             if not self._connection.poll(self._time_limit):
                 self._stop()
                 return {"status": "timeout", "detail": f"Passed the limit of {self._time_limit} s."}
-            reply, self._sent = self._connection.recv(), task
+            reply = self._connection.recv()
+            self._sent = task
         return dict(reply)
 
     def _start(self) -> None:

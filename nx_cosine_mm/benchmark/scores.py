@@ -16,7 +16,8 @@ from .stability import Stability, relabelled_nodes
 
 SCORES = ("ari", "nmi", "ami", "onmi", "omega", "modularity", "conductance", "calibration", "auc")
 # cdlib's omega loops over all pairs of nodes, and its overlapping NMI over those of communities.
-_OMEGA_NODES, _ONMI_PAIRS = 1500, 200_000
+_OMEGA_NODES = 1500
+_ONMI_PAIRS = 200_000
 
 
 def _labels(groups: Groups, n: int) -> Array:
@@ -31,7 +32,8 @@ class Scorer:
     """Scores outcomes on one case. A score that is not defined is left out."""
 
     def __init__(self, case: Case) -> None:
-        self._case, self._n = case, case.task.network.n
+        self._case = case
+        self._n = case.task.network.n
         self._truth_overlaps = case.truth is not None and overlaps(case.truth)
         self._seen: dict[str, Stability] = defaultdict(Stability)
         self._metrics = require("sklearn.metrics", "benchmark")
@@ -41,7 +43,8 @@ class Scorer:
     def __call__(self, outcome: Outcome) -> dict[str, float]:
         """Return the number of communities and the scores."""
         partition, cover, link_scores, *_ = outcome
-        case, scores = self._case, {}
+        case = self._case
+        scores = {}
         if case.linked is not None and link_scores is not None:
             scores["auc"] = self._metrics.roc_auc_score(case.linked, link_scores)
         if case.truth and case.task.known and outcome.classes is not None:
@@ -88,7 +91,8 @@ class Scorer:
     ) -> dict[str, Any]:
         true = _labels(truth, self._n)
         known = true >= 0
-        true, found = true[known], _labels(groups, self._n)[known]
+        true = true[known]
+        found = _labels(groups, self._n)[known]
         scores = {
             "ari": self._metrics.adjusted_rand_score(true, found),
             "nmi": self._metrics.normalized_mutual_info_score(true, found),

@@ -44,12 +44,15 @@ def planted(
 
     A share ``mixed`` of the nodes is in a second group too. Node numbers say nothing of groups.
     """
-    rng, m = np.random.default_rng(seed), int(n * degree / 2)
+    rng = np.random.default_rng(seed)
+    m = int(n * degree / 2)
     extra = np.arange(int(mixed * n))
     nodes = rng.permutation(n)[np.append(np.arange(n), extra)]
     labels = np.append(np.arange(n), extra + rng.integers(1, max(h, 2), len(extra))) % h
-    nodes, labels = nodes[np.argsort(labels, kind="stable")], np.sort(labels)
-    sizes, places = np.bincount(labels), rng.integers(len(nodes), size=m)
+    nodes = nodes[np.argsort(labels, kind="stable")]
+    labels = np.sort(labels)
+    sizes = np.bincount(labels)
+    places = rng.integers(len(nodes), size=m)
     inside = (np.cumsum(sizes) - sizes)[labels[places]] + rng.integers(sizes[labels[places]])
     heads = np.where(rng.random(m) < mixing, rng.integers(n, size=m), nodes[inside])
     truth = [sorted(group.tolist()) for group in np.split(nodes, np.cumsum(sizes)[:-1])]
@@ -60,14 +63,18 @@ def users_and_items(
     users: int, items: int, h: int, degree: float, mixing: float, seed: int
 ) -> tuple[sparse.csr_array, Groups]:
     """Draw h groups of users, who come first, and of items. The degrees of both are lognormal."""
-    rng, m = np.random.default_rng(seed), int(users * degree)
-    labels, activity = np.arange(users + items) % h, rng.lognormal(size=users + items)
+    rng = np.random.default_rng(seed)
+    m = int(users * degree)
+    labels = np.arange(users + items) % h
+    activity = rng.lognormal(size=users + items)
 
     def draw(nodes: Array, count: int) -> Array:
         return rng.choice(nodes, count, p=activity[nodes] / activity[nodes].sum())
 
-    shelf, tails = users + np.arange(items), draw(np.arange(users), m)
-    heads, loyal = draw(shelf, m), rng.random(m) >= mixing
+    shelf = users + np.arange(items)
+    tails = draw(np.arange(users), m)
+    heads = draw(shelf, m)
+    loyal = rng.random(m) >= mixing
     for k in range(h):
         chosen = loyal & (labels[tails] == k)
         heads[chosen] = draw(shelf[labels[shelf] == k], chosen.sum())
@@ -79,7 +86,8 @@ def hide_edges(graph: sparse.csr_array, seed: int) -> tuple[sparse.csr_array, Ar
 
     Return the rest of the graph, the pairs, and whether each is an edge.
     """
-    rng, n = np.random.default_rng(seed), graph.shape[0]
+    rng = np.random.default_rng(seed)
+    n = graph.shape[0]
     edges = rng.permutation(np.column_stack(sparse.triu(graph).nonzero()))
     hidden, seen = np.split(edges, [max(1, int(_HIDDEN * len(edges)))])
     others = rng.integers(n, size=(10 * len(hidden) + 100, 2))
@@ -134,12 +142,15 @@ def from_the_model(
     background. A membership is a share of the node's other edges, so a community's density is in
     inverse proportion to its volume. Expected degrees are lognormal.
     """
-    rng, n, h = np.random.default_rng(seed), sum(sizes), len(sizes)
+    rng = np.random.default_rng(seed)
+    n = sum(sizes)
+    h = len(sizes)
     first = rng.permutation(np.repeat(np.arange(h), sizes))
     second = (first + rng.integers(1, h, n)) % h
     shares = np.where(rng.random(n) < mixed, rng.beta(DEFAULT_ALPHA, DEFAULT_ALPHA, n), 1)
     weights = np.zeros((n, h))
-    weights[np.arange(n), first], weights[np.arange(n), second] = shares, 1 - shares
+    weights[np.arange(n), first] = shares
+    weights[np.arange(n), second] = 1 - shares
     degrees = rng.lognormal(sigma=_DEGREE_SPREAD, size=n)
     degrees *= degree / degrees.mean()
     ends = degrees[:, None] * np.column_stack([(1 - mixing) * weights, np.full(n, mixing)])

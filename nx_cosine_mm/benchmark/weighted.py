@@ -77,7 +77,8 @@ def _sparse_noise(seed: int) -> nx.Graph:
 
 
 def _returned_arcs(share: float, seed: int) -> tuple[Any, Groups]:
-    rng, graph = np.random.default_rng(seed), _sparse_noise(seed)
+    rng = np.random.default_rng(seed)
+    graph = _sparse_noise(seed)
     arcs = graph.to_directed()
     lone = (edge for edge in graph.edges if rng.random() >= share)
     arcs.remove_edges_from([edge[:: rng.choice([1, -1])] for edge in lone])

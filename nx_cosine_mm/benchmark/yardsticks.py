@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays import Array
 from ..inference.budgets import search_budget
 from ..inference.fit_sparse import DEFAULT_ALPHA
-from ..models.sparse.chain import Problem, SparseChain, initial_state
+from ..models.sparse.chain import SparseChain, SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
 from ..search import Request, find_start
 from .case import Method, Outcome, Task, groups_of
@@ -16,7 +16,9 @@ from .case import Method, Outcome, Task, groups_of
 
 def algorithm_1(linked: Array, h: int, burn_in: int, draws: int, seed: int) -> Array:
     """Return the paper's posterior mean: a node at a time, vectorised over the rest."""
-    rng, n, alpha = np.random.default_rng(seed), len(linked), np.full(h, 1 / h)
+    rng = np.random.default_rng(seed)
+    n = len(linked)
+    alpha = np.full(h, 1 / h)
     memberships = rng.dirichlet(alpha, n)
     units = memberships / np.linalg.norm(memberships, axis=1, keepdims=True)
     total = np.zeros((n, h))
@@ -31,7 +33,8 @@ def algorithm_1(linked: Array, h: int, burn_in: int, draws: int, seed: int) -> A
             proposal = rng.dirichlet(alpha)
             unit = proposal / np.linalg.norm(proposal)
             if np.log(rng.random()) < log_likelihood(i, unit) - log_likelihood(i, units[i]):
-                memberships[i], units[i] = proposal, unit
+                memberships[i] = proposal
+                units[i] = unit
         if sweep >= burn_in:
             total += memberships
     return total / draws
@@ -62,7 +65,7 @@ def bare_sweeps(sweeps: int) -> Method:
         )
         _, graph, features, h, labels, *_ = find_start(task.network, [], request)
         rng = np.random.default_rng(seed)
-        problem = Problem(graph, features, h, np.full(h, DEFAULT_ALPHA), LEARN)
+        problem = SparseProblem(graph, features, h, np.full(h, DEFAULT_ALPHA), LEARN)
         chain = SparseChain(problem, initial_state(problem, labels), rng)
         chain.burn_in(sweeps, lambda _: None)
         return partial(chain.sample, np.empty(sweeps))

@@ -70,7 +70,8 @@ def _without_unique_values(attribute: Attribute) -> Attribute:
 
 def _from_frame(frame: Any, network: Network) -> list[Attribute]:
     """Read a DataFrame or a Series by its index. A node with no row has missing values."""
-    rows, found = rows_of_nodes(frame.index, network, "attributes").tolist(), []
+    rows = rows_of_nodes(frame.index, network, "attributes").tolist()
+    found = []
     if frame.ndim == 1:
         frame = frame.to_frame().set_axis(["column" if frame.name is None else frame.name], axis=1)
     for name, column in frame.items():

@@ -74,7 +74,8 @@ def is_igraph_clustering(communities: Any) -> bool:
 
 def igraph_groups(clustering: Any, network: Network) -> list[list[Hashable]]:
     """Return an igraph clustering, which holds indices into its own graph, as lists of nodes."""
-    labels, nodes = igraph_labels(clustering.graph), set(network.nodes)
+    labels = igraph_labels(clustering.graph)
+    nodes = set(network.nodes)
     is_bare = isinstance(labels, range) or (not network.labelled and nodes.isdisjoint(labels))
     if is_bare and len(labels) == network.n and not nodes.issuperset(labels):
         labels = network.nodes

@@ -105,7 +105,8 @@ def _may_list_edges(frame: Any) -> bool:
 def _for_edge_lists(columns: list[Hashable]) -> str:
     source, target = [*columns, "source", "target"][:2]
     if {"source", "target"} <= set(columns):
-        source, target = "source", "target"
+        source = "source"
+        target = "target"
     rest = ", edge_attr=True" * (len(columns) > 2)
     call = f"nx.from_pandas_edgelist(G, {source!r}, {target!r}{rest})"
     return f"For a table with an edge a row, pass {call}."
@@ -122,5 +123,6 @@ def _distinct(index: Any) -> list[Hashable]:
 
 def _numbers(frame: Any) -> Array:
     """Return the entries, with NaN for each kind of gap."""
-    entries, gaps = np.asarray(frame.to_numpy()), frame.isna().to_numpy(np.bool_)
+    entries = np.asarray(frame.to_numpy())
+    gaps = frame.isna().to_numpy(np.bool_)
     return np.where(gaps, np.nan, entries) if gaps.any() else entries

@@ -34,14 +34,16 @@ def read_memberships(
     table.sum_duplicates()
     if totals.all():
         return table, np.zeros(0, np.int64) if is_earlier else None
-    newcomers, labels = np.flatnonzero(totals[order] == 0), _largest(table)
+    newcomers = np.flatnonzero(totals[order] == 0)
+    labels = _largest(table)
     nearest = np.maximum(nearest_labels(network.adjacency, labels)[newcomers], 0)
     return with_labels(table, newcomers, nearest), newcomers
 
 
 def with_labels(table: sparse.csr_array, rows: Array, labels: Array) -> sparse.csr_array:
     """Return ``table`` with each of ``rows`` wholly in its label, which may be a new column."""
-    n, h = table.shape[0], max(table.shape[1], labels.max(initial=0) + 1)
+    n = table.shape[0]
+    h = max(table.shape[1], labels.max(initial=0) + 1)
     kept = sparse.diags_array(1.0 - np.isin(np.arange(n), rows)) @ table
     kept.resize((n, h))
     return kept + sparse.csr_array((np.ones(len(rows)), (rows, labels)), shape=(n, h))
@@ -49,7 +51,8 @@ def with_labels(table: sparse.csr_array, rows: Array, labels: Array) -> sparse.c
 
 def with_known(table: sparse.csr_array, known: Array) -> sparse.csr_array:
     """Put first the community that holds most of each label, and put the known nodes in it."""
-    rows, h = np.flatnonzero(known >= 0), table.shape[1]
+    rows = np.flatnonzero(known >= 0)
+    h = table.shape[1]
     shared = one_hot(known[rows], known.max() + 1).T @ table[rows]
     named = linear_sum_assignment(shared.toarray(), maximize=True)[1]
     order = np.append(named, np.setdiff1d(np.arange(h), named))
@@ -62,7 +65,8 @@ def _unplaced(node: Hashable) -> ValueError:
 
 def _largest(table: sparse.csr_array) -> Array:
     """Return each row's largest community, or -1 for an empty row."""
-    labels, placed = np.full(table.shape[0], -1), np.flatnonzero(np.diff(table.indptr))
+    labels = np.full(table.shape[0], -1)
+    placed = np.flatnonzero(np.diff(table.indptr))
     table = table[placed]
     labels[placed] = row_argmax(table.indptr, table.indices, table.data)
     return labels
@@ -162,9 +166,11 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
     """Return the rows of a result, or of one of its parts; empty ones for the nodes it lacks."""
     fuzzy = getattr(earlier, "fuzzy", earlier)
     if hasattr(fuzzy, "sparse"):
-        position, table = {node: i for i, node in enumerate(fuzzy)}, fuzzy.sparse
+        position = {node: i for i, node in enumerate(fuzzy)}
+        table = fuzzy.sparse
     else:
-        position, groups = {}, earlier.communities
+        position = {}
+        groups = earlier.communities
         rows = [position.setdefault(node, len(position)) for group in groups for node in group]
         columns = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
         table = sparse.csr_array((np.ones(len(rows)), (rows, columns)))

@@ -125,7 +125,9 @@ def adjacency_matrix(n: int, tails: Array, heads: Array, weights: Array) -> spar
     tails, heads = (ends.astype(np.int32, copy=False) for ends in (tails, heads))  # To save memory.
     keep = (tails != heads) & (weights > 0)
     if not keep.all():
-        tails, heads, weights = tails[keep], heads[keep], weights[keep]
+        tails = tails[keep]
+        heads = heads[keep]
+        weights = weights[keep]
     matrix = sparse.csr_array((weights, (tails, heads)), shape=(n, n))
     if matrix.nnz < len(weights) and (weights != np.floor(weights)).any():
         # A sum of floats depends on its order, so add parallel edges in an order of our own.

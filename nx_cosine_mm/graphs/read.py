@@ -102,7 +102,8 @@ def _network(edges: Edges) -> Network:
     if directed is None:
         directed = not _is_symmetric(adjacency)
         if directed and _is_nearly_symmetric(adjacency):
-            adjacency, directed = adjacency.minimum(adjacency.T).tocsr(), False
+            adjacency = adjacency.minimum(adjacency.T).tocsr()
+            directed = False
     elif not directed and not both_ways:
         adjacency = adjacency + adjacency.T
     if adjacency.data.max() == np.inf:
@@ -116,10 +117,12 @@ def _network(edges: Edges) -> Network:
 
 def _is_symmetric(adjacency: sparse.csr_array) -> bool:
     """Compare 64-bit checksums of the arcs and of their reverses. A transpose is far slower."""
-    tails, difference = row_of_entries(adjacency.indptr), 0
+    tails = row_of_entries(adjacency.indptr)
+    difference = 0
     for start in range(0, adjacency.nnz, _CHUNK):
         part = slice(start, start + _CHUNK)
-        tail, head = tails[part].astype(np.uint64), adjacency.indices[part].astype(np.uint64)
+        tail = tails[part].astype(np.uint64)
+        head = adjacency.indices[part].astype(np.uint64)
         weight = _scrambled(adjacency.data[part].view(np.uint64))
         for sign, arc in ((1, tail << 32 | head), (-1, head << 32 | tail)):
             difference += sign * int(_scrambled(arc ^ weight).sum())
@@ -161,7 +164,8 @@ def _from_networkx(graph: nx.Graph, weight: Hashable | None) -> Edges:
 
 
 def _from_igraph(graph: Any, weight: Any) -> Edges:
-    ends, values = flatten(graph.get_edgelist(), 2 * graph.ecount()), igraph_weights(graph, weight)
+    ends = flatten(graph.get_edgelist(), 2 * graph.ecount())
+    values = igraph_weights(graph, weight)
     if values is None and weight is not None:
         if ends.size and weight != DEFAULT_WEIGHT:
             raise unknown_weight(weight, set(graph.es.attributes()))

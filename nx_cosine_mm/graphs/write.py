@@ -12,7 +12,8 @@ from .network import Network
 
 def edge_arrays(network: Network) -> tuple[Array, Array, Array]:
     """Return each edge once, loops too: its ends, as positions in ``nodes``, and its weight."""
-    adjacency, looped = network.adjacency, np.flatnonzero(network.loops)
+    adjacency = network.adjacency
+    looped = np.flatnonzero(network.loops)
     tails = np.append(row_of_entries(adjacency.indptr), looped)
     heads = np.append(adjacency.indices, looped)
     weights = np.append(adjacency.data, network.loops[looped])
@@ -23,7 +24,8 @@ def edge_arrays(network: Network) -> tuple[Array, Array, Array]:
 
 def to_networkx(network: Network) -> nx.Graph:
     """Return a NetworkX graph with the network's labels and weights."""
-    graph, nodes = nx.DiGraph() if network.directed else nx.Graph(), network.nodes
+    graph = nx.DiGraph() if network.directed else nx.Graph()
+    nodes = network.nodes
     graph.add_nodes_from(nodes)
     edges = zip(*(array.tolist() for array in edge_arrays(network)), strict=True)
     graph.add_weighted_edges_from(

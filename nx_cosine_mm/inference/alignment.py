@@ -16,14 +16,16 @@ from ..models.moments import Moments
 
 # Matching has local optima, which would differ between seeds. So it starts from each of so many
 # chains; or with more votes than this, only from the most typical of them.
-_STARTS, _FEW_VOTES = 8, 100_000
+_STARTS = 8
+_FEW_VOTES = 100_000
 _REALIGNMENTS = 3  # The consensus seldom changes after the second.
 _DENSE_H = 300  # Up to this, SciPy's dense solver is the quicker, and its table is under 1 MB.
 
 
 def votes(moments: Moments) -> sparse.csr_array:
     """Return a 1 for each node's label: all that alignment needs, and far sparser."""
-    labels, h = moments.labels(), moments.shape[1]
+    labels = moments.labels()
+    h = moments.shape[1]
     return one_hot(labels, h)
 
 
@@ -99,7 +101,8 @@ def renamed(table: sparse.csr_array, new: Array) -> sparse.csr_array:
 
 def _medoid(tables: Sequence[sparse.csr_array]) -> int:
     """Return the table that puts together most nearly the pairs of nodes that the others do."""
-    count, h = len(tables), tables[0].shape[1]
+    count = len(tables)
+    h = tables[0].shape[1]
     all_columns = sparse.hstack(tables, format="csr")
     shared = (all_columns.T @ all_columns).tocoo()
     pairs = np.bincount(shared.row // h * count + shared.col // h, shared.data**2, count**2)

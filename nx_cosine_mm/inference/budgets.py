@@ -47,9 +47,13 @@ FIRST_IF_TINY = Schedule(16, 20, 60)
 FIRST_IF_LARGE = Schedule(8, 3, 6)  # A large graph's chains differ by mode more than by draw.
 CHAIN_EFFORT = (2, 1, 12)  # As `FIT_EFFORT`. With less, chains start in poor modes more often.
 FAINT_FACTOR = 6  # Near the detection limit, a start needs this many times the Gibbs sweeps.
-ANCHOR_SWEEPS, ANCHOR_SWEEPS_IF_LARGE = 20, 4  # Each sweep gives a probability, so few will do.
+# Each sweep gives a probability, so few will do.
+ANCHOR_SWEEPS = 20
+ANCHOR_SWEEPS_IF_LARGE = 4
 SAMPLING_WORK = 500_000_000  # Of all chains together, beyond which a run is not extended.
-MOST_CHAINS, MOST_SWEEPS = 128, 640  # On a small graph, more would change nothing that is read.
+# On a small graph, more would change nothing that is read.
+MOST_CHAINS = 128
+MOST_SWEEPS = 640
 HELD_NODES = 4_000_000  # Of nodes times chains in memory at once. Further chains are only added up.
 FEWEST_HELD = 4  # Enough for a majority to name the communities by.
 
@@ -111,7 +115,8 @@ def held_chains(graph: Multigraph) -> int:
 
 def is_affordable(schedule: Schedule, graph: Multigraph) -> bool:
     """Tell whether a run may be extended to this schedule."""
-    chains, sweeps = schedule.chains, schedule.burn_in + schedule.draws
+    chains = schedule.chains
+    sweeps = schedule.burn_in + schedule.draws
     is_bounded = chains <= min(MOST_CHAINS, held_chains(graph)) and sweeps <= MOST_SWEEPS
     return is_bounded and chains * sweeps * graph.work <= SAMPLING_WORK
 

@@ -7,9 +7,9 @@ import numpy as np
 from .._arrays import Array
 from ..models.moments import SQUARE
 from .budgets import Schedule
-from .mixing import FEWEST_DRAWS, effective_sample_size, rhat_of, split_rhat
 from .pooling import Pooled
-from .trends import Course, drift
+from .rhat_ess import FEWEST_DRAWS, effective_sample_size, rhat_of, split_rhat
+from .trends import ChainHistory, drift
 
 GOOD_ERROR = 0.05  # Another seed then moves about a twentieth of a typical node's weight.
 GOOD_SET_AGREEMENT = 0.95  # Two halves of the chains may dispute one node in twenty.
@@ -94,17 +94,18 @@ class Diagnostics:
         return f"Diagnostics({', '.join([f'converged={self.converged}', *known])})"
 
 
-def diagnose(courses: list[Course], pooled: Pooled, schedule: Schedule) -> Diagnostics:
+def diagnose(histories: list[ChainHistory], pooled: Pooled, schedule: Schedule) -> Diagnostics:
     """Return the diagnostics of a sampler's runs."""
-    traces, draws = np.stack([course.trace for course in courses]), schedule.draws
-    trend = drift(courses, pooled.moments.shape[0], schedule.burn_in, draws)
+    traces = np.stack([history.trace for history in histories])
+    draws = schedule.draws
+    trend = drift(histories, pooled.moments.shape[0], schedule.burn_in, draws)
     return Diagnostics(
         converged=is_precise(pooled, draws) and trend <= GOOD_DRIFT,
         traces=traces,
         rhat=split_rhat(traces),
         ess=effective_sample_size(traces),
         node_rhat=_node_rhat(pooled, draws // 2),
-        acceptance=float(np.mean([course.acceptance for course in courses])),
+        acceptance=float(np.mean([history.acceptance for history in histories])),
         agreement=pooled.agreement,
         pooled=tuple(pooled.included.tolist()),
         mc_error=monte_carlo_error(pooled, draws),
@@ -139,7 +140,8 @@ def monte_carlo_error(pooled: Pooled, draws: int) -> float:
 
 def _node_rhat(pooled: Pooled, length: int) -> Array:
     """Return each node's split R-hat, with the variances summed over its communities."""
-    whole, count = pooled.moments, 2 * pooled.included.sum()
+    whole = pooled.moments
+    count = 2 * pooled.included.sum()
     if 2 * length < FEWEST_DRAWS:
         return np.full(whole.shape[0], np.nan)
     own = pooled.half_squares

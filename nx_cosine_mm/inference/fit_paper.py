@@ -5,9 +5,10 @@ from functools import partial
 
 import numpy as np
 
+from ..execution.workers import Workers
 from ..graphs.network import Network
 from ..models.chain import Tick
-from ..models.paper.chain import PaperChain, Problem
+from ..models.paper.chain import PaperChain, PaperProblem
 from ..models.paper.hamiltonian_chain import HamiltonianChain
 from ..models.paper.likelihood import absent_edges
 from .budgets import (
@@ -19,11 +20,11 @@ from .budgets import (
     draw_stride,
 )
 from .diagnostics import diagnose
+from .fit import Fit
 from .pooling import pool_best_mode
+from .run_search import run_search
 from .runs import Run, run_chain
-from .settings import Fit, Settings, Stream
-from .starting import run_search
-from .workers import Workers
+from .settings import Settings, Stream
 
 _SAMPLERS = {"mcmc": (PaperChain, PAPER_SCHEDULE), "hmc": (HamiltonianChain, HMC_SCHEDULE)}
 
@@ -42,13 +43,14 @@ def check_size(n: int, h: int = 1) -> None:
 def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
     """Sample the posterior of the paper's model, with h from the sparse model if none is given."""
     check_size(network.n)
-    h, choice = settings.h, None
+    h = settings.h
+    choice = None
     if not isinstance(h, int):
         start = run_search(network, [], replace(settings, weight_power=0.0), workers)
         choice = start.choice
         h = start.h + start.components
     check_size(network.n, h)
-    problem = Problem(
+    problem = PaperProblem(
         absent_edges(network.adjacency, network.directed),
         settings.alpha_for(h, default=1 / h),
         settings.as_printed,
@@ -60,13 +62,13 @@ def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
     tasks = [partial(_run, kind, problem, schedule, seed) for seed in seeds]
     runs = workers.run("Sampling", tasks, steps=burn_in + draws)
     pooled = pool_best_mode(runs)
-    diagnostics = diagnose([run.course for run in runs], pooled, schedule)
+    diagnostics = diagnose([run.history for run in runs], pooled, schedule)
     return Fit(pooled.moments, diagnostics, schedule, choice=choice, samples=pooled.samples)
 
 
 def _run(
     kind: type[PaperChain],
-    problem: Problem,
+    problem: PaperProblem,
     schedule: Schedule,
     seed: np.random.SeedSequence,
     tick: Tick,

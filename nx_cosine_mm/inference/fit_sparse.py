@@ -6,20 +6,21 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
+from ..execution.workers import Workers
 from ..graphs.network import Network
 from ..models.chain import Tick
 from ..models.multigraph import relative_weights, scaled_degrees
 from ..models.sparse.ascent import ascend, point_moments
-from ..models.sparse.chain import Problem, initial_state
+from ..models.sparse.chain import SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
 from ..search import Start
 from .budgets import ascent_plan, chain_effort
 from .diagnostics import diagnose_ascent
-from .set_aside import with_all_nodes, with_rates_of_components
-from .settings import Fit, Settings, Stream
+from .fit import Fit
+from .run_search import run_search
+from .settings import Settings, Stream
 from .sparse_chains import sample_sparse
-from .starting import run_search
-from .workers import Workers
+from .unfitted_nodes import with_all_nodes, with_rates_of_components
 
 DEFAULT_ALPHA = 4.0  # Above 1, so that a membership is seldom a token one.
 
@@ -30,7 +31,7 @@ def fit_sparse(
     """Fit the sparse model. Each of ``attributes`` is a block of counts with a row a node."""
     network = network.oriented()
     start = run_search(network, attributes, settings, workers)
-    problem = Problem(
+    problem = SparseProblem(
         start.graph,
         start.features,
         start.h,
@@ -38,7 +39,8 @@ def fit_sparse(
         LEARN if settings.overlap is None else settings.overlap,
     )
     if settings.method == "map":
-        task, steps = partial(_optimise, start, problem, settings), len(ascent_plan(start.graph))
+        task = partial(_optimise, start, problem, settings)
+        steps = len(ascent_plan(start.graph))
         [fit] = workers.run("Optimising", [task], steps)
     else:
         fit = sample_sparse(
@@ -57,14 +59,18 @@ def fit_sparse(
         choice=start.choice,
         related=start.related,
         weight_power=start.weight_power,
-        apart=start.apart,
+        standalone=start.standalone,
     )
 
 
-def _optimise(start: Start, problem: Problem, settings: Settings, tick: Tick) -> Fit:
+def _optimise(start: Start, problem: SparseProblem, settings: Settings, tick: Tick) -> Fit:
     rng = np.random.default_rng(settings.stream(Stream.ASCENT))
     if settings.init is not None:  # The optimiser keeps each node's dominant community.
         start = start.polished(chain_effort(start.graph), rng, tick)
     state = initial_state(problem, start.connect(start.labels))
     trace = ascend(problem, state, ascent_plan(start.graph), tick)
-    return Fit(point_moments(state), diagnose_ascent(trace, start.graph.n), merit=start.merit)
+    return Fit(
+        point_moments(state),
+        diagnose_ascent(trace, start.graph.n),
+        score_with_affinity=start.score_with_affinity,
+    )

@@ -30,11 +30,12 @@ class Pooled(NamedTuple):
     batches: int  # and how many such batches there are.
 
 
-class _Set:
+class _ChainSet:
     """Chains under common names: those of the majority of the first ones."""
 
     def __init__(self, ballots: list[sparse.csr_array], named: int) -> None:
-        self._names, self._named = consensus(ballots, named), named
+        self._names = consensus(ballots, named)
+        self._named = named
         self._majority = hardened(tally_votes(ballots, self._names))
 
     def names(self, at: int, ballot: sparse.csr_array) -> Array:
@@ -50,11 +51,13 @@ class Pool:
     """
 
     def __init__(self, runs: list[Run]) -> None:
-        ballots, self._named = [votes(run.moments) for run in runs], runs[0].named
+        ballots = [votes(run.moments) for run in runs]
+        self._named = runs[0].named
         # The even and the odd chains are also pooled apart, as two fits would be.
         groups = (ballots, ballots[::2], ballots[1::2])
-        self._all, *self._sets = (_Set(group, self._named) for group in groups if group)
-        self._agreement, self._count = float(agreements(runs, ballots).min()), 0
+        self._all, *self._sets = (_ChainSet(group, self._named) for group in groups if group)
+        self._agreement = float(agreements(runs, ballots).min())
+        self._count = 0
         self._total: Moments | None = None
         self._samples: list[Array] = []
         self._set_totals = [sparse.csr_array(runs[0].moments.shape)] * 2
@@ -64,7 +67,8 @@ class Pool:
 
     def add(self, run: Run, ballot: sparse.csr_array | None = None) -> None:
         """Add a chain. ``ballot`` is its `votes`, if they are at hand."""
-        moments, ballot = run.moments, votes(run.moments) if ballot is None else ballot
+        moments = run.moments
+        ballot = votes(run.moments) if ballot is None else ballot
         aligned = run.relabelled(self._all.names(self._count, ballot))
         chain = aligned.moments
         self._total = chain if self._total is None else added(self._total, chain, 1.0)
@@ -107,7 +111,8 @@ def pool_best_mode(runs: list[Run]) -> Pooled:
     got stuck than about the posterior. Each half of a long chain counts as a batch.
     """
     ballots = [votes(run.moments) for run in runs]
-    best, included = ballots[_best(runs)], agreements(runs, ballots) >= 1 - TOLERATED
+    best = ballots[_best(runs)]
+    included = agreements(runs, ballots) >= 1 - TOLERATED
     chosen = [runs[at].relabelled(matching(ballots[at], best)) for at in np.flatnonzero(included)]
     samples = np.concatenate([run.samples for run in chosen])
     squares = np.mean([run.half_squares for run in chosen], axis=0)
@@ -143,4 +148,4 @@ def _agreement(first: sparse.csr_array, second: sparse.csr_array) -> float:
 
 
 def _best(runs: list[Run]) -> int:
-    return int(np.argmax([run.course.trace.mean() for run in runs]))
+    return int(np.argmax([run.history.trace.mean() for run in runs]))

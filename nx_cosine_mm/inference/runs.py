@@ -9,7 +9,7 @@ from ..models.chain import Chain, Tick, blocks
 from ..models.moments import Moments, combine
 from .alignment import matching, votes
 from .samples import label_type, renamed_samples
-from .trends import Course, readings
+from .trends import ChainHistory, readings
 
 MAX_TRACE = 2000  # Longer traces are thinned, so that memory does not grow with the draws.
 
@@ -19,7 +19,7 @@ class Run(NamedTuple):
 
     moments: Moments
     half_squares: Array  # For each node, its squared means in a half of the draws, on average.
-    course: Course
+    history: ChainHistory
     samples: Array  # Each node's dominant community in some of the draws, under the same names.
     named: int = 0  # So many communities, the first, have labels, and are never renamed.
 
@@ -47,7 +47,10 @@ def run_chain(
     """
     chain.burn_in(burn_in, tick)
     trace_stride = -(-draws // MAX_TRACE)
-    halves, thinned, moves, done = [], [], np.zeros(2), 0
+    halves = []
+    thinned = []
+    moves = np.zeros(2)
+    done = 0
     for half in filter(None, (draws // 2, draws - draws // 2)):
         samples = []
         for _, length in blocks(half, chain.block, tick):
@@ -80,7 +83,7 @@ def summarise(halves: list[Half], trace: Array, acceptance: float, named: int = 
     return Run(
         combine(parts, np.divide(lengths, sum(lengths))),
         squares,
-        Course(trace, changes, acceptance),
+        ChainHistory(trace, changes, acceptance),
         np.concatenate(samples),
         named,
     )

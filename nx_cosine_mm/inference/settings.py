@@ -1,4 +1,4 @@
-"""What a fit is asked for, and what it hands back."""
+"""What a fit is asked for."""
 
 from collections.abc import Hashable
 from dataclasses import dataclass
@@ -8,10 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from ..models.moments import Mode, Moments
-from ..search import Choice
 from .budgets import Schedule
-from .diagnostics import Diagnostics
 
 
 class Stream(IntEnum):
@@ -36,7 +33,7 @@ class Settings:
     chains: int | None = None
     as_printed: bool = False
     init: sparse.csr_array | None = None  # Rows as in `Network.adjacency`, each summing to 1.
-    apart: Array | None = None  # For `Result.at`: the `Start.apart` of the first fit.
+    standalone: Array | None = None  # For `Result.at`: the `Start.standalone` of the first fit.
     known: Array | None = None  # Row by row, the place in `names` of the node's label, or -1.
     names: tuple[Hashable, ...] = ()
     newcomers: Array | None = None  # The rows that `init` lacked, if h is free to change.
@@ -51,23 +48,5 @@ class Settings:
         return Schedule(*(d if g is None else g for g, d in zip(given, default, strict=True)))
 
     def alpha_for(self, h: int, default: float) -> Array:
-        """Return the Dirichlet's ``h`` parameters. Components that stand apart need none."""
+        """Return the Dirichlet's ``h`` parameters. Components that stand alone need none."""
         return np.resize(np.array(default if self.alpha is None else self.alpha, np.float64), h)
-
-
-@dataclass(frozen=True)
-class Fit:
-    """A fitted model, with rows as in `Network.adjacency` and communities in no special order."""
-
-    moments: Moments
-    diagnostics: Diagnostics
-    schedule: Schedule | None = None
-    modes: tuple[Mode, ...] = ()  # One a chain, if chains in different modes were pooled.
-    degrees: Array | None = None  # Out and in, for predicting edges; None for the paper's model.
-    choice: Choice | None = None  # Unless h was given.
-    labels: Array | None = None  # If they are not just those of the largest means.
-    related: tuple[int, ...] = ()  # Which attributes were used.
-    weight_power: float | None = None
-    apart: Array | None = None
-    merit: float | None = None  # Of the best start: above 0 if it beats one community.
-    samples: Array | None = None  # A sampler's kept draws of the dominant communities.

@@ -12,48 +12,49 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from ..execution.workers import Workers
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph
 from ..models.sparse.ascent import OPEN_OVERLAP, ascend
-from ..models.sparse.chain import Problem, SparseChain, initial_state
+from ..models.sparse.chain import SparseChain, SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
-from ..models.sparse.state import State
+from ..models.sparse.state import SparseState
 from ..search import Start
 from . import budgets
 from .budgets import Schedule
 from .diagnostics import diagnose, monte_carlo_error
 from .extending import doubled, is_worth_lengthening, is_worth_widening, variance_factor
+from .fit import Fit
 from .pooling import Pool
 from .runs import Run, run_chain
 from .samples import redraw
-from .settings import Fit, Settings, Stream
-from .trends import Course, drift
-from .workers import Workers
+from .settings import Settings, Stream
+from .trends import ChainHistory, drift
 
 
 class _Checkpoint(NamedTuple):
     """All that a chain needs to go on, wherever it runs next."""
 
-    state: State
+    state: SparseState
     rng: np.random.Generator
     sweeps: int  # How many it has done.
-    merit: float  # Of its start.
+    score_with_affinity: float  # Of its start.
 
 
 _Origin = _Checkpoint | np.random.SeedSequence  # A chain to go on with, or the seed of a new one.
 
 
-class _Note(NamedTuple):
+class _ChainSummary(NamedTuple):
     """The little that is kept of every chain."""
 
-    course: Course
+    history: ChainHistory
     anchored: float
-    merit: float
+    score_with_affinity: float
 
 
-class _Outcome(NamedTuple):
+class _FinishedChain(NamedTuple):
     run: Run
-    note: _Note
+    summary: _ChainSummary
     checkpoint: _Checkpoint | None  # Kept only while the chain may be asked to go on.
 
 
@@ -61,82 +62,87 @@ class _Job(NamedTuple):
     """What all the chains of a round share."""
 
     start: Start
-    problem: Problem
+    problem: SparseProblem
     schedule: Schedule
     resumable: bool
 
 
-def sample_sparse(start: Start, problem: Problem, settings: Settings, workers: Workers) -> Fit:
+def sample_sparse(
+    start: Start, problem: SparseProblem, settings: Settings, workers: Workers
+) -> Fit:
     """Return the pooled posterior: lengthen the chains while they drift, then add more of them.
 
     The result is the one that the final schedule gives when it is asked for outright.
     """
     start = _prepared(start, settings, workers)
-    job, pool, outcomes = _first_chains(start, problem, settings, workers)
-    modes = tuple(each.run.moments.mode() for each in outcomes)
-    notes, held = [each.note for each in outcomes], len(outcomes)
-    while chains := range(len(notes), min(len(notes) + held, job.schedule.chains)):
-        outcomes.clear()  # So that memory does not grow with the chains.
-        outcomes = _run(job, [settings.stream(Stream.CHAIN, chain) for chain in chains], workers)
-        for each in outcomes:
+    job, pool, finished = _first_chains(start, problem, settings, workers)
+    modes = tuple(each.run.moments.mode() for each in finished)
+    summaries = [each.summary for each in finished]
+    held = len(finished)
+    while chains := range(len(summaries), min(len(summaries) + held, job.schedule.chains)):
+        finished.clear()  # So that memory does not grow with the chains.
+        finished = _run(job, [settings.stream(Stream.CHAIN, chain) for chain in chains], workers)
+        for each in finished:
             pool.add(each.run)
-            notes.append(each.note)
-    outcomes.clear()
+            summaries.append(each.summary)
+    finished.clear()
     pooled = pool.pooled()
-    diagnostics = diagnose([note.course for note in notes], pooled, job.schedule)
-    anchored = float(np.mean([note.anchored for note in notes]))
+    diagnostics = diagnose([summary.history for summary in summaries], pooled, job.schedule)
+    anchored = float(np.mean([summary.anchored for summary in summaries]))
     return Fit(
         pooled.moments,
         replace(diagnostics, anchored=anchored),
         job.schedule,
         modes,
-        merit=max(note.merit for note in notes),
+        score_with_affinity=max(summary.score_with_affinity for summary in summaries),
         samples=pooled.samples,
     )
 
 
 def _prepared(start: Start, settings: Settings, workers: Workers) -> Start:
-    """Work out once what all chains need: an embedding, or the merit of the user's start."""
+    """Work out once what all chains need: an embedding, or the score of the user's start."""
     effort = budgets.chain_effort(start.graph)
     rng = np.random.default_rng(settings.stream(Stream.EMBEDDING))
     if start.memberships is None:
         [points] = workers.run("Searching", [partial(start.embedding, effort, rng)])
         return start._replace(points=points)
-    [merit] = workers.run("Searching", [partial(start.best_merit, effort, rng)])
-    return start._replace(merit=merit)
+    [score_with_affinity] = workers.run("Searching", [partial(start.polished_score, effort, rng)])
+    return start._replace(score_with_affinity=score_with_affinity)
 
 
 def _first_chains(
-    start: Start, problem: Problem, settings: Settings, workers: Workers
-) -> tuple[_Job, Pool, list[_Outcome]]:
+    start: Start, problem: SparseProblem, settings: Settings, workers: Workers
+) -> tuple[_Job, Pool, list[_FinishedChain]]:
     """Settle the schedule by as many of its chains as can be held at once."""
-    graph, schedule = start.graph, _first_schedule(start, settings)
-    outcomes: list[_Outcome] = []
+    graph = start.graph
+    schedule = _first_schedule(start, settings)
+    finished: list[_FinishedChain] = []
     begun: list[_Checkpoint] = []
     trend = 0.0
     while True:
         resumable = settings.burn_in is None and budgets.is_affordable(doubled(schedule), graph)
         job = _Job(start, problem, schedule, resumable)
-        new = range(len(outcomes) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
-        outcomes += _run(job, [*begun, *(settings.stream(Stream.CHAIN, at) for at in new)], workers)
+        new = range(len(finished) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
+        finished += _run(job, [*begun, *(settings.stream(Stream.CHAIN, at) for at in new)], workers)
         before = trend
-        trend = drift([each.note.course for each in outcomes], graph.n, *schedule[1:])
+        trend = drift([each.summary.history for each in finished], graph.n, *schedule[1:])
         if resumable and is_worth_lengthening(schedule, trend, before, graph):
             schedule = settings.schedule(doubled(schedule))
-            begun = [each.checkpoint for each in outcomes if each.checkpoint]
-            outcomes = []
+            begun = [each.checkpoint for each in finished if each.checkpoint]
+            finished = []
             continue
-        pool = Pool([each.run for each in outcomes])
+        pool = Pool([each.run for each in finished])
         if settings.chains is not None or not _needs_more_chains(pool, schedule, graph):
-            return job, pool, outcomes
+            return job, pool, finished
         wider = schedule._replace(chains=2 * schedule.chains)
         step = budgets.draw_stride(wider, graph.n) // budgets.draw_stride(schedule, graph.n)
-        outcomes = [_thinned(each, step) for each in outcomes]
-        schedule, begun = wider, []
+        finished = [_thinned(each, step) for each in finished]
+        schedule = wider
+        begun = []
 
 
-def _thinned(outcome: _Outcome, step: int) -> _Outcome:
-    return outcome._replace(run=outcome.run._replace(samples=outcome.run.samples[::step]))
+def _thinned(chain: _FinishedChain, step: int) -> _FinishedChain:
+    return chain._replace(run=chain.run._replace(samples=chain.run.samples[::step]))
 
 
 def _first_schedule(start: Start, settings: Settings) -> Schedule:
@@ -151,32 +157,41 @@ def _needs_more_chains(pool: Pool, schedule: Schedule, graph: Multigraph) -> boo
     return is_worth_widening(schedule, factor, graph)
 
 
-def _run(job: _Job, origins: Sequence[_Origin], workers: Workers) -> list[_Outcome]:
+def _run(job: _Job, origins: Sequence[_Origin], workers: Workers) -> list[_FinishedChain]:
     tasks = [partial(_advance, job, origin) for origin in origins]
     return workers.run("Sampling", tasks, steps=job.schedule.burn_in + job.schedule.draws)
 
 
-def _advance(job: _Job, origin: _Origin, tick: Tick) -> _Outcome:
+def _advance(job: _Job, origin: _Origin, tick: Tick) -> _FinishedChain:
     """Run a new chain, or an earlier one further, to the end of the job's schedule."""
     # A copy, so that a task which an executor runs again starts from the same place.
-    state, rng, done, merit = (
+    state, rng, done, score_with_affinity = (
         deepcopy(origin) if isinstance(origin, _Checkpoint) else _begin(job, origin, tick)
     )
     _, burn_in, draws = job.schedule
     tick(done)
-    chain, stride = SparseChain(job.problem, state, rng), budgets.draw_stride(job.schedule, state.n)
+    chain = SparseChain(job.problem, state, rng)
+    stride = budgets.draw_stride(job.schedule, state.n)
     run = run_chain(chain, burn_in - done, draws, stride, tick, job.start.named)
     # Release the anchors in the kept draws, as the probabilities do; by numbers that the chain,
     # should it go on, will not use.
     stream = cast(np.random.PCG64, rng.bit_generator).jumped(2)
     redraw(run.samples, run.moments, state.anchored & ~state.known, stream, stride)
-    checkpoint = _Checkpoint(state, rng, burn_in + draws, merit) if job.resumable else None
-    return _Outcome(run, _Note(run.course, float(state.anchored.mean()), merit), checkpoint)
+    checkpoint = (
+        _Checkpoint(state, rng, burn_in + draws, score_with_affinity) if job.resumable else None
+    )
+    return _FinishedChain(
+        run,
+        _ChainSummary(run.history, float(state.anchored.mean()), score_with_affinity),
+        checkpoint,
+    )
 
 
 def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
     """Search for a partition, unless the user gave a start; find its anchors and its overlap."""
-    start, problem, rng = job.start, job.problem, np.random.default_rng(seed)
+    start = job.start
+    problem = job.problem
+    rng = np.random.default_rng(seed)
     effort = budgets.chain_effort(start.graph)
 
     def check(_: int) -> None:
@@ -194,10 +209,12 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
         state.anchored[state.known] = True
     if problem.memberships is None and problem.overlap == LEARN:
         _open_overlap(problem, state, rng, check)
-    return _Checkpoint(state, rng, 0, start.merit)
+    return _Checkpoint(state, rng, 0, start.score_with_affinity)
 
 
-def _open_overlap(problem: Problem, state: State, rng: np.random.Generator, tick: Tick) -> None:
+def _open_overlap(
+    problem: SparseProblem, state: SparseState, rng: np.random.Generator, tick: Tick
+) -> None:
     """Sweep once as if the nodes in doubt were as likely mixed as not, if that means more overlap.
 
     The optimiser finds none in a faint graph, and from none it grows too slowly to show as a trend.

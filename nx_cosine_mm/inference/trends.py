@@ -12,12 +12,12 @@ import numpy as np
 
 from .._arrays import Array
 from ..models.moments import BELONGS, MIXED, SQUARE, Moments
-from .mixing import FEWEST_DRAWS, effective_sample_size
+from .rhat_ess import FEWEST_DRAWS, effective_sample_size
 
 _ERRORS = 3  # Noise passes so many standard errors in about one run of 16 chains in a hundred.
 
 
-class Course(NamedTuple):
+class ChainHistory(NamedTuple):
     """How a chain went."""
 
     trace: Array
@@ -36,12 +36,12 @@ def readings(half: Moments, trace: Array) -> Array:
     return np.array([trace.mean() / n, math.sqrt(mixed), math.log(memberships), purity])
 
 
-def drift(courses: Sequence[Course], n: int, burn_in: int, draws: int) -> float:
+def drift(histories: Sequence[ChainHistory], n: int, burn_in: int, draws: int) -> float:
     """Return the largest change beyond the chains' noise, per doubling of the run; or 0."""
-    changes = np.array([course.changes for course in courses])
-    errors = changes.std(axis=0, ddof=min(len(courses) - 1, 1)) / math.sqrt(len(courses))
+    changes = np.array([history.changes for history in histories])
+    errors = changes.std(axis=0, ddof=min(len(histories) - 1, 1)) / math.sqrt(len(histories))
     # A few chains can be alike by chance, so the noise within them counts too.
-    errors[0] = max(errors[0], _error_within([course.trace for course in courses]) / n)
+    errors[0] = max(errors[0], _error_within([history.trace for history in histories]) / n)
     shared = np.abs(changes.mean(axis=0))
     doublings = math.log2((burn_in + 0.75 * draws) / (burn_in + 0.25 * draws))
     return float(np.max(shared, where=shared > _ERRORS * errors, initial=0) / doublings)

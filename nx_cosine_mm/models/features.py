@@ -72,7 +72,8 @@ def feature_totals(features: Features, labels: Array, h: int) -> Totals:
     columns = row_of_entries(sums.indptr)
     ranks = np.arange(sums.nnz) - sums.indptr[columns]
     cells = starts[columns] + np.where(is_dense[columns], sums.indices, ranks)
-    owners, values = np.full(starts[-1], -1, np.int32), np.zeros(starts[-1])
+    owners = np.full(starts[-1], -1, np.int32)
+    values = np.zeros(starts[-1])
     owners[cells], values[cells] = sums.indices, sums.data
     return Totals(h, starts, owners, values)
 
@@ -88,7 +89,9 @@ def feature_evidence(features: Features, totals: Totals) -> float:
 
 def make_features(blocks: list[sparse.csr_array], concentrations: list[float]) -> Features:
     """Join attributes, each with its concentration, into one table."""
-    columns, pseudo, sign = [], [], []
+    columns = []
+    pseudo = []
+    sign = []
     for block, beta in zip(blocks, concentrations, strict=True):
         columns += [block, sparse.csr_array(block.sum(axis=1)[:, None])]
         pseudo += [beta * block.sum(axis=0) / block.sum(), np.array([beta])]
@@ -120,7 +123,8 @@ def log_predictive(features: Features, totals: Totals, i: int, k: int) -> float:
     """Return the log probability of node i's attributes in community k, whose totals omit i."""
     total = 0.0
     for at in range(features.indptr[i], features.indptr[i + 1]):
-        column, count = features.indices[at], features.counts[at]
+        column = features.indices[at]
+        count = features.counts[at]
         cell = _cell(totals, column, k)
         # Taking fractional counts out again can leave a total a rounding error below zero.
         seen = (abs(totals.values[cell]) if cell >= 0 else 0.0) + features.pseudo[column]
@@ -139,5 +143,6 @@ def count_features(features: Features, totals: Totals, i: int, k: int, sign: flo
             cell = totals.starts[column]
             for other in range(cell, totals.starts[column + 1]):
                 cell = other if totals.values[other] < totals.values[cell] else cell
-            totals.owners[cell], totals.values[cell] = k, 0
+            totals.owners[cell] = k
+            totals.values[cell] = 0
         totals.values[cell] += sign * features.counts[at]

@@ -118,11 +118,15 @@ def _merge(first: _Entries, second: _Entries, weight: float, places: Array, out:
             left < len(first.rows) and first.rows[left] <= second.rows[right]
         )
         source, at = (first, left) if is_first else (second, right)
-        left, right = left + is_first, right + (not is_first)
-        row, k = source.rows[at], source.columns[at]
+        left = left + is_first
+        right = right + (not is_first)
+        row = source.rows[at]
+        k = source.columns[at]
         is_new = places[k] < 0 or out.rows[places[k]] != row
         if is_new:
-            places[k], out.rows[used], out.columns[used] = used, row, k
+            places[k] = used
+            out.rows[used] = row
+            out.columns[used] = k
             used += 1
         for column in range(out.values.shape[1]):
             before = 0.0 if is_new else out.values[places[k], column]

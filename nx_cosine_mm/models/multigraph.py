@@ -54,11 +54,13 @@ def make_multigraph(adjacency: sparse.csr_array, directed: bool, power: float = 
     This is quasi-likelihood (Wedderburn, 1974). Noisy weights and returned arcs then count for
     less than they seem to, and a smooth dense matrix for more. Their unit makes no difference.
     """
-    n, weights = adjacency.shape[0], relative_weights(adjacency, power)
+    n = adjacency.shape[0]
+    weights = relative_weights(adjacency, power)
     matrix = sparse.csr_array((weights, adjacency.indices, adjacency.indptr), shape=(n, n))
     matrix = matrix + matrix.T if directed else matrix
     matrix.sort_indices()
-    stats, counts = np.zeros((n, len(COLUMNS))), matrix.data
+    stats = np.zeros((n, len(COLUMNS)))
+    counts = matrix.data
     stats[:, :2] = scaled_degrees(adjacency, weights, directed)
     unit = counts[0] if np.ptp(counts) == 0 else _dispersion(matrix, *stats[:, :2].T)
     stats[:, :2] /= np.sqrt(np.float64(unit))
@@ -90,7 +92,8 @@ def relative_weights(adjacency: sparse.csr_array, power: float = 1.0) -> Array:
 
 def scaled_degrees(adjacency: sparse.csr_array, weights: Array, directed: bool) -> Array:
     """Return out- and in-degrees whose products, over all ordered pairs, add up to the edges."""
-    out, linked = np.zeros(adjacency.shape[0]), np.flatnonzero(np.diff(adjacency.indptr))
+    out = np.zeros(adjacency.shape[0])
+    linked = np.flatnonzero(np.diff(adjacency.indptr))
     out[linked] = np.add.reduceat(weights, adjacency.indptr[linked], dtype=np.float64)
     into = np.bincount(adjacency.indices, weights, len(out)) if directed else out
     # An undirected edge is half an arc each way.
@@ -102,10 +105,12 @@ def _dispersion(matrix: sparse.csr_array, out: Array, into: Array) -> float:
 
     The sums over all pairs factor, so this costs only the edges.
     """
-    own, weights = out * into, matrix.data.astype(np.float64)
+    own = out * into
+    weights = matrix.data.astype(np.float64)
     means = out.sum() * into.sum() - own.sum()
     squared_means = (out @ out) * (into @ into) + own.sum() ** 2 - 2 * own @ own
-    products, squares = out @ (matrix @ into), weights @ weights / 2
+    products = out @ (matrix @ into)
+    squares = weights @ weights / 2
     total = weights.sum() / 2
     # With no loops, the means must be scaled up a little to add up to the weights.
     scale = total / max(means, _LEAST_DISPERSION * total)

@@ -53,7 +53,9 @@ def log_size_factor(size: float, concentration: float) -> float:
 @subroutine
 def log_labelling_prior(sizes: Array, concentration: float) -> float:
     """Return the log prior of one labelling with these sizes, the proportions integrated out."""
-    h, n, total = len(sizes), 0.0, 0.0
+    h = len(sizes)
+    n = 0.0
+    total = 0.0
     for size in sizes:
         n += size
         total += log_size_factor(size, concentration)
@@ -64,11 +66,13 @@ def log_labelling_prior(sizes: Array, concentration: float) -> float:
 @helper
 def draw_concentration(sizes: Array, rng: np.random.Generator) -> float:
     """Draw the concentration given the sizes, by the Gumbel-max trick."""
-    chosen, top = 0.0, -math.inf
+    chosen = 0.0
+    top = -math.inf
     for concentration in CONCENTRATIONS:
         key = log_labelling_prior(sizes, concentration) - math.log(rng.standard_exponential())
         if key > top:
-            chosen, top = concentration, key
+            chosen = concentration
+            top = key
     return chosen
 
 

@@ -17,7 +17,8 @@ from .roles import roles
 _MAX_COLUMNS = 32  # With more communities, no attribute is written for each.
 _ROUNDING = 1e-3  # Relative. The text has four digits of each weight.
 # These are written a second time under `_COPY`, as nothing else could tell ours from the user's.
-_COPIED, _COPY = ("probability", "role", "community_name"), "cosine_"
+_COPIED = ("probability", "role", "community_name")
+_COPY = "cosine_"
 _YIELDING = ("role", "community_name")  # Where the user has one of these, it stays.
 _WEIGHT_IN_TEXT = re.compile(r"(\d+):(\d+(?:\.\d+)?(?:e-\d+)?)")
 
@@ -85,7 +86,8 @@ def _fitted_nodes(record: Record, graph: Any) -> Sequence[Hashable]:
 
 def _attributes(record: Record, nodes: Sequence[Hashable], prefix: str) -> dict[str, list[Any]]:
     rows = [record.position[node] for node in nodes]
-    labels, fuzzy = record.labels[rows].tolist(), Fuzzy(record)
+    labels = record.labels[rows].tolist()
+    fuzzy = Fuzzy(record)
     table = {"community": labels, "confidence": record.confidence[rows].tolist()}
     if record.has_names:  # As text, since a file's column has one type and no None.
         names = ["" if name is None else str(name) for name in record.names]

@@ -1,6 +1,7 @@
 """Put a fit in the user's terms."""
 
 import hashlib
+import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -11,26 +12,32 @@ from scipy import sparse
 from .._arrays import Array
 from ..graphs.labelled import is_igraph
 from ..graphs.network import Network
+from ..inference.fit import Fit
 from ..inference.samples import renamed_samples
-from ..inference.settings import Fit
 from ..models.moments import MEAN, Moments
 from ..search import Choice
+from .cautions import cautions
 from .markers import find_markers
 from .recipe import Recipe
 from .record import Record
 
 
 def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
-    """Return the record of a fit: rows in the order of the nodes, communities largest first."""
+    """Return the record of a fit: rows in the order of the nodes, communities largest first.
+
+    Warn the caller's caller of what may be wrong with it.
+    """
     attributes, settings = recipe.attributes, recipe.settings
-    learnt = replace(settings, weight_power=fit.weight_power, apart=fit.apart)
+    learnt = replace(settings, weight_power=fit.weight_power, standalone=fit.standalone)
     moments, labels, new = _largest_first(fit.moments, fit.labels)
     names = dict(zip(new.tolist(), settings.names, strict=False))
-    h, rows, diagnostics = moments.shape[1], network.rows, fit.diagnostics
+    h = moments.shape[1]
+    rows = network.rows
+    diagnostics = fit.diagnostics
     choice = fit.choice or Choice(h, {}, (h,))
     if diagnostics.node_rhat is not None:
         diagnostics = replace(diagnostics, node_rhat=diagnostics.node_rhat[rows])
-    return Record(
+    record = Record(
         network=network,
         source=graph if isinstance(graph, nx.Graph) or is_igraph(graph) else None,
         moments=_in_node_order(moments, rows),
@@ -48,11 +55,15 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
         names=tuple(names.get(k) for k in range(h)),
         samples=None if fit.samples is None else renamed_samples(fit.samples, new).take(rows, 1),
     )
+    for warning in cautions(record, settings, fit):
+        warnings.warn(warning, stacklevel=3)
+    return record
 
 
 def _largest_first(moments: Moments, labels: Array | None) -> tuple[Moments, Array, Array]:
     """Sort the communities by size, then by first member; return the labels and new names too."""
-    (n, h), labels = moments.shape, moments.labels() if labels is None else labels
+    (n, h) = moments.shape
+    labels = moments.labels() if labels is None else labels
     # Break exact ties for good, so that the argmax is the same in any order of the columns.
     top = moments.columns == labels[moments.rows]
     rivals = ~top & (moments.values[:, MEAN] == moments.values[top, MEAN][moments.rows])

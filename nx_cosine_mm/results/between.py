@@ -41,7 +41,8 @@ def conductances(record: Record) -> Array:
 
 def community_graph(record: Record) -> nx.Graph:
     """Return the graph of the communities, with attributes that GraphML can store."""
-    weights, directed = edge_weights(record), record.network.directed
+    weights = edge_weights(record)
+    directed = record.network.directed
     graph = nx.DiGraph() if directed else nx.Graph()
     insides = weights.diagonal().tolist()
     for k, size in enumerate(record.sizes.tolist()):

@@ -13,15 +13,17 @@ from ..inference.diagnostics import (
     Diagnostics,
 )
 from ..inference.extending import advised
-from ..inference.mixing import FEWEST_DRAWS
-from ..inference.settings import Fit, Settings
+from ..inference.fit import Fit
+from ..inference.rhat_ess import FEWEST_DRAWS
+from ..inference.settings import Settings
 from ..models.moments import BELONGS
 from .record import Record
 
 
 def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
     """Yield each warning, at most one of a kind."""
-    h, used = record.h, int(record.labels.max()) + 1
+    h = record.h
+    used = int(record.labels.max()) + 1
     fitted = record.fitted_h
     if record.is_sampled and not record.diagnostics.converged:
         reason = _why_not_converged(record.diagnostics, record.parameters)
@@ -31,7 +33,12 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
             f"Only {used} of the h = {h} communities are any node's label, so "
             "result.hard has fewer than h sets. The graph may support no more: try a smaller h."
         )
-    if settings.h is not None and fitted > 1 and fit.merit is not None and fit.merit <= 0:
+    if (
+        settings.h is not None
+        and fitted > 1
+        and fit.score_with_affinity is not None
+        and fit.score_with_affinity <= 0
+    ):
         yield UserWarning(
             f"The graph gives h = {h} no more evidence than one community, so these communities "
             "may be noise. The model looks for groups that are denser inside than between. "
@@ -68,7 +75,8 @@ def _count_unplaced(record: Record) -> int:
 def _why_not_converged(diagnostics: Diagnostics, used: dict[str, int | str]) -> str:
     """Return each test that the run fails, and the arguments that would pass them all."""
     chains, burn_in, draws = (int(used[name]) for name in ("chains", "burn_in", "draws"))
-    is_paper, pooled = used["model"] == "paper", diagnostics.pooled or ()
+    is_paper = used["model"] == "paper"
+    pooled = diagnostics.pooled or ()
     if not all(pooled):
         return (
             f"The chains disagree: {pooled.count(False)} of {chains} found other communities than "

@@ -25,5 +25,6 @@ def cdlib_method(view: Any, name: str) -> Callable[..., Any]:
     def call(*args: Any, **kwargs: Any) -> Any:
         return getattr(view._clustering(), name)(*args, **kwargs)
 
-    call.__name__, call.__doc__ = name, f"Call cdlib's ``NodeClustering.{name}``."
+    call.__name__ = name
+    call.__doc__ = f"Call cdlib's ``NodeClustering.{name}``."
     return call

@@ -9,7 +9,7 @@ import numpy as np
 from .._arrays import Array
 from .._extras import require
 from ..models.moments import BELONGS, MEAN
-from .lent import lend
+from .dict_cache import cached_dict
 from .record import Record
 from .sources import fitted_igraph
 from .view import View
@@ -78,7 +78,9 @@ class Partition(_NodeSets):
         return self._by_node("labels", self._record.labels)
 
     def _by_node(self, name: str, values: Array) -> dict[Hashable, Any]:
-        return lend(vars(self), name, lambda: zip(self._record.nodes, values.tolist(), strict=True))
+        return cached_dict(
+            vars(self), name, lambda: zip(self._record.nodes, values.tolist(), strict=True)
+        )
 
     @property
     def probability(self) -> dict[Hashable, float] | None:

@@ -29,7 +29,8 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
     """
 
     def __getitem__(self, node: Hashable) -> dict[int, float]:
-        means, row = self._record.means, self._record.position[node]
+        means = self._record.means
+        row = self._record.position[node]
         entries = slice(*means.indptr[row : row + 2])
         pairs = zip(means.indices[entries].tolist(), means.data[entries].tolist(), strict=True)
         return {k: weight for k, weight in pairs if weight}
@@ -90,7 +91,8 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
         >>> fuzzy.allocation_matrix[0][0] > 0.9
         True
         """
-        used, allocation = int(self._record.labels.max()) + 1, {}
+        used = int(self._record.labels.max()) + 1
+        allocation = {}
         for node, weights in self.items():
             total = 1 - sum(weight for k, weight in weights.items() if k >= used)
             allocation[plain(node)] = {

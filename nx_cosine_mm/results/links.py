@@ -27,7 +27,8 @@ def link_probability(record: Record, pairs: Iterable[Any]) -> Array:
     else:
         scale = _degree_factors(record.network, record.degrees, tails, heads)
         # A node that took no part in the chains has only its pooled means.
-        fitted, probability = np.zeros(len(ends), np.bool_), np.zeros(len(ends))
+        fitted = np.zeros(len(ends), np.bool_)
+        probability = np.zeros(len(ends))
         if record.modes:
             fitted = (np.diff(record.modes[0].units.indptr) > 0)[ends].all(axis=1)
         for chosen, modes in ((fitted, record.modes), (~fitted, (pooled,))):
@@ -44,7 +45,8 @@ def density_ratios(record: Record) -> Array:
     left empty is a draw from the prior, which would swamp a mean of the aligned rhos.
     """
     assert record.degrees is not None
-    degrees, labels = record.degrees.sum(axis=1), record.labels
+    degrees = record.degrees.sum(axis=1)
+    labels = record.labels
     volumes = np.bincount(labels, degrees)
     shares = degrees / np.where(volumes > 0, volumes, 1)[labels]
     members = sparse.csr_array((shares, (labels, np.arange(len(labels)))))

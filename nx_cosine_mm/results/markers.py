@@ -30,9 +30,11 @@ def find_markers(
     sizes = np.bincount(labels, minlength=h)
     for name, values, counts in attributes:
         holders = community_counts((counts > 0).astype(np.float64), labels, h)
-        communities, columns = row_of_entries(holders.indptr), holders.indices
+        communities = row_of_entries(holders.indptr)
+        columns = holders.indices
         size = sizes[communities]
-        inside, overall = holders.data / size, holders.sum(axis=0)[columns] / len(labels)
+        inside = holders.data / size
+        overall = holders.sum(axis=0)[columns] / len(labels)
         clear = inside - overall > _STANDARD_ERRORS * np.sqrt(overall * (1 - overall) / size)
         divergence = inside * np.log(np.where(clear, inside / overall, 1))
         order = np.lexsort((-divergence, communities))

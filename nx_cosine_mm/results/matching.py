@@ -31,6 +31,7 @@ def descents(record: Record, earlier: Record) -> list[tuple[int, int, float]]:
     shared.eliminate_zeros()
     if not shared.nnz:
         return []
-    table, heirs = shared.tocsr(), np.unique(shared.row)
+    table = shared.tocsr()
+    heirs = np.unique(shared.row)
     parents = row_argmax(np.unique(table.indptr), table.indices, table.data)
     return list(zip(heirs.tolist(), parents.tolist(), table[heirs, parents].tolist(), strict=True))

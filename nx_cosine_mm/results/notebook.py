@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from .plots.colours import as_hex, usual_colours
-from .plots.parts import community_name, text_of
+from .plots.legends import community_name, text_of
 from .record import Record
 from .summary import community_columns
 
@@ -24,7 +24,8 @@ _NOTES = {
 
 def headline(record: Record) -> str:
     """Return the size of the result, how it was made, and whether it converged."""
-    parameters, state = record.parameters, "" if record.diagnostics.converged else "not "
+    parameters = record.parameters
+    state = "" if record.diagnostics.converged else "not "
     power = parameters.get("weight_power")
     varied = power is not None and np.ptp(record.network.adjacency.data) > 0
     weights = f"weights to the power {power:g}, " if varied else ""
@@ -36,7 +37,8 @@ def headline(record: Record) -> str:
 
 def as_html(record: Record) -> str:
     """Return the summary of the largest communities, and below it the headline."""
-    columns, used = community_columns(record), len(record.sizes)
+    columns = community_columns(record)
+    used = len(record.sizes)
     if not any(columns["markers"]):
         del columns["markers"]
     columns["colour"] = usual_colours(record)
@@ -62,7 +64,8 @@ def as_html(record: Record) -> str:
 
 def _cells(record: Record, k: int, row: dict[str, Any]) -> dict[str, str]:
     """Return the HTML of community k's row of the summary, by heading."""
-    name, colour = _text(community_name(record, k)), as_hex(row["colour"])
+    name = _text(community_name(record, k))
+    colour = as_hex(row["colour"])
     cells = {
         "Community": f'<span style="color: {colour}">■</span> {name}',
         "Nodes": f"{row['size']:,}",

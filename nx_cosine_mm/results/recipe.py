@@ -23,7 +23,13 @@ class Recipe(NamedTuple):
             (name, list(values), (counts.data, counts.indices, counts.indptr))
             for name, values, counts in self.attributes
         ]
-        return self._asdict() | {"attributes": attributes, "settings": vars(self.settings)}
+        settings = _with_key_renamed(vars(self.settings), "standalone", "apart")
+        return self._asdict() | {"attributes": attributes, "settings": settings}
+
+
+def _with_key_renamed(settings: dict[str, Any], old: str, new: str) -> dict[str, Any]:
+    """Every format stores `Settings.standalone` under the key "apart"."""
+    return {new if key == old else key: value for key, value in settings.items()}
 
 
 def restored(stored: dict[str, Any] | None, parameters: dict[str, Any], n: int) -> Recipe | None:
@@ -34,7 +40,7 @@ def restored(stored: dict[str, Any] | None, parameters: dict[str, Any], n: int) 
             for name, values, arrays in stored["attributes"]
         ]
         weight = stored.get("weight", parameters["weight"])  # Format 2 has it there only.
-        settings = Settings(**stored["settings"])
+        settings = Settings(**_with_key_renamed(stored["settings"], "apart", "standalone"))
         return Recipe(weight, attributes, settings, stored.get("n_jobs"), stored.get("progress"))
     if parameters.get("attributes"):
         return None

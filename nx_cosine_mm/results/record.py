@@ -58,9 +58,9 @@ class Record:
 
     @property
     def fitted_h(self) -> int:
-        """The number of communities, less the components that stand apart."""
-        apart = self.recipe and self.recipe.settings.apart
-        return self.h if apart is None else self.h - int(apart.max()) - 1
+        """The number of communities, less the components that stand alone."""
+        standalone = self.recipe and self.recipe.settings.standalone
+        return self.h if standalone is None else self.h - int(standalone.max()) - 1
 
     @cached_property
     def sizes(self) -> Array:
@@ -147,7 +147,8 @@ class Record:
     def __setstate__(self, state: dict[str, Any]) -> None:
         if state.pop("format") > FORMAT:
             raise ValueError("This result was stored by a newer nx_cosine_mm. Upgrade to open it.")
-        network, moments = state["network"], Moments(**state["moments"])
+        network = state["network"]
+        moments = Moments(**state["moments"])
         modes = state.get("modes", ())  # Format 1 pooled one mode only.
         adjacency = sparse.csr_array(network["adjacency"], shape=(len(network["nodes"]),) * 2)
         vars(self).update(

@@ -8,10 +8,11 @@ from typing import Any
 
 from ..arguments import make_workers
 from ..inference.diagnostics import Diagnostics
+from ..inference.fit_model import fit_model
 from . import notebook
+from .assemble import assemble
 from .bounds import within_bounds
 from .communities import Cover, Partition
-from .fitting import fit_record, kept_options, recipe_at
 from .fuzzy import Fuzzy
 from .markers import Marker
 from .matching import continuations
@@ -19,6 +20,7 @@ from .methods.exports import ExportMethods
 from .methods.pictures import PictureMethods
 from .methods.posterior import PosteriorMethods
 from .names import with_inherited_names, with_names
+from .refitting import kept_options, recipe_at
 from .view import View
 
 
@@ -204,7 +206,8 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
                 return self
             recipe = recipe_at(record, k)
             if k not in self._others:
-                other = fit_record(record.source, record.network, recipe, workers)
+                fit = fit_model(record.network, recipe.attributes, recipe.settings, workers)
+                other = assemble(record.source, record.network, recipe, fit)
                 self._others[k] = Result(with_inherited_names(other, record))
         return self._others[k]
 

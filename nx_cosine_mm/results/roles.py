@@ -6,7 +6,9 @@ from .._arrays import Array
 from ..graphs.write import edge_arrays
 from .record import Record
 
-CORE, BRIDGE, DOUBTFUL = "core", "bridge", "doubtful"
+CORE = "core"
+BRIDGE = "bridge"
+DOUBTFUL = "doubtful"
 DOUBT = 0.75  # Below this probability, a label is wrong in more than one draw in four.
 
 
@@ -17,7 +19,8 @@ def roles(record: Record) -> Array:
     is doubtful if it is in no set, or if its label has a probability below `DOUBT`; and else core.
     """
     sets = record.cover.sum(axis=1)
-    is_bridge, is_doubtful = sets > 1, sets == 0
+    is_bridge = sets > 1
+    is_doubtful = sets == 0
     if record.has_probabilities:
         is_bridge &= record.mixed > 0.5
         is_doubtful |= record.probability < DOUBT

@@ -26,7 +26,8 @@ def fitted_igraph(record: Record) -> tuple[Any, list[float] | None]:
     """Do as `fitted_networkx` for igraph; return the weights that the fit used too."""
     graph, weight = record.source, record.weight
     if not (is_igraph(graph) and _is_as_fitted(record, graph)):
-        graph, weight = to_igraph(record.network), "weight"
+        graph = to_igraph(record.network)
+        weight = "weight"
     weights = igraph_weights(graph, weight)
     return graph, None if weights is None else [float(value) for value in weights]
 

@@ -12,12 +12,16 @@ from .record import Record
 from .roles import BRIDGE, DOUBTFUL, roles, typical_members
 
 _INTERVAL = (0.05, 0.95)
-_TYPICAL, _MARKERS = 4, 3  # As many as fit in a cell.
+# As many as fit in a cell.
+_TYPICAL = 4
+_MARKERS = 3
 
 
 def community_columns(record: Record) -> dict[str, Any]:
     """Return what there is to say about each community that is some node's label."""
-    labels, sizes, role = record.labels, record.sizes, roles(record)
+    labels = record.labels
+    sizes = record.sizes
+    role = roles(record)
     used = len(sizes)
     table: dict[str, Any] = {"name": np.fromiter(record.names[:used], object), "size": sizes}
     if record.samples is not None:

@@ -15,7 +15,8 @@ from .roles import roles
 def node_columns(record: Record) -> dict[str, Array]:
     """Return what there is to say about each node, apart from its weights."""
     rows, columns, values, _ = record.moments
-    weights, top = values[:, MEAN], columns == record.labels[rows]
+    weights = values[:, MEAN]
+    top = columns == record.labels[rows]
     table = {
         "community": record.labels.astype(np.int64),
         "confidence": record.confidence,

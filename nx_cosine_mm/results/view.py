@@ -112,7 +112,8 @@ class View:
 
     def _clustering(self) -> Any:
         """Return a real cdlib clustering, with the communities in this view's order."""
-        cdlib, about = require("cdlib", "cdlib"), (self.method_name, self.method_parameters)
+        cdlib = require("cdlib", "cdlib")
+        about = (self.method_name, self.method_parameters)
         if (allocation := getattr(self, "allocation_matrix", None)) is None:
             made = cdlib.NodeClustering([], self.graph, *about, self.overlap)
         else:

@@ -5,11 +5,10 @@ of Karrer and Newman (2011) with a rate inside each community and one between th
 is the only way in.
 """
 
-from .attempts import Effort
 from .choosing import Choice
 from .connecting import components_of
-from .finding import find_start
-from .request import Budget, Request
+from .pipeline import find_start
+from .request import Budget, Effort, Request
 from .start import Start
 
 __all__ = ["Budget", "Choice", "Effort", "Request", "Start", "components_of", "find_start"]

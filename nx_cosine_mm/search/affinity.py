@@ -13,7 +13,7 @@ from scipy.special import gammaln
 
 from .._arrays import Array, row_of_entries
 from ..models.multigraph import IN, OUT, Multigraph
-from .blocks import contract
+from .aggregation import contract
 
 # The pairs' rates are gamma, with the background as their mean and the best of these shapes.
 _SHAPES = 2.0 ** np.arange(-5, 7)[:, None]

@@ -8,21 +8,24 @@ from .._arrays import Array, renumber
 from ..models.chain import Tick
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
-from .blocks import contract, is_same_partition
-from .known import spread_labels, with_unnamed
+from .aggregation import contract
+from .label_spreading import spread_labels, with_unnamed
+from .louvain import find_subgroups, resolution_for
 from .merges import merge_to, merge_to_best
 from .moves import Mover
-from .refinement import find_subgroups, resolution_for
+from .request import Effort, graph_rng
 from .score import DECISIVE, FAINT, score
 from .spectral import embed, k_means
 from .splits import split_off
 
-_ENOUGH_SUBGROUPS, _TOO_FEW_SUBGROUPS = 4, 2  # For each community: merging needs some choice.
+# For each community: merging needs some choice.
+_ENOUGH_SUBGROUPS = 4
+_TOO_FEW_SUBGROUPS = 2
 _STALLED = 0.8  # Aggregation ends once a level keeps this share of the nodes below it.
 _SETTLED = 0.001  # Of the score. A large graph would go on gaining less for dozens of rounds.
 
 
-class Found(NamedTuple):
+class ScoredPartition(NamedTuple):
     """A partition with no empty community, and the two parts of its `score.score`."""
 
     labels: Array
@@ -31,22 +34,9 @@ class Found(NamedTuple):
     affinity: float
 
     @property
-    def merit(self) -> float:
+    def score_with_affinity(self) -> float:
         """The score with the affinity, which compares partitions of the same h."""
         return self.score + self.affinity
-
-
-class Effort(NamedTuple):
-    """How hard to search. `inference.budgets` has the numbers and their reasons."""
-
-    attempts: int
-    rounds: int  # Of splitting and merging, in each attempt.
-    gibbs_sweeps: int  # Before each run of greedy sweeps.
-    greedy_sweeps: int  # At most, in one run.
-    k_means_most_h: int
-    faint_sweeps: int = 0  # Further Gibbs sweeps for a chain's start, if its structure is faint.
-    samples: bool = False  # Whether a partition that is nearly the best gets its chance too.
-    rough: bool = False  # Whether a partition that is not faint skips splits and its full score.
 
 
 class Search:
@@ -61,18 +51,21 @@ class Search:
         rng: np.random.Generator,
         tick: Tick,
     ) -> None:
-        self._graph, self._features, self._rng, self._tick = graph, features, rng, tick
+        self._graph = graph
+        self._features = features
+        self._rng = rng
+        self._tick = tick
         self._h = h and min(h, graph.n)
         self._guess = round(graph.n**0.5 / 2 + 1)  # Sparse graphs resolve about sqrt(n) blocks.
         self._effort = effort
         self._enough = FAINT * graph.n if effort.rough else np.inf
         self.points: Array | None = None  # An `embedding`, if searches share one.
 
-    def pick(self, rivals: list[Found]) -> Found:
+    def pick(self, rivals: list[ScoredPartition]) -> ScoredPartition:
         """Return the best; or if the effort says so, one at random in proportion to evidence."""
         noise = self._rng.gumbel(size=len(rivals)) if self._effort.samples else 0
-        merits = [self._merit(found) for found in rivals]
-        return rivals[np.argmax(np.add(merits, noise))]
+        scores = [self._ranking_score(found) for found in rivals]
+        return rivals[np.argmax(np.add(scores, noise))]
 
     def embedding(self) -> Array | None:
         """Return the points that k-means starts from, if the effort allows."""
@@ -80,37 +73,39 @@ class Search:
             return None
         return embed(self._graph, self._features, self._h, self._rng)
 
-    def attempt(self, k_means: bool = False) -> Found:
+    def attempt(self, k_means: bool = False) -> ScoredPartition:
         """Search from scratch. If ``k_means``, start from that where it is affordable.
 
         Where nothing beats one community, the best single partition is one giant community,
         although the many balanced ones together are far more probable. So a search that finds
         nothing starts again, with sizes held equal until groups have had time to form.
         """
-        h, whole = self._h, np.zeros(self._graph.n, np.int32)
+        h = self._h
+        whole = np.zeros(self._graph.n, np.int32)
         if h == 1:
             return self.refine(whole)
         if k_means and (labels := self._k_means()) is not None:
             found = self.refine(labels, balanced=True)
         else:
             found = self.refine(self._regroup(whole, h or self._guess, balanced=False))
-            if h and found.merit <= DECISIVE:
+            if h and found.score_with_affinity <= DECISIVE:
                 found = self.refine(self._regroup(whole, h, balanced=True), balanced=True)
         return self._with_splits(self.improve(found, self._effort.rounds))
 
-    def _with_splits(self, found: Found) -> Found:
+    def _with_splits(self, found: ScoredPartition) -> ScoredPartition:
         """Try `_resplit` for as long as it gains decisively, and the score has not settled."""
         if found.score > self._enough:
             return found
         while (labels := self._resplit(found)) is not None:
-            rival, before = self.refine(labels), self._merit(found)
-            if rival.merit > DECISIVE:
+            rival = self.refine(labels)
+            before = self._ranking_score(found)
+            if rival.score_with_affinity > DECISIVE:
                 found = self.pick([found, rival])
-            if self._merit(found) < before + max(DECISIVE, _SETTLED * before):
+            if self._ranking_score(found) < before + max(DECISIVE, _SETTLED * before):
                 break
         return found
 
-    def _resplit(self, found: Found) -> Array | None:
+    def _resplit(self, found: ScoredPartition) -> Array | None:
         """Merge the communities that are not worth having, and split off dense ones instead."""
         graph = self._graph
         labels = merge_to_best(contract(graph, found.labels, found.h), self._rng)[found.labels]
@@ -125,27 +120,29 @@ class Search:
         count = labels.max() + 1
         return labels if (count == self._h if self._h else count > kept) else None
 
-    def _merit(self, found: Found) -> float:
-        return found.merit if self._h else found.score
+    def _ranking_score(self, found: ScoredPartition) -> float:
+        return found.score_with_affinity if self._h else found.score
 
-    def improve(self, found: Found, rounds: int) -> Found:
+    def improve(self, found: ScoredPartition, rounds: int) -> ScoredPartition:
         """Split every community and merge the subgroups anew; keep the result if it is better."""
         for _ in range(rounds):
             rival = self.refine(self._regroup(found.labels, found.h, balanced=False))
-            if is_same_partition(rival.labels, found.labels):  # More rounds would find it again.
+            if _is_same_partition(rival.labels, found.labels):  # More rounds would find it again.
                 break
-            if rival.merit > DECISIVE:
+            if rival.score_with_affinity > DECISIVE:
                 found = self.pick([found, rival])
         return found
 
-    def from_known(self, known: Array) -> Found:
+    def from_known(self, known: Array) -> ScoredPartition:
         """Search with the nodes whose ``known`` label is not -1 held in those communities."""
         labels = spread_labels(self._graph, known, self._rng)
         if self._h and self._h > known.max() + 1:
             labels = with_unnamed(labels, self.attempt(k_means=True).labels, known, self._h)
         return self.refine(labels, balanced=True, known=known)
 
-    def refine(self, labels: Array, balanced: bool = False, known: Array | None = None) -> Found:
+    def refine(
+        self, labels: Array, balanced: bool = False, known: Array | None = None
+    ) -> ScoredPartition:
         """Move single nodes: by Gibbs sweeps, to leave shallow optima, and then greedily."""
         labels, h = renumber(labels)
         mover = Mover(self._graph, self._features, labels, h, self._rng, known)
@@ -156,7 +153,9 @@ class Search:
             mover.balanced = False
             mover.gibbs_sweeps(sweeps - sweeps // 2, self._check)
             mover.greedy_sweeps(self._effort.greedy_sweeps)
-        return Found(mover.labels, h, *score(self._graph, self._features, mover, self._enough))
+        return ScoredPartition(
+            mover.labels, h, *score(self._graph, self._features, mover, self._enough)
+        )
 
     def _check(self, _: int = 0) -> None:
         self._tick(0)  # A search has no set length, so it counts no steps; but it can be stopped.
@@ -205,3 +204,15 @@ class Search:
             if count > _STALLED * level.n:
                 break
         return levels, maps
+
+
+def free_search(graph: Multigraph, effort: Effort, tick: Tick) -> ScoredPartition:
+    """Search the edges alone for as many communities as have evidence, whatever the seed."""
+    return Search(graph, no_features(graph.n), None, effort, graph_rng(0), tick).attempt()
+
+
+def _is_same_partition(first: Array, second: Array) -> bool:
+    """Tell whether two labellings with no gaps differ in the names alone."""
+    name = np.zeros(first.max() + 1, second.dtype)
+    name[first] = second
+    return bool(first.max() == second.max() and (name[first] == second).all())

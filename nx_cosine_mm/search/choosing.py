@@ -11,7 +11,7 @@ from .connecting import components_of, each_alone
 from .ladder import Ladder
 from .request import Request
 from .score import FAINT
-from .subgroups import count_within
+from .subdivision import count_within
 
 # The edges between communities look random if their affinity is below this share of the score.
 # Planted groups give .02 at most, and real graphs mostly .1 to .2.
@@ -72,7 +72,8 @@ def _clear_groups(graph: Multigraph, request: Request) -> int:
 
     In the whole graph they never look clear, as the lack of edges between components is structure.
     """
-    components, total = components_of(graph), 0
+    components = components_of(graph)
+    total = 0
     for alone in each_alone(graph, components, range(components.max() + 1)):
         choice = _searched(Ladder(alone, no_features(alone.n), request), request)
         total += choice.h if choice.reason == "best" else 1
@@ -130,9 +131,10 @@ def _other_levels(ladder: Ladder, choice: Choice, request: Request) -> list[int]
     return [_best(scores), count_within(ladder.graph, ladder.labels(choice.h), request)]
 
 
-def with_known(choice: Choice, ladder: Ladder, known: Array) -> Choice:
+def for_known_labels(choice: Choice, ladder: Ladder, known: Array) -> Choice:
     """Return a community for each label, and one for each free community with no known node."""
-    free, labels = ladder.labels(choice.h), int(known.max()) + 1
+    free = ladder.labels(choice.h)
+    labels = int(known.max()) + 1
     h = labels + len(set(free.tolist()) - set(free[known >= 0].tolist()))
     ladder.add([h])
     levels = {level for level in choice.levels if level >= labels and level != choice.h} | {h}

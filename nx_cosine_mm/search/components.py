@@ -1,6 +1,6 @@
 """The one rule for a graph that is not connected.
 
-A component that is not worth dividing *stands apart*: it is a community by itself, and takes no
+A component that is not worth dividing *stands alone*: it is a community by itself, and takes no
 part in the fit of the rest. The score cannot see this on a sparse graph, as naming the members of a
 small tree costs more than its edges pay. Only an h that is given, and is below the default, leaves
 no room for it: small components would then take the communities that the rest needs.
@@ -15,11 +15,10 @@ from .._arrays import Array
 from ..models.block_sums import block_totals
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph
-from .attempts import Effort
+from .attempts import free_search
 from .connecting import components_of, each_alone
 from .evidence import log_evidence
-from .free import free_search
-from .request import Request
+from .request import Effort, Request
 
 # The score has one background rate, which is 0 if each component is one community. So a search of
 # the whole graph can miss the groups of a large component, and each of those is searched alone.
@@ -28,11 +27,11 @@ _PEER_NODES = 30  # Smaller ones may number thousands, and are too small for fai
 
 
 class Components(NamedTuple):
-    """Which components stand apart."""
+    """Which components stand alone."""
 
-    apart: Array  # For every node, the number of its component among those, or -1.
+    standalone: Array  # For every node, the number of its component among those, or -1.
     fitted: int  # How many others there are, not counting those that hold a known node.
-    score: float  # The log Bayes factor of those apart, and one for the rest, against one for all.
+    score: float  # The log Bayes factor of those alone, and one for the rest, against one for all.
 
 
 def find_components(graph: Multigraph, placed: Array, request: Request) -> Components | None:
@@ -52,10 +51,10 @@ def find_components(graph: Multigraph, placed: Array, request: Request) -> Compo
     effort = request.budget(graph.work).rung
     is_fitted = request.run([partial(_is_divided, graph, components, effort)])[0] | is_known
     labels = np.where(is_fitted, 0, np.cumsum(~is_fitted))[components].astype(np.int32)
-    apart = np.full(len(placed), -1)
-    apart[placed] = labels - 1
+    standalone = np.full(len(placed), -1)
+    standalone[placed] = labels - 1
     gain = _evidence(graph, labels) - _evidence(graph, 0 * labels) if labels.any() else 0.0
-    return Components(apart, int(np.count_nonzero(is_fitted & ~is_known)), gain)
+    return Components(standalone, int(np.count_nonzero(is_fitted & ~is_known)), gain)
 
 
 def _evidence(graph: Multigraph, labels: Array) -> float:
@@ -64,7 +63,8 @@ def _evidence(graph: Multigraph, labels: Array) -> float:
 
 def _is_divided(graph: Multigraph, components: Array, effort: Effort, tick: Tick) -> Array:
     """Tell which components support a division. Only the large and the split ones are tried."""
-    sizes, labels = np.bincount(components), free_search(graph, effort, tick).labels
+    sizes = np.bincount(components)
+    labels = free_search(graph, effort, tick).labels
     first = labels[np.unique(components, return_index=True)[1]]
     is_split = np.bincount(components, labels != first[components]) > 0
     is_peer = sizes >= max(_PEER_SHARE * sizes.max(), _PEER_NODES)

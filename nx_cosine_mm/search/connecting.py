@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, renumber, row_argmax, row_of_entries
-from .._numba import helper, kernel, wide
+from .._numba import as_int64, helper, kernel
 from ..graphs.network import nearest_labels
 from ..models.multigraph import Multigraph, make_multigraph
 
@@ -23,8 +23,10 @@ def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int 
     such a component stays as it is.
     """
     pieces = _pieces(graph, labels)
-    sizes, firsts = np.bincount(pieces), np.unique(pieces, return_index=True)[1]
-    names, is_held = labels[firsts], np.zeros(len(sizes), np.bool_)
+    sizes = np.bincount(pieces)
+    firsts = np.unique(pieces, return_index=True)[1]
+    names = labels[firsts]
+    is_held = np.zeros(len(sizes), np.bool_)
     if known is not None:
         is_held[pieces[known >= 0]] = True
     is_kept = is_held.copy()
@@ -46,7 +48,8 @@ def components_of(graph: Multigraph) -> Array:
 
 def each_alone(graph: Multigraph, components: Array, chosen: Iterable[int]) -> Iterator[Multigraph]:
     """Yield each of the ``chosen`` among the ``components`` as a graph of its own."""
-    members, matrix = np.argsort(components, kind="stable"), graph.matrix()
+    members = np.argsort(components, kind="stable")
+    matrix = graph.matrix()
     starts = np.append(0, np.cumsum(np.bincount(components)))
     for component in chosen:
         rows = members[starts[component] : starts[component + 1]]
@@ -68,7 +71,7 @@ def _unite(graph: Multigraph, labels: Array, roots: Array) -> None:
     """Point each node to the first of its piece, by union-find."""
     for i in range(len(roots)):
         for at in range(graph.indptr[i], graph.indptr[i + 1]):
-            j = wide(graph.indices[at])
+            j = as_int64(graph.indices[at])
             if j < i and labels[j] == labels[i]:
                 first, second = _root(roots, i), _root(roots, j)
                 roots[max(first, second)] = min(first, second)
@@ -80,7 +83,7 @@ def _unite(graph: Multigraph, labels: Array, roots: Array) -> None:
 def _root(roots: Array, i: int) -> int:
     while roots[i] != i:
         roots[i] = roots[roots[i]]
-        i = wide(roots[i])
+        i = as_int64(roots[i])
     return i
 
 

@@ -11,7 +11,7 @@ import math
 from typing import NamedTuple
 
 from .._arrays import Array
-from .._numba import helper, kernel, subroutine, wide
+from .._numba import as_int64, helper, kernel, subroutine
 from ..models.multigraph import IN, IN_LOG, INNER, NODES, OUT, OUT_LOG, SELF, SELF_LOG
 from ..models.priors import (
     BACKGROUND_EXPOSURE,
@@ -52,8 +52,11 @@ def log_evidence(totals: Array) -> float:
 @kernel
 def log_marginal_likelihood(totals: Array, whole: Array) -> float:
     """Return the log-likelihood of the edges given a partition, up to a constant of the graph."""
-    eps, count = background(totals), whole[0, OUT] * whole[0, IN]
-    _, exposure, typical = pairs_of(whole, wide(0), whole, wide(0), count - whole[0, INNER], 0.0)
+    eps = background(totals)
+    count = whole[0, OUT] * whole[0, IN]
+    _, exposure, typical = pairs_of(
+        whole, as_int64(0), whole, as_int64(0), count - whole[0, INNER], 0.0
+    )
     unlinked = max(exposure / typical - count, 0.0)
     total = count * math.log(eps) + unlinked * math.log1p(-min(eps * typical, 1 - 1e-15))
     for k in range(len(totals)):
@@ -72,7 +75,8 @@ def background(totals: Array) -> float:
         into += totals[k, IN]
         inner += totals[k, INNER]
         inside += totals[k, OUT] * totals[k, IN]
-    count, exposure = abs(out * into - inner) + 1, abs(out * into - inside) + BACKGROUND_EXPOSURE
+    count = abs(out * into - inner) + 1
+    exposure = abs(out * into - inside) + BACKGROUND_EXPOSURE
     between = count / exposure
     for k in range(len(totals)):
         own = totals[k, OUT] * totals[k, IN] - totals[k, SELF]
@@ -138,7 +142,8 @@ def evidence_with(
     totals: Array, k: int, stats: Array, i: int, between: float, sign: float, settings: Scoring
 ) -> float:
     """Return what group k adds to the log evidence, once it is changed as in `pairs_of`."""
-    pairs, size = pairs_of(totals, k, stats, i, between, sign), totals[k, NODES]
+    pairs = pairs_of(totals, k, stats, i, between, sign)
+    size = totals[k, NODES]
     gain = log_density_gain(pairs, settings.background, settings.h)
     return gain + log_size_factor(size + sign * stats[i, NODES], settings.concentration)
 

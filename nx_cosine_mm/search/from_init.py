@@ -10,10 +10,9 @@ from ..graphs.memberships import with_labels
 from ..models.chain import Tick
 from ..models.features import no_features
 from ..models.multigraph import Multigraph
-from .attempts import Effort, Search
+from .attempts import Search, free_search
 from .connecting import connected
-from .free import free_search
-from .request import Request, graph_rng
+from .request import Effort, Request, graph_rng
 from .score import DECISIVE
 from .start import Start
 
@@ -21,8 +20,8 @@ from .start import Start
 def at_init(start: Start, init: sparse.csr_array, request: Request) -> Start:
     """Return the start at ``init``, which has a row for every node."""
     table = init[start.rows]
-    if start.apart is not None:  # The communities of components that stand apart go with them.
-        gone = np.setdiff1d(_labels(init)[start.apart >= 0], _labels(table))
+    if start.standalone is not None:  # The communities of components that stand alone go with them.
+        gone = np.setdiff1d(_labels(init)[start.standalone >= 0], _labels(table))
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
     is_new = np.isin(start.rows, () if request.newcomers is None else request.newcomers)
     if is_new.any():
@@ -30,7 +29,7 @@ def at_init(start: Start, init: sparse.csr_array, request: Request) -> Start:
         [births] = request.run([partial(_find_births, start.graph, _labels(table), is_new, effort)])
         born = np.flatnonzero(births >= 0)
         table = with_labels(table, born, table.shape[1] + births[born])
-    if start.apart is not None:  # And any other component needs a community of its own.
+    if start.standalone is not None:  # And any other component needs a community of its own.
         before = _labels(table)
         after = connected(start.graph, before, start.known, table.shape[1] + start.graph.n)
         founders = np.flatnonzero(~np.isin(after, before))
@@ -49,7 +48,8 @@ def _find_births(
 
     Those are the communities of a free search that are mostly new nodes, if they raise the score.
     """
-    free, births = free_search(graph, effort, tick).labels, np.full(graph.n, -1)
+    free = free_search(graph, effort, tick).labels
+    births = np.full(graph.n, -1)
     born = is_new & (2 * np.bincount(free, is_new) > np.bincount(free))[free]
     if not born.any():
         return births

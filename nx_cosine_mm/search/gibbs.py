@@ -9,11 +9,11 @@ import math
 
 import numpy as np
 
-from .._numba import helper, kernel, wide
+from .._numba import as_int64, helper, kernel
 from ..models.neighbours import clear, gather
 from .evidence import Scoring, best_density, pairs_of
-from .partition import (
-    Partition,
+from .move_state import (
+    MoveState,
     is_alone,
     list_another,
     list_near,
@@ -31,76 +31,85 @@ _SAFE_MARGIN = 8.0
 
 @kernel
 def gibbs_sweeps(
-    partition: Partition, concentration: float, sweeps: int, rng: np.random.Generator
+    state: MoveState, concentration: float, sweeps: int, rng: np.random.Generator
 ) -> None:
     """Sweep the nodes, and add to each one's doubt. ``concentration`` is that of `Scoring`."""
     for _ in range(sweeps):
-        settings = score_communities(partition, concentration)
-        _note_ratios(partition, settings)
-        for i in partition.order:
-            partition.margin[i] *= _AGEING
+        settings = score_communities(state, concentration)
+        _note_ratios(state, settings)
+        for i in state.order:
+            state.margin[i] *= _AGEING
             level = rng.standard_exponential()
-            if level > partition.margin[i] and not partition.held[i]:
-                _visit(partition, i, settings, math.exp(-level), rng)
-            partition.doubt[i] += partition.away[i]
+            if level > state.margin[i] and not state.held[i]:
+                _visit(state, i, settings, math.exp(-level), rng)
+            state.doubt[i] += state.away[i]
 
 
 @helper
-def _note_ratios(partition: Partition, settings: Scoring) -> None:
-    totals, eps = partition.totals, settings.background
-    for k in range(partition.h):
+def _note_ratios(state: MoveState, settings: Scoring) -> None:
+    totals = state.totals
+    eps = settings.background
+    for k in range(state.h):
         rho = best_density(pairs_of(totals, k, totals, k, 0.0, 0.0), eps, settings.h)
-        partition.log_ratios[k] = math.log(1 + rho / eps)
+        state.log_ratios[k] = math.log(1 + rho / eps)
 
 
 @helper
 def _visit(
-    partition: Partition, i: int, settings: Scoring, uniform: float, rng: np.random.Generator
+    state: MoveState, i: int, settings: Scoring, uniform: float, rng: np.random.Generator
 ) -> None:
     """Draw node i's community. It leaves if ``uniform`` is below its probability of leaving."""
-    if is_alone(partition, i):  # It stays only because it must, which is no certainty.
-        partition.away[i], partition.margin[i] = 1, 0
+    if is_alone(state, i):  # It stays only because it must, which is no certainty.
+        state.away[i] = 1
+        state.margin[i] = 0
         return
-    labels, links = partition.labels, partition.links
-    own, found = labels[i], gather(partition.graph, labels, i, links, wide(0))
-    near = list_near(partition, own, found, found == 0)
-    listed = list_another(partition, own, near, rng)
-    score_candidates(partition, i, listed, settings)
-    weigh_candidates(partition, near, listed)
-    chosen = _draw(partition, i, listed, uniform)
+    labels, links = state.labels, state.links
+    own = labels[i]
+    found = gather(state.graph, labels, i, links, as_int64(0))
+    near = list_near(state, own, found, found == 0)
+    listed = list_another(state, own, near, rng)
+    score_candidates(state, i, listed, settings)
+    weigh_candidates(state, near, listed)
+    chosen = _draw(state, i, listed, uniform)
     if chosen != own:
-        move(partition, i, wide(chosen))
-        _lower_margins(partition, i, own)
+        move(state, i, as_int64(chosen))
+        _lower_margins(state, i, own)
     clear(links, found)
 
 
 @helper
-def _lower_margins(partition: Partition, i: int, old: int) -> None:
+def _lower_margins(state: MoveState, i: int, old: int) -> None:
     """Take from each neighbour's margin the most that node i's move can have cost it."""
-    graph, new = partition.graph, partition.labels[i]
+    graph = state.graph
+    new = state.labels[i]
     for at in range(graph.indptr[i], graph.indptr[i + 1]):
         j = graph.indices[at]
-        label = partition.labels[j]
-        cost = partition.log_ratios[new] + (label == old) * partition.log_ratios[old]
-        margin = partition.margin[j] - graph.counts[at] * cost
+        label = state.labels[j]
+        cost = state.log_ratios[new] + (label == old) * state.log_ratios[old]
+        margin = state.margin[j] - graph.counts[at] * cost
         if label != new:
-            partition.margin[j] = margin if margin > _SAFE_MARGIN else 0.0
+            state.margin[j] = margin if margin > _SAFE_MARGIN else 0.0
 
 
 @helper
-def _draw(partition: Partition, i: int, listed: int, uniform: float) -> int:
+def _draw(state: MoveState, i: int, listed: int, uniform: float) -> int:
     """Draw a candidate in proportion to ``gains``, and note the node's doubt and its margin."""
-    candidates, gains, total, away = partition.links.groups, partition.gains, 0.0, 0.0
+    candidates = state.links.groups
+    gains = state.gains
+    total = 0.0
+    away = 0.0
     for at in range(listed):
         total += gains[at]
-        away += gains[at] * (candidates[at] != partition.first[i])
-    own = chosen = partition.labels[i]
-    left, others = uniform * total, 0.0
+        away += gains[at] * (candidates[at] != state.first[i])
+    own = chosen = state.labels[i]
+    left = uniform * total
+    others = 0.0
     for at in range(listed):
         if candidates[at] != own and left >= 0:
             left -= gains[at]
             chosen = candidates[at] if left < 0 else chosen
     for at in range(listed):
         others += gains[at] * (candidates[at] != chosen)
-    partition.away[i], partition.margin[i] = away / total, -math.log(others / total + 1e-300)
+    state.away[i] = away / total
+    state.margin[i] = -math.log(others / total + 1e-300)
     return chosen

@@ -9,11 +9,11 @@ from ..models.chain import Tick
 from ..models.features import Features
 from ..models.multigraph import Multigraph
 from .affinity import log_affinity
-from .attempts import Effort, Found, Search
-from .blocks import contract
+from .aggregation import contract
+from .attempts import ScoredPartition, Search
+from .louvain import louvain
 from .merges import count_worth_having
-from .refinement import louvain
-from .request import Request, graph_rng
+from .request import Effort, Request, graph_rng
 from .spectral import leading_vectors, most_dimensions, on_sphere
 
 _LEAST_TOP = 8  # Faint groups score below 1 until nearly all are found, so always go this far.
@@ -28,7 +28,7 @@ def _attempt(
     number: int,
     vectors: Array | None,
     tick: Tick,
-) -> Found:
+) -> ScoredPartition:
     search = Search(graph, features, h, effort, graph_rng(h or 0, number), tick)
     search.points = None if vectors is None or h is None else on_sphere(vectors, h)
     return search.attempt(k_means=search.points is not None)
@@ -50,7 +50,7 @@ class Ladder:
         self._ratio = budget.rung_ratio
         self._run = request.run
         self._most = max(graph.n // 2, 1)  # A community for each node says nothing.
-        self._rungs: dict[int, Found] = {}
+        self._rungs: dict[int, ScoredPartition] = {}
         self._vectors: dict[int, Array] = {}  # By how many were asked for.
         self._affinities: dict[int, float] = {}
 

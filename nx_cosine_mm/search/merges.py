@@ -8,10 +8,10 @@ import math
 import numpy as np
 
 from .._arrays import Array, renumber
-from .._numba import helper, kernel, wide
+from .._numba import as_int64, helper, kernel
 from ..models.multigraph import IN, NODES, OUT, Multigraph
 from ..models.priors import CONCENTRATIONS, best_concentration
-from .blocks import contract
+from .aggregation import contract
 from .evidence import Scoring, background, evidence_of, evidence_with, log_evidence
 
 # The share of the groups that one round may merge away. Fewer is slower but less hasty.
@@ -35,13 +35,15 @@ def merge_to(groups: Multigraph, h: int, balanced: bool, rng: np.random.Generato
 def merge_to_best(groups: Multigraph, rng: np.random.Generator) -> Array:
     """Merge all the way to one community; return the labels where the evidence was highest."""
     best = labels = np.arange(groups.n, dtype=np.int32)
-    best_evidence, most = -np.inf, groups.stats[:, NODES].sum() / 2
+    best_evidence = -np.inf
+    most = groups.stats[:, NODES].sum() / 2
     while True:
         # A community for each node is as good as one for all, as both say nothing. Rule it out.
         if groups.n <= most:
             evidence = log_evidence(groups.stats)
             if evidence > best_evidence:
-                best, best_evidence = labels, evidence
+                best = labels
+                best_evidence = evidence
         if groups.n == 1:
             return best
         merged, groups = _merge_round(groups, math.ceil(_PACE * groups.n), False, rng)
@@ -53,11 +55,13 @@ def count_worth_having(groups: Multigraph, rng: np.random.Generator) -> int:
 
     `merge_to_best` takes steps too long to tell. These are halved whenever one goes too far.
     """
-    step, evidence = math.ceil(_PACE * groups.n), log_evidence(groups.stats)
+    step = math.ceil(_PACE * groups.n)
+    evidence = log_evidence(groups.stats)
     while step and groups.n > 1:
         _, fewer = _merge_round(groups, step, False, rng)
         if (rival := log_evidence(fewer.stats)) > evidence:
-            groups, evidence = fewer, rival
+            groups = fewer
+            evidence = rival
         else:
             step //= 2
     return groups.n
@@ -68,7 +72,8 @@ def _merge_round(
 ) -> tuple[Array, Multigraph]:
     """Merge up to ``most`` pairs; return each group's new number, and the new groups."""
     size = groups.n
-    partners, gains = np.empty(size, np.int32), np.empty(size)
+    partners = np.empty(size, np.int32)
+    gains = np.empty(size)
     # Groups with no edges between them must be able to merge too: offer the next in volume.
     volumes = groups.stats[:, OUT] + groups.stats[:, IN]
     by_volume = np.argsort(volumes, kind="stable")
@@ -96,12 +101,13 @@ def _best_partners(
     groups: Multigraph, concentration: float, evidences: Array, partners: Array, gains: Array
 ) -> None:
     """Replace each group's partner by a neighbour where that gains more."""
-    stats, settings = groups.stats, Scoring(background(groups.stats), len(gains), concentration)
+    stats = groups.stats
+    settings = Scoring(background(groups.stats), len(gains), concentration)
     for k in range(len(stats)):
         evidences[k] = evidence_of(stats, k, settings)
     for k in range(len(stats)):
         best = (
-            evidence_with(stats, wide(partners[k]), stats, k, 0.0, 1.0, settings)
+            evidence_with(stats, as_int64(partners[k]), stats, k, 0.0, 1.0, settings)
             - evidences[partners[k]]
         )
         closest = 0.0
@@ -110,10 +116,12 @@ def _best_partners(
         for at in range(groups.indptr[k], groups.indptr[k + 1]):
             if _closeness(groups, at) * _CONTENDERS < closest:
                 continue
-            other, between = wide(groups.indices[at]), np.float64(groups.counts[at])
+            other = as_int64(groups.indices[at])
+            between = np.float64(groups.counts[at])
             gain = evidence_with(stats, other, stats, k, between, 1.0, settings) - evidences[other]
             if gain > best:
-                best, partners[k] = gain, other
+                best = gain
+                partners[k] = other
         gains[k] = best - evidences[k]
 
 

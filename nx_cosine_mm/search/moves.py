@@ -9,7 +9,7 @@ import math
 import numpy as np
 
 from .._arrays import Array
-from .._numba import helper, kernel, wide
+from .._numba import as_int64, helper, kernel
 from ..models.block_sums import block_totals
 from ..models.chain import Tick, blocks
 from ..models.features import Features, feature_totals
@@ -17,10 +17,9 @@ from ..models.multigraph import NODES, Multigraph
 from ..models.neighbours import clear, gather, new_links
 from ..models.priors import CONCENTRATIONS, best_concentration
 from ..models.sparse.chain import block_length
-from .blocks import visiting_order, wake_neighbours
 from .gibbs import gibbs_sweeps
-from .partition import (
-    Partition,
+from .move_state import (
+    MoveState,
     is_alone,
     list_another,
     list_near,
@@ -29,6 +28,7 @@ from .partition import (
     score_communities,
     weigh_candidates,
 )
+from .visiting import visiting_order, wake_neighbours
 
 _STICKINESS = 1e-6  # A node moves only for a larger gain than this, so rounding cannot move it.
 _NO_DOUBT = 1e-9  # Below this a node shares nothing, and its neighbours need not be read.
@@ -54,7 +54,7 @@ class Mover:
         self.feature_totals = feature_totals(features, self.labels, h)
         self.balanced = False  # Whether to take the highest concentration, whatever the sizes.
         self._rng = rng
-        self._partition = Partition(
+        self._state = MoveState(
             h,
             graph,
             features,
@@ -77,20 +77,20 @@ class Mover:
 
     def greedy_sweeps(self, most: int) -> None:
         """Move nodes to their best community until none moves, or for ``most`` sweeps."""
-        self._partition.awake[:] = True
-        _greedy_sweeps(self._partition, self._concentration(), most, self._rng)
-        self._partition.margin[:] = 0
+        self._state.awake[:] = True
+        _greedy_sweeps(self._state, self._concentration(), most, self._rng)
+        self._state.margin[:] = 0
 
     def gibbs_sweeps(self, sweeps: int, tick: Tick) -> Array:
         """Draw each node's community afresh, ``sweeps`` times; return each node's doubt.
 
         That is its mean probability of being outside the community that it started in.
         """
-        self._partition.doubt[:] = 0
+        self._state.doubt[:] = 0
         concentration = self._concentration()
-        for _, length in blocks(sweeps, block_length(*self._partition[1:3]), tick):
-            gibbs_sweeps(self._partition, concentration, length, self._rng)
-        return self._partition.doubt / max(sweeps, 1)
+        for _, length in blocks(sweeps, block_length(*self._state[1:3]), tick):
+            gibbs_sweeps(self._state, concentration, length, self._rng)
+        return self._state.doubt / max(sweeps, 1)
 
     def log_alternatives(self) -> float:
         """Return the log of the probability of all partitions nearby over that of this one.
@@ -103,8 +103,8 @@ class Mover:
         it for each further community is left out.
         """
         each = np.zeros(len(self.labels))
-        _log_odds(self._partition, self._concentration(), each, self._rng)
-        shared = _shared_doubt(self._partition.graph, each)
+        _log_odds(self._state, self._concentration(), each, self._rng)
+        shared = _shared_doubt(self._state.graph, each)
         return float(each.sum() + max(shared - (len(self.totals) - 1) * math.log(len(each)), 0))
 
     def _concentration(self) -> float:
@@ -113,52 +113,57 @@ class Mover:
 
 @kernel
 def _greedy_sweeps(
-    partition: Partition, concentration: float, most: int, rng: np.random.Generator
+    state: MoveState, concentration: float, most: int, rng: np.random.Generator
 ) -> None:
     """Move each node that is awake to its best community, until none moves."""
-    graph, labels, links = partition.graph, partition.labels, partition.links
-    has_features, moved = len(partition.features.sign) > 0, True
+    graph, labels, links = state.graph, state.labels, state.links
+    has_features = len(state.features.sign) > 0
+    moved = True
     while moved and most > 0:
-        settings, moved, most = score_communities(partition, concentration), False, most - 1
-        for i in partition.order:
-            if not partition.awake[i] or partition.held[i] or is_alone(partition, i):
+        settings = score_communities(state, concentration)
+        moved = False
+        most = most - 1
+        for i in state.order:
+            if not state.awake[i] or state.held[i] or is_alone(state, i):
                 continue
-            own, partition.awake[i] = labels[i], False
-            found = gather(graph, labels, i, links, wide(0))
+            own = labels[i]
+            state.awake[i] = False
+            found = gather(graph, labels, i, links, as_int64(0))
             if found != 1 or links.groups[0] != own or has_features:
-                near = list_near(partition, own, found, has_features and found == 0)
-                listed = list_another(partition, own, near, rng) if has_features else near
-                score_candidates(partition, i, listed, settings)
-                best = _best(partition, own, listed)
+                near = list_near(state, own, found, has_features and found == 0)
+                listed = list_another(state, own, near, rng) if has_features else near
+                score_candidates(state, i, listed, settings)
+                best = _best(state, own, listed)
                 if best != own:
-                    move(partition, i, wide(best))
-                    wake_neighbours(graph, labels, i, partition.awake)
+                    move(state, i, as_int64(best))
+                    wake_neighbours(graph, labels, i, state.awake)
                     moved = True
             clear(links, found)
 
 
 @kernel
 def _log_odds(
-    partition: Partition, concentration: float, each: Array, rng: np.random.Generator
+    state: MoveState, concentration: float, each: Array, rng: np.random.Generator
 ) -> None:
     """Put in ``each`` the log of the evidence of all a node's choices over that of its best."""
-    settings = score_communities(partition, concentration)
-    labels, links = partition.labels, partition.links
-    for i in partition.order:
-        if partition.held[i] or is_alone(partition, i):
+    settings = score_communities(state, concentration)
+    labels, links = state.labels, state.links
+    for i in state.order:
+        if state.held[i] or is_alone(state, i):
             continue
-        found = gather(partition.graph, labels, i, links, wide(0))
-        near = list_near(partition, labels[i], found, found == 0)
-        listed = list_another(partition, labels[i], near, rng)
-        score_candidates(partition, i, listed, settings)
-        each[i] = math.log(weigh_candidates(partition, near, listed))
+        found = gather(state.graph, labels, i, links, as_int64(0))
+        near = list_near(state, labels[i], found, found == 0)
+        listed = list_another(state, labels[i], near, rng)
+        score_candidates(state, i, listed, settings)
+        each[i] = math.log(weigh_candidates(state, near, listed))
         clear(links, found)
 
 
 @kernel
 def _shared_doubt(graph: Multigraph, each: Array) -> float:
     """Return x' N x, for the normalised adjacency matrix N and the roots x of ``each``."""
-    total, indptr = 0.0, graph.indptr
+    total = 0.0
+    indptr = graph.indptr
     for i in range(len(each)):
         if each[i] > _NO_DOUBT:
             for at in range(indptr[i], indptr[i + 1]):
@@ -169,10 +174,13 @@ def _shared_doubt(graph: Multigraph, each: Array) -> float:
 
 
 @helper
-def _best(partition: Partition, own: int, listed: int) -> int:
-    best, best_gain, candidates = own, -np.inf, partition.links.groups
+def _best(state: MoveState, own: int, listed: int) -> int:
+    best = own
+    best_gain = -np.inf
+    candidates = state.links.groups
     for at in range(listed):
-        gain = partition.gains[at] + _STICKINESS * (candidates[at] == own)
+        gain = state.gains[at] + _STICKINESS * (candidates[at] == own)
         if gain > best_gain:
-            best, best_gain = candidates[at], gain
+            best = candidates[at]
+            best_gain = gain
     return best

@@ -8,7 +8,19 @@ from scipy import sparse
 
 from .._arrays import Array
 from ..models.chain import Tick
-from .attempts import Effort
+
+
+class Effort(NamedTuple):
+    """How hard to search. `inference.budgets` has the numbers and their reasons."""
+
+    attempts: int
+    rounds: int  # Of splitting and merging, in each attempt.
+    gibbs_sweeps: int  # Before each run of greedy sweeps.
+    greedy_sweeps: int  # At most, in one run.
+    k_means_most_h: int
+    faint_sweeps: int = 0  # Further Gibbs sweeps for a chain's start, if its structure is faint.
+    samples: bool = False  # Whether a partition that is nearly the best gets its chance too.
+    rough: bool = False  # Whether a partition that is not faint skips splits and its full score.
 
 
 class Budget(NamedTuple):
@@ -31,7 +43,7 @@ class Request(NamedTuple):
     run: Callable[[Sequence[Callable[[Tick], Any]]], list[Any]]
     init: sparse.csr_array | None = None  # Memberships that replace the search.
     weight_power: float | None = None  # None to learn it.
-    apart: Array | None = None  # `Start.apart` of an earlier search, to keep.
+    standalone: Array | None = None  # `Start.standalone` of an earlier search, to keep.
     wants_labels: bool = True  # False if only h is needed, as each chain searches for itself.
     known: Array | None = None  # For every node, the community that it is held in, or -1.
     newcomers: Array | None = None  # The nodes that ``init`` lacked, if h is free to change.

@@ -16,8 +16,12 @@ from ..models.features import Features
 from ..models.multigraph import Multigraph
 
 _HOPS = 4  # Enough to average out a node's noise, and too few to cross a community.
-_NODES_PER_CLUSTER, _FEWEST_NODES = 4, 50  # On fewer, merging is as good and ARPACK fragile.
-_TOLERANCE, _ARPACK_RESTARTS = 1e-3, 60  # A start needs only rough eigenvectors.
+# On fewer, merging is as good and ARPACK fragile.
+_NODES_PER_CLUSTER = 4
+_FEWEST_NODES = 50
+# A start needs only rough eigenvectors.
+_TOLERANCE = 1e-3
+_ARPACK_RESTARTS = 60
 _JITTER = 1e-9  # k-means++ needs distinct points.
 _CANDIDATES = 5  # For each centre: 2 + log h, as the method's authors took, at a typical h.
 _LLOYD_STEPS = 4  # Single moves finish what k-means leaves.
@@ -87,7 +91,8 @@ def _seeds(points: Array, rng: np.random.Generator) -> Array:
 
     SciPy's own takes the first candidate, and so often puts two centres in one cluster.
     """
-    (n, h), seeds = points.shape, []
+    (n, h) = points.shape
+    seeds = []
     squares = np.full(n, 4, np.float32)  # Distances on the unit sphere.
     for _ in range(h):
         chances = squares.cumsum(dtype=np.float64)
@@ -114,7 +119,8 @@ def _smoothed_gram(graph: Multigraph, features: Features) -> LinearOperator:
     table = sparse.diags_array(((table * table).sum(axis=1) + 1e-12) ** -0.5) @ table
     lazy = graph.matrix() + sparse.eye_array(graph.n)
     hop = sparse.diags_array(1 / lazy.sum(axis=1)) @ lazy
-    back, columns = hop.T.tocsr(), table.T.tocsr()
+    back = hop.T.tocsr()
+    columns = table.T.tocsr()
 
     def gram(vector: Array) -> Array:
         for _ in range(_HOPS):

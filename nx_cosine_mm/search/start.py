@@ -9,10 +9,11 @@ from .._arrays import Array
 from ..models.chain import Tick
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
-from .attempts import Effort, Found, Search
+from .attempts import ScoredPartition, Search
 from .choosing import Choice
 from .connecting import connected
 from .moves import Mover
+from .request import Effort
 from .score import FAINT
 
 _BEYOND_DOUBT = 0.005  # A node that is elsewhere less often than this is an anchor.
@@ -26,11 +27,13 @@ class Start(NamedTuple):
     features: Features
     h: int
     labels: Array
-    choice: Choice | None = None  # Unless h was given. It counts the components that stand apart.
+    choice: Choice | None = None  # Unless h was given. It counts the components that stand alone.
     weight_power: float = 1.0
-    apart: Array | None = None  # For every node, its component if that is a community, else -1.
+    standalone: Array | None = (
+        None  # For every node, its component if that is a community, else -1.
+    )
     related: tuple[int, ...] = ()  # Which attributes are used.
-    merit: float = 0.0  # The `Found.merit` of a search: above 0 if it beats one community.
+    score_with_affinity: float = 0.0  # Above 0 if the partition beats one community.
     points: Array | None = None  # An embedding that further searches share.
     known: Array | None = None  # Each node's fixed community, or -1.
     memberships: sparse.csr_array | None = None  # The user's start, of which `labels` is the gist.
@@ -42,8 +45,8 @@ class Start(NamedTuple):
 
     @property
     def components(self) -> int:
-        """How many components stand apart, each a community beyond the ``h``."""
-        return 0 if self.apart is None else int(self.apart.max()) + 1
+        """How many components stand alone, each a community beyond the ``h``."""
+        return 0 if self.standalone is None else int(self.standalone.max()) + 1
 
     def embedding(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> Array | None:
         """Return the ``points`` that each `searched` would otherwise work out."""
@@ -56,7 +59,9 @@ class Start(NamedTuple):
         search = Search(self.graph, self.features, self.h, effort, rng, tick)
         attempts = [self.attempt(search, number) for number in range(effort.attempts)]
         found = search.pick(attempts)
-        if found.merit < FAINT * self.graph.n:  # Faint groups take many more sweeps to form.
+        if (
+            found.score_with_affinity < FAINT * self.graph.n
+        ):  # Faint groups take many more sweeps to form.
             longer = effort._replace(gibbs_sweeps=effort.faint_sweeps)
             search = Search(self.graph, self.features, self.h, longer, rng, tick)
             found = search.pick(
@@ -64,7 +69,7 @@ class Start(NamedTuple):
             )
         return self.at(found)
 
-    def attempt(self, search: Search, number: int) -> Found:
+    def attempt(self, search: Search, number: int) -> ScoredPartition:
         """Return the attempt of this number: from the known labels, or every other from k-means."""
         search.points = self.points
         if self.known is not None:
@@ -78,21 +83,25 @@ class Start(NamedTuple):
         search = Search(
             self.graph, self.features, self.h, effort._replace(gibbs_sweeps=0), rng, tick
         )
-        return self._replace(labels=mover.labels, merit=search.refine(mover.labels).merit)
+        return self._replace(
+            labels=mover.labels, score_with_affinity=search.refine(mover.labels).score_with_affinity
+        )
 
-    def best_merit(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> float:
-        """Return the merit that this start has once it is `polished`."""
-        return self.polished(effort, rng, tick).merit
+    def polished_score(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> float:
+        """Return the score with affinity that this start has once it is `polished`."""
+        return self.polished(effort, rng, tick).score_with_affinity
 
-    def at(self, found: Found) -> "Start":
+    def at(self, found: ScoredPartition) -> "Start":
         """Return this start at the partition that a search found."""
-        return self._replace(labels=found.labels, merit=found.merit)
+        return self._replace(labels=found.labels, score_with_affinity=found.score_with_affinity)
 
     def connect(self, labels: Array) -> Array:
         """Return ``labels`` with every community connected, unless attributes may join pieces."""
         if self.related:
             return labels
-        return connected(self.graph, labels, self.known, None if self.apart is None else self.h)
+        return connected(
+            self.graph, labels, self.known, None if self.standalone is None else self.h
+        )
 
     def anchors(self, sweeps: int, rng: np.random.Generator, tick: Tick) -> Array:
         """Return whether its edges alone keep each node in its label, over some Gibbs sweeps.

@@ -15,7 +15,7 @@ from .._arrays import Array, row_of_entries
 from ..models.block_sums import block_totals, exposures
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph, make_multigraph, relative_weights
-from .refinement import louvain
+from .louvain import louvain
 from .request import Request, graph_rng
 
 _POWERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # Finer steps change the communities less than a seed does.
@@ -28,7 +28,7 @@ _FEWEST_TO_TEST = 100  # On fewer weights, even clear groups often fail the test
 _RELEVANT_Z = 3.5  # The parts' scores are correlated, so noise passes about once in a hundred.
 
 
-class _Pairs(NamedTuple):
+class _Edges(NamedTuple):
     """Each linked pair once, with its weight and the part that this is hidden in."""
 
     n: int
@@ -56,23 +56,24 @@ def learn_power(adjacency: sparse.csr_array, directed: bool, request: Request) -
     """Return the highest power at which the communities stand out well from the weights' noise."""
     if np.ptp(relative_weights(adjacency)) == 0:
         return 1.0
-    pairs, budget = _pairs(adjacency, directed), request.budget(adjacency.nnz)
-    trial = partial(_trial, pairs, budget.rung.greedy_sweeps)
+    edges = _edges(adjacency, directed)
+    budget = request.budget(adjacency.nnz)
+    trial = partial(_trial, edges, budget.rung.greedy_sweeps)
     jobs = [(power, part) for power in _TRIAL_POWERS for part in range(budget.folds)]
     trials = request.run([partial(trial, *job) for job in jobs])
     best = max((trials[at : at + budget.folds] for at in range(0, len(jobs), budget.folds)), key=_z)
     if _z(best) < _RELEVANT_Z:
         # Where every pair is linked, the edges alone say nothing. So the weights keep a small part
         # if the user wants communities all the same, or if they were too few to prove themselves.
-        is_complete = 2 * len(pairs.weights) == pairs.n * (pairs.n - 1)
-        is_unproven = request.h is not None or len(pairs.weights) < _FEWEST_TO_TEST
+        is_complete = 2 * len(edges.weights) == edges.n * (edges.n - 1)
+        is_unproven = request.h is not None or len(edges.weights) < _FEWEST_TO_TEST
         return _POWERS[1] if is_complete and is_unproven else _POWERS[0]
-    ratios = {power: _signal_to_noise(pairs, best, power) for power in _POWERS}
+    ratios = {power: _signal_to_noise(edges, best, power) for power in _POWERS}
     enough = max(ratios.values()) - (1 - _NEARLY_BEST) * abs(max(ratios.values()))
     return max(power for power in _POWERS if ratios[power] >= enough)
 
 
-def _pairs(adjacency: sparse.csr_array, directed: bool) -> _Pairs:
+def _edges(adjacency: sparse.csr_array, directed: bool) -> _Edges:
     matrix = sparse.csr_array(
         (relative_weights(adjacency), adjacency.indices, adjacency.indptr), shape=adjacency.shape
     )
@@ -83,32 +84,34 @@ def _pairs(adjacency: sparse.csr_array, directed: bool) -> _Pairs:
     _, values, repeats = np.unique(weights, return_inverse=True, return_counts=True)
     ranks = (np.cumsum(repeats) - repeats / 2)[values] / len(weights)
     parts = graph_rng(0).permutation(len(weights))
-    return _Pairs(
+    return _Edges(
         matrix.shape[0], tails[once], matrix.indices[once], weights, ranks, parts % _PARTS
     )
 
 
-def _trial(pairs: _Pairs, sweeps: int, power: float, part: int, tick: Tick) -> _Trial:
+def _trial(edges: _Edges, sweeps: int, power: float, part: int, tick: Tick) -> _Trial:
     """Divide the graph with one part of the weights replaced by what their nodes would expect."""
-    hidden = pairs.parts == part
+    hidden = edges.parts == part
     if hidden.all() or not hidden.any():
-        return _Trial(np.zeros(pairs.n, np.int32), 0.0, 0.0)
-    expected, weights = _expected_ranks(pairs, hidden), pairs.weights.copy()
+        return _Trial(np.zeros(edges.n, np.int32), 0.0, 0.0)
+    expected = _expected_ranks(edges, hidden)
+    weights = edges.weights.copy()
     seen = np.sort(weights[~hidden])
     weights[hidden] = seen[np.clip(expected * len(seen), 0, len(seen) - 1).astype(np.int64)]
-    labels = louvain(pairs.multigraph(weights, power), sweeps, graph_rng(part), tick)
-    inside = labels[pairs.tails[hidden]] == labels[pairs.heads[hidden]]
-    surprise = pairs.ranks[hidden] - expected
+    labels = louvain(edges.multigraph(weights, power), sweeps, graph_rng(part), tick)
+    inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
+    surprise = edges.ranks[hidden] - expected
     terms = (inside - inside.mean()) * (surprise - surprise.mean())
     return _Trial(labels, terms.sum(), terms @ terms)
 
 
-def _expected_ranks(pairs: _Pairs, hidden: Array) -> Array:
+def _expected_ranks(edges: _Edges, hidden: Array) -> Array:
     """Predict the hidden ranks from the others at each end, as some nodes have only heavy edges."""
-    ends, ranks = np.append(pairs.tails[~hidden], pairs.heads[~hidden]), pairs.ranks[~hidden]
-    sums = np.bincount(ends, np.tile(ranks - ranks.mean(), 2), pairs.n)
-    effects = sums / (np.bincount(ends, minlength=pairs.n) + 1)
-    return ranks.mean() + effects[pairs.tails[hidden]] + effects[pairs.heads[hidden]]
+    ends = np.append(edges.tails[~hidden], edges.heads[~hidden])
+    ranks = edges.ranks[~hidden]
+    sums = np.bincount(ends, np.tile(ranks - ranks.mean(), 2), edges.n)
+    effects = sums / (np.bincount(ends, minlength=edges.n) + 1)
+    return ranks.mean() + effects[edges.tails[hidden]] + effects[edges.heads[hidden]]
 
 
 def _z(trials: list[_Trial]) -> float:
@@ -117,17 +120,19 @@ def _z(trials: list[_Trial]) -> float:
     return sum(trial.covariance for trial in trials) / variance**0.5 if variance else 0.0
 
 
-def _signal_to_noise(pairs: _Pairs, trials: list[_Trial], power: float) -> float:
+def _signal_to_noise(edges: _Edges, trials: list[_Trial], power: float) -> float:
     """Return the hidden weights' modularity at this power, in units of its standard error.
 
     Counts are in units of their own dispersion, so their standard error is the root of their sum.
     """
-    graph = pairs.multigraph(pairs.weights, power)
-    weights, everywhere = pairs.weights**power, exposures(graph.stats.sum(axis=0, keepdims=True))
+    graph = edges.multigraph(edges.weights, power)
+    weights = edges.weights**power
+    everywhere = exposures(graph.stats.sum(axis=0, keepdims=True))
     excess = total = 0.0
     for part, (labels, *_) in enumerate(trials):
-        hidden = pairs.parts == part
+        hidden = edges.parts == part
         chance = exposures(block_totals(graph, labels, labels.max() + 1)).sum() / everywhere[0]
-        inside = labels[pairs.tails[hidden]] == labels[pairs.heads[hidden]]
-        excess, total = excess + weights[hidden] @ (inside - chance), total + weights[hidden].sum()
+        inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
+        excess = excess + weights[hidden] @ (inside - chance)
+        total = total + weights[hidden].sum()
     return float(excess / total * np.sqrt(graph.counts.sum(dtype=np.float64)))

@@ -108,7 +108,8 @@ def _partitions(seed: int, quick: bool) -> Iterator[Case]:
     # With 5 groups and mean degree 8, no method can beat chance above a mixing of 0.646.
     for mixing in (0.3, 0.7) if quick else (0.3, 0.45, 0.55, 0.6, 0.7, 1.0):
         graph, truth = planted(300 if quick else 3000, 5, 8, mixing, seed)
-        task, shown = make_task(graph, 5), ("ami", "calibration", "communities")
+        task = make_task(graph, 5)
+        shown = ("ami", "calibration", "communities")
         yield Case(
             f"mixing {mixing}",
             task,
@@ -129,7 +130,8 @@ def _covers(seed: int, quick: bool) -> Iterator[Case]:
     h = 4 if quick else 12
     for mixed in (0.2,) if quick else (0.1, 0.3, 0.5):
         graph, truth = planted(40 * h, h, 20, 0.15, seed, mixed)
-        task, shown = make_task(graph, h), ("onmi", "omega")
+        task = make_task(graph, h)
+        shown = ("onmi", "omega")
         yield Case(f"{mixed:.0%} mixed", task, methods, [seed], truth, group="Overlap", shown=shown)
 
 
@@ -174,7 +176,8 @@ def _weights(seed: int) -> Iterator[Case]:
     methods = CHOOSING_H | {"igraph-leiden": FAST["igraph-leiden"]}
     for name, make in GRAPHS.items():
         graph, truth = make(seed)
-        task, shown = make_task(graph, None), ("ami", "communities")
+        task = make_task(graph, None)
+        shown = ("ami", "communities")
         yield Case(
             name,
             task,

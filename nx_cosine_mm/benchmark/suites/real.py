@@ -64,7 +64,8 @@ def _partition_methods(n: int) -> dict[str, Method]:
 
 def _shipped(seeds: Sequence[int]) -> Iterator[Case]:
     karate = nx.karate_club_graph()
-    task, shown = make_task(karate, 2), ("ami", "modularity", "communities")
+    task = make_task(karate, 2)
+    shown = ("ami", "modularity", "communities")
     truth = read_groups("club", task.network, karate, "truth")
     yield Case("karate", task, _partition_methods(34), seeds, truth, group="NetworkX", shown=shown)
     for name in ("florentine_families", "davis_southern_women", "les_miserables"):
@@ -161,7 +162,8 @@ def _partition(data: Dataset, seeds: Sequence[int]) -> Iterator[Case]:
 
 def _known_labels(name: str, task: Task, truth: Groups, seed: int) -> Case:
     """Give the labels of a few nodes of each class, at least one."""
-    rng, methods = np.random.default_rng(seed), _SPARSE | CLASSIFIERS
+    rng = np.random.default_rng(seed)
+    methods = _SPARSE | CLASSIFIERS
     known = {
         node: k
         for k, group in enumerate(truth)
@@ -182,7 +184,8 @@ def _known_labels(name: str, task: Task, truth: Groups, seed: int) -> Case:
 
 def _hidden_edges(name: str, graph: sparse.csr_array, h: int, seed: int) -> Case:
     seen, pairs, linked = hide_edges(graph, seed)
-    task, methods = make_task(seen, h, pairs=pairs), _SPARSE | {"adamic-adar": ADAMIC_ADAR}
+    task = make_task(seen, h, pairs=pairs)
+    methods = _SPARSE | {"adamic-adar": ADAMIC_ADAR}
     return Case(name, task, methods, [seed], linked=linked, group="Hidden edges", shown=("auc",))
 
 

@@ -17,10 +17,9 @@ SCALING = "Size"
 _LARGE_H = 250
 _THREADED = ("cora", "pubmed")  # One whose tasks are short, and one whose tasks are long.
 _FEWEST_EDGES = 1000  # On a smaller graph a ratio measures only the cost of a call.
-_PAPER_NODES, _PAPER_H = (
-    250,
-    5,
-)  # The samplers are compared on graphs this small, with so many groups.
+# The samplers are compared on graphs this small, with so many groups.
+_PAPER_NODES = 250
+_PAPER_H = 5
 _timed = partial(Case, shown=("ratio",), timing_only=True)
 
 
@@ -42,7 +41,8 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
     for data in datasets:
         if _FEWEST_EDGES <= data.arcs.nnz <= LARGE and not data.overlapping:
             graph, truth, _ = largest_component(data)
-            task, leiden = make_task(graph, len(truth)), {"igraph-leiden": FAST["igraph-leiden"]}
+            task = make_task(graph, len(truth))
+            leiden = {"igraph-leiden": FAST["igraph-leiden"]}
             yield _timed(data.name, task, leiden | sparse_model, seeds, group="Usual graphs")
     yield from _threads(datasets, seeds)
     from_igraph = {
@@ -53,7 +53,8 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
     }
     for data in datasets:
         if data.arcs.nnz > LARGE and not quick:
-            task, shown = make_task(plain_graph(data), _LARGE_H), ("ratio", "communities")
+            task = make_task(plain_graph(data), _LARGE_H)
+            shown = ("ratio", "communities")
             yield _timed(
                 data.name, task, FAST | from_igraph, seeds, group="Large graphs", shown=shown
             )
@@ -110,5 +111,6 @@ def _paper_samplers(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
         if is_small and len(data.communities) >= _PAPER_H:
             tasks[data.name] = make_task(plain_graph(data), len(data.communities)), 4
     for name, (task, count) in tasks.items():
-        many, shown = range(2 if quick else count), ("variance_seconds",)
+        many = range(2 if quick else count)
+        shown = ("variance_seconds",)
         yield _timed(name, task, methods, many, group="Hamiltonian moves", shown=shown)

@@ -9,17 +9,20 @@ from ..._arrays import Array
 from ..._numba import by_reference, helper, kernel
 from ..chain import Tick, blocks
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
-from .moves import State, new_state, recompute, sweep
+from .moves import PaperState, new_state, recompute, sweep
 
 # The burn-in anneals several times over, in about this many sweeps each, and goes on from the best.
 _CYCLE = 500
 _SHORTEST_CYCLE = 20  # A shorter burn-in has no time to cool.
 _NODES_PER_DEGREE = 6  # A node's log-likelihood grows with n, and so does the heat that frees it.
-_COOLING, _SCORED_PARTS = 0.8, 7  # Cool for 80% of a cycle; score its last seventh, once settled.
-_BLOCK_WORK, _NODE_WORK = 200_000_000, 200  # In pairs: a tenth of a second, so Ctrl-C is seen.
+_COOLING = 0.8  # The share of a cycle in which the temperature falls.
+_SCORED_PARTS = 7  # A cycle is scored on its last seventh, once it has settled.
+# In pairs: a tenth of a second, so Ctrl-C is seen.
+_BLOCK_WORK = 200_000_000
+_NODE_WORK = 200
 
 
-class Problem(NamedTuple):
+class PaperProblem(NamedTuple):
     """The data, the prior and, if the user gave one, the start."""
 
     absent: Array
@@ -39,15 +42,18 @@ class Kept(NamedTuple):
 class PaperChain:
     """Algorithm 1."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
-        (_, n, padded), h = problem.absent.shape, len(problem.alpha)
+    def __init__(self, problem: PaperProblem, rng: np.random.Generator) -> None:
+        (_, n, padded) = problem.absent.shape
+        h = len(problem.alpha)
         start = problem.memberships
         if start is None:
             start = rng.dirichlet(np.ones(h), n)
         self.state = new_state(start, problem.alpha, padded)
         self.block = max(1, _BLOCK_WORK // (h * (problem.absent.size + _NODE_WORK * n)))
-        self._problem, self._rng = problem, rng
-        self._sums, self._draws = np.zeros((n, h, len(STATISTICS))), 0
+        self._problem = problem
+        self._rng = rng
+        self._sums = np.zeros((n, h, len(STATISTICS)))
+        self._draws = 0
         self.dominant = np.empty((0, n), np.int32)
 
     def burn_in(self, sweeps: int, tick: Tick) -> None:
@@ -56,18 +62,24 @@ class PaperChain:
             for _, length in blocks(sweeps, self.block, tick):
                 self._advance(np.ones(length), np.empty(length), keep=False)
             return
-        best, best_score, cycles = self.state, -np.inf, max(1, sweeps // _CYCLE)
+        best = self.state
+        best_score = -np.inf
+        cycles = max(1, sweeps // _CYCLE)
         for cycle in range(cycles):
             score = self._anneal((sweeps + cycle) // cycles, tick)
             if score > best_score:
-                best, best_score = deepcopy(self.state), score
+                best = deepcopy(self.state)
+                best_score = score
         self.state = best
 
     def _anneal(self, sweeps: int, tick: Tick) -> float:
         """Cool to temperature 1 and stay there a while; return the mean log-likelihood there."""
-        hottest, cooling, score = max(self.state.n / _NODES_PER_DEGREE, 1), _COOLING * sweeps, 0.0
+        hottest = max(self.state.n / _NODES_PER_DEGREE, 1)
+        cooling = _COOLING * sweeps
+        score = 0.0
         for start, length in blocks(sweeps, self.block, tick):
-            done, trace = start + np.arange(length), np.empty(length)
+            done = start + np.arange(length)
+            trace = np.empty(length)
             self._advance(hottest ** np.maximum(1 - done / cooling, 0), trace, keep=False)
             score += trace[done >= sweeps - sweeps // _SCORED_PARTS].sum()
         return score / (sweeps // _SCORED_PARTS)
@@ -127,7 +139,7 @@ def record(units: Array, kept: Kept, draw: int) -> None:
 @kernel
 def _advance(
     absent: Array,
-    state: State,
+    state: PaperState,
     alpha: Array,
     as_printed: bool,
     temperatures: Array,

@@ -10,13 +10,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import by_reference, helper, wide
+from ..._numba import as_int64, by_reference, helper
 from .likelihood import FLOOR, fill_cosines, node_log_likelihood
-from .moves import State, accept, settle
+from .moves import PaperState, accept, settle
 from .redraws import draw_gammas, scale_to_unit
 
 LEAPS = 4  # Between redraws, short paths gain more in a second than long ones.
-_FIRST_STEP, _LONGEST_STEP = 0.3, 3.0  # The density falls off a cliff about 1 wide.
+# The density falls off a cliff about 1 wide.
+_FIRST_STEP = 0.3
+_LONGEST_STEP = 3.0
 _GOOD_ACCEPTANCE = 0.65  # The most efficient rate (Beskos et al., 2013).
 
 
@@ -36,24 +38,29 @@ def new_path(n: int, h: int) -> Path:
 
 
 @helper
-def fill_gradient(absent: Array, state: State, alpha: Array, path: Path, i: int) -> float:
+def fill_gradient(absent: Array, state: PaperState, alpha: Array, path: Path, i: int) -> float:
     """Work out the gradient of node i's log posterior at the path's position.
 
     Leave its unit vector in ``state.vector``, and return its log prior.
     """
-    vector, gradient, slopes, log_prior = state.vector, path.gradient, state.old_cosines, 0.0
+    vector = state.vector
+    gradient = path.gradient
+    slopes = state.old_cosines
+    log_prior = 0.0
     for k in range(state.h):
         vector[k] = math.exp(path.position[k])
         if path.position[k] > -math.inf:  # A weight of 0 stays there, until it is redrawn.
             log_prior += alpha[k] * path.position[k] - vector[k]
-    length, along = scale_to_unit(state, vector), 0.0
-    fill_cosines(state.units, vector, i, wide(0), state.cosines)
+    length = scale_to_unit(state, vector)
+    along = 0.0
+    fill_cosines(state.units, vector, i, as_int64(0), state.cosines)
     _fill_slopes(absent, state.cosines, i, slopes)
     for k in range(state.h):
         total = 0.0
         for j in range(len(slopes)):
             total += slopes[j] * state.units[k, j]
-        gradient[k], along = total, along + total * vector[k]
+        gradient[k] = total
+        along = along + total * vector[k]
     for k in range(state.h):  # The cosine does not change along the vector itself.
         gradient[k] = alpha[k] + vector[k] * (gradient[k] - along * vector[k] - length)
     return log_prior
@@ -70,7 +77,9 @@ def _fill_slopes(absent: Array, cosines: Array, i: int, slopes: Array) -> None:
 
 
 @helper
-def _leapfrog(absent: Array, state: State, alpha: Array, path: Path, i: int, step: float) -> float:
+def _leapfrog(
+    absent: Array, state: PaperState, alpha: Array, path: Path, i: int, step: float
+) -> float:
     """Follow the path; return the rise in the log density of all but the likelihood."""
     first = last = 0.0
     for leap in range(LEAPS + 1):
@@ -87,7 +96,12 @@ def _leapfrog(absent: Array, state: State, alpha: Array, path: Path, i: int, ste
 
 @helper
 def sweep_paths(
-    absent: Array, state: State, alpha: Array, path: Path, gain: float, rng: np.random.Generator
+    absent: Array,
+    state: PaperState,
+    alpha: Array,
+    path: Path,
+    gain: float,
+    rng: np.random.Generator,
 ) -> tuple[float, int]:
     """Offer each node a path; return the log-likelihood and how many accepted.
 
@@ -97,7 +111,8 @@ def sweep_paths(
     for i in range(state.n):
         draw_gammas(state, alpha, i, path.position, rng)
         for k in range(state.h):
-            path.position[k], path.momentum[k] = math.log(path.position[k]), rng.standard_normal()
+            path.position[k] = math.log(path.position[k])
+            path.momentum[k] = rng.standard_normal()
         # A step of random size, so that no path keeps coming back to where it began.
         rise = _leapfrog(absent, state, alpha, path, i, path.steps[i] * (0.5 + rng.random()))
         current = state.log_likelihood[i] + math.log(state.pending[i])

@@ -5,9 +5,9 @@ import numpy as np
 from ..._arrays import Array
 from ..._numba import kernel
 from ..chain import Tick, blocks
-from .chain import Kept, PaperChain, Problem, record
+from .chain import Kept, PaperChain, PaperProblem, record
 from .hamiltonian import LEAPS, Path, new_path, sweep_paths
-from .moves import State, recompute, sweep
+from .moves import PaperState, recompute, sweep
 from .redraws import sweep_redraws
 
 _TUNING_PARTS = 10  # The last tenth of the burn-in tunes the step sizes.
@@ -18,7 +18,7 @@ _JUMPS = 2  # Sweeps of Algorithm 1, since no path can pass a node that it has n
 class HamiltonianChain(PaperChain):
     """Each of its sweeps is two of Algorithm 1's, one of redraws, and one of Hamiltonian paths."""
 
-    def __init__(self, problem: Problem, rng: np.random.Generator) -> None:
+    def __init__(self, problem: PaperProblem, rng: np.random.Generator) -> None:
         super().__init__(problem, rng)
         self.path = new_path(self.state.n, self.state.h)
         self.block = max(1, self.block // (4 * LEAPS))
@@ -45,7 +45,7 @@ class HamiltonianChain(PaperChain):
 @kernel
 def _follow(
     absent: Array,
-    state: State,
+    state: PaperState,
     alpha: Array,
     path: Path,
     gains: Array,

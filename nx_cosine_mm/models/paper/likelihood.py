@@ -33,12 +33,15 @@ def fill_cosines(units: Array, vector: Array, i: int, start: int, cosines: Array
     """Put the cosines of ``vector`` with the nodes from ``start`` on in ``cosines``; 0 for i."""
     # The first two communities share a pass, which is the only one in the commonest case.
     second = min(1, len(vector) - 1)
-    row, weight = units[0, start : start + len(cosines)], vector[0]
-    next_row, next_weight = units[second, start : start + len(cosines)], second * vector[second]
+    row = units[0, start : start + len(cosines)]
+    weight = vector[0]
+    next_row = units[second, start : start + len(cosines)]
+    next_weight = second * vector[second]
     for j in range(len(cosines)):
         cosines[j] = weight * row[j] + next_weight * next_row[j]
     for k in range(2, len(vector)):
-        row, weight = units[k, start : start + len(cosines)], vector[k]
+        row = units[k, start : start + len(cosines)]
+        weight = vector[k]
         for j in range(len(cosines)):
             cosines[j] += weight * row[j]
     if start <= i < start + len(cosines):

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import by_reference, helper, wide
+from ..._numba import as_int64, by_reference, helper
 from .likelihood import FLOOR, fill_cosines, node_log_likelihood
 
 # This many ratios of terms, each within 1 / FLOOR of 1, cannot overflow.
@@ -14,7 +14,7 @@ _MAX_RATIOS = 20
 
 
 @by_reference
-class State(NamedTuple):
+class PaperState(NamedTuple):
     """Memberships, and each node's log-likelihood, which is kept because most proposals fail.
 
     That of node j is ``log_likelihood[j] + log(pending[j])``: when another node moves, a vector
@@ -32,25 +32,25 @@ class State(NamedTuple):
     old_cosines: Array
 
 
-def new_state(memberships: Array, alpha: Array, padded: int) -> State:
+def new_state(memberships: Array, alpha: Array, padded: int) -> PaperState:
     """Return a state at ``memberships``. `recompute` must come before the first sweep."""
     n, h = memberships.shape
     units = np.zeros((h, padded))
     units[:, :n] = memberships.T / np.linalg.norm(memberships, axis=1)
     log_prior = np.log(np.maximum(memberships, 1e-300)) @ (alpha - 1)
-    return State(
+    return PaperState(
         n, h, units, log_prior, np.zeros(n), np.ones(padded), np.zeros(h), *np.zeros((2, padded))
     )
 
 
 @helper
-def _load(state: State, i: int) -> None:
+def _load(state: PaperState, i: int) -> None:
     for k in range(state.h):
         state.vector[k] = state.units[k, i]
 
 
 @helper
-def recompute(absent: Array, state: State) -> None:
+def recompute(absent: Array, state: PaperState) -> None:
     """Work out each node's log-likelihood from scratch."""
     for i in range(state.n):
         _load(state, i)
@@ -61,7 +61,7 @@ def recompute(absent: Array, state: State) -> None:
 
 
 @helper
-def settle(state: State) -> float:
+def settle(state: PaperState) -> float:
     """Take the pending logarithms; return the log-likelihood of the whole graph."""
     total = 0.0
     for j in range(state.n):
@@ -81,8 +81,10 @@ def _propose(alpha: Array, vector: Array, as_printed: bool, rng: np.random.Gener
             # The default for h = 2 has a much quicker form.
             half = alpha[k] == 0.5
             vector[k] = rng.standard_normal() ** 2 / 2 if half else rng.standard_gamma(alpha[k])
-            total, square = total + vector[k], square + vector[k] ** 2
-    log_prior, scale = 0.0, 1 / math.sqrt(square)
+            total = total + vector[k]
+            square = square + vector[k] ** 2
+    log_prior = 0.0
+    scale = 1 / math.sqrt(square)
     for k in range(len(alpha)):
         if as_printed:
             log_prior += (alpha[k] - 1) * math.log(vector[k] / total + 1e-300)
@@ -91,7 +93,7 @@ def _propose(alpha: Array, vector: Array, as_printed: bool, rng: np.random.Gener
 
 
 @helper
-def accept(absent: Array, state: State, i: int, log_likelihood: float, before: int) -> None:
+def accept(absent: Array, state: PaperState, i: int, log_likelihood: float, before: int) -> None:
     """Move node i to ``state.vector``, whose cosines are in ``state.cosines``.
 
     So many nodes have moved ``before`` it in this sweep.
@@ -101,18 +103,19 @@ def accept(absent: Array, state: State, i: int, log_likelihood: float, before: i
     new, old, pending = state.cosines, state.old_cosines, state.pending
     for k in range(state.h):
         state.vector[k], state.units[k, i] = state.units[k, i], state.vector[k]
-    fill_cosines(state.units, state.vector, i, wide(0), old)
+    fill_cosines(state.units, state.vector, i, as_int64(0), old)
     for layer in range(len(absent)):
         row = absent[layer, i]
         for j in range(len(row)):
             pending[j] *= (abs(row[j] - new[j]) + FLOOR) / (abs(row[j] - old[j]) + FLOOR)
-    state.log_likelihood[i], pending[i] = log_likelihood, 1
+    state.log_likelihood[i] = log_likelihood
+    pending[i] = 1
 
 
 @helper
 def sweep(
     absent: Array,
-    state: State,
+    state: PaperState,
     alpha: Array,
     as_printed: bool,
     temperature: float,
@@ -131,5 +134,6 @@ def sweep(
         proposed = node_log_likelihood(absent, state.units, state.vector, i, needed, state.cosines)
         if proposed >= needed:
             accept(absent, state, i, proposed, accepted)
-            state.log_prior[i], accepted = log_prior, accepted + 1
+            state.log_prior[i] = log_prior
+            accepted = accepted + 1
     return settle(state), accepted

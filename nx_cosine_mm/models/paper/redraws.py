@@ -9,9 +9,9 @@ import math
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import helper, wide
+from ..._numba import as_int64, helper
 from .likelihood import fill_cosines, log_likelihood_at, node_log_likelihood
-from .moves import State, accept, settle
+from .moves import PaperState, accept, settle
 
 # If the vector shrinks by more, updating its cosines would lose digits, so they are made afresh.
 _MOST_SHRINKING = 100
@@ -19,19 +19,20 @@ _MOST_SHRINKING = 100
 
 @helper
 def draw_gammas(
-    state: State, alpha: Array, i: int, gammas: Array, rng: np.random.Generator
+    state: PaperState, alpha: Array, i: int, gammas: Array, rng: np.random.Generator
 ) -> None:
     """Draw the gamma variables behind node i's weights. Their sum is independent of those."""
     concentration, total = 0.0, 0.0
     for k in range(state.h):
-        concentration, total = concentration + alpha[k], total + state.units[k, i]
+        concentration = concentration + alpha[k]
+        total = total + state.units[k, i]
     scale = rng.standard_gamma(concentration) / total
     for k in range(state.h):
         gammas[k] = scale * state.units[k, i]
 
 
 @helper
-def scale_to_unit(state: State, gammas: Array) -> float:
+def scale_to_unit(state: PaperState, gammas: Array) -> float:
     """Put the direction of ``gammas`` in ``state.vector``; return their length."""
     square = 0.0
     for k in range(state.h):
@@ -44,27 +45,28 @@ def scale_to_unit(state: State, gammas: Array) -> float:
 
 @helper
 def _redraw_node(
-    absent: Array, state: State, alpha: Array, i: int, gammas: Array, rng: np.random.Generator
+    absent: Array, state: PaperState, alpha: Array, i: int, gammas: Array, rng: np.random.Generator
 ) -> bool:
     """Offer each of node i's ``gammas`` a new value; tell whether any was taken."""
-    dots, current, moved = (
-        state.old_cosines,
-        state.log_likelihood[i] + math.log(state.pending[i]),
-        False,
-    )
-    fill_cosines(state.units, gammas, i, wide(0), dots)
+    dots = state.old_cosines
+    current = state.log_likelihood[i] + math.log(state.pending[i])
+    moved = False
+    fill_cosines(state.units, gammas, i, as_int64(0), dots)
     for k in range(state.h):
-        old, gammas[k] = gammas[k], rng.standard_gamma(alpha[k])
-        inverse, change = 1 / scale_to_unit(state, gammas), gammas[k] - old
+        old = gammas[k]
+        gammas[k] = rng.standard_gamma(alpha[k])
+        inverse = 1 / scale_to_unit(state, gammas)
+        change = gammas[k] - old
         for j in range(len(dots)):
             state.cosines[j] = (dots[j] + change * state.units[k, j]) * inverse
         if old * inverse > _MOST_SHRINKING:
-            fill_cosines(state.units, state.vector, i, wide(0), state.cosines)
+            fill_cosines(state.units, state.vector, i, as_int64(0), state.cosines)
         state.cosines[i] = 0
         needed = current - rng.standard_exponential()
         proposed = log_likelihood_at(absent, state.cosines, i, needed)
         if proposed >= needed:
-            current, moved = proposed, True
+            current = proposed
+            moved = True
             for j in range(len(dots)):
                 dots[j] = state.cosines[j] / inverse
         else:
@@ -74,7 +76,7 @@ def _redraw_node(
 
 @helper
 def sweep_redraws(
-    absent: Array, state: State, alpha: Array, gammas: Array, rng: np.random.Generator
+    absent: Array, state: PaperState, alpha: Array, gammas: Array, rng: np.random.Generator
 ) -> None:
     """Offer each node its redraws. ``gammas`` is scratch space."""
     accepted = 0

@@ -13,10 +13,10 @@ from ..._arrays import Array, row_of_entries
 from ..chain import Tick
 from ..moments import Moments
 from ..neighbours import new_links
-from .chain import Problem, parameter_table
+from .chain import SparseProblem, parameter_table
 from .expectation import expect, log_prior_of_logarithms, maximise
 from .posterior import LEARN
-from .state import State, as_point
+from .state import SparseState, as_point
 from .statistics import new_statistics
 from .trials import sweep_trials
 
@@ -33,10 +33,14 @@ class Sweep(NamedTuple):
     grow: bool  # Whether nodes may gain communities.
 
 
-def ascend(problem: Problem, state: State, sweeps: Sequence[Sweep], tick: Tick) -> Array:
+def ascend(
+    problem: SparseProblem, state: SparseState, sweeps: Sequence[Sweep], tick: Tick
+) -> Array:
     """Take ``state`` to a mode with the same dominant communities; return the objective's path."""
     graph, features = problem.graph, problem.features
-    statistics, links, dominant = new_statistics(state), new_links(state.h), state.pure_label.copy()
+    statistics = new_statistics(state)
+    links = new_links(state.h)
+    dominant = state.pure_label.copy()
     state.anchored[:] = True
     expect(graph, state, statistics)
     trace = []
@@ -49,10 +53,11 @@ def ascend(problem: Problem, state: State, sweeps: Sequence[Sweep], tick: Tick) 
     return np.array(trace)
 
 
-def point_moments(state: State) -> Moments:
+def point_moments(state: SparseState) -> Moments:
     """Return the moments of a distribution that is all at ``state``."""
     weights = as_point(state).weights
-    rows, weight = row_of_entries(weights.indptr), weights.data
+    rows = row_of_entries(weights.indptr)
+    weight = weights.data
     dominant = np.diff(rows, prepend=-1) > 0
     mixed = dominant & (state.size[rows] > 1)
     values = np.column_stack([weight, weight**2, np.ones(len(rows)), weight, dominant, mixed])

@@ -15,7 +15,7 @@ from .changes import focus_on, release
 from .moves import Repeats, update_node
 from .parameters import update_parameters
 from .rivals import record_rivals
-from .state import MAX_MEMBERSHIPS, State, pure_state
+from .state import MAX_MEMBERSHIPS, SparseState, pure_state
 from .statistics import Statistics, new_statistics
 from .suggestions import close_table, open_table
 from .tally import Tally, new_tally, record_node, record_parameters, tally_moments
@@ -24,7 +24,7 @@ _BLOCK_WORK = 2_000_000  # A few hundredths of a second, after which Ctrl-C is s
 _TOKEN_WEIGHT = 10  # A start's weight this many times below the node's largest is dropped.
 
 
-class Problem(NamedTuple):
+class SparseProblem(NamedTuple):
     """The data, the prior and, if the user gave one, the start."""
 
     graph: Multigraph
@@ -41,13 +41,13 @@ class _Workspace(NamedTuple):
 
     graph: Multigraph
     features: Features
-    state: State
+    state: SparseState
     statistics: Statistics
     tally: Tally
     dominant: Array
 
 
-def initial_state(problem: Problem, labels: Array) -> State:
+def initial_state(problem: SparseProblem, labels: Array) -> SparseState:
     """Return a state with these dominant communities, graded as the user's start is."""
     width = 1 if problem.overlap == 0 else min(problem.h, MAX_MEMBERSHIPS)
     state = pure_state(problem.graph, problem.features, labels, problem.alpha, width)
@@ -56,13 +56,17 @@ def initial_state(problem: Problem, labels: Array) -> State:
     return state
 
 
-def _grade(state: State, memberships: sparse.csr_array, width: int) -> None:
+def _grade(state: SparseState, memberships: sparse.csr_array, width: int) -> None:
     """Give each node its largest weights, without the token ones."""
-    rows, starts = row_of_entries(memberships.indptr), memberships.indptr
+    rows = row_of_entries(memberships.indptr)
+    starts = memberships.indptr
     order = np.lexsort((memberships.indices, -memberships.data, rows))
-    weights, slots = memberships.data[order], np.arange(len(rows)) - starts[rows]
+    weights = memberships.data[order]
+    slots = np.arange(len(rows)) - starts[rows]
     keep = (slots < width) & (weights >= weights[starts[rows]] / _TOKEN_WEIGHT)
-    rows, slots, weights = rows[keep], slots[keep], weights[keep]
+    rows = rows[keep]
+    slots = slots[keep]
+    weights = weights[keep]
     state.member[rows, slots] = memberships.indices[order][keep]
     state.weight[rows, slots] = weights / np.bincount(rows, weights)[rows]
     state.size[:-1] = np.bincount(rows)
@@ -82,11 +86,15 @@ def block_length(graph: Multigraph, features: Features) -> int:
 class SparseChain:
     """Sweeps of Metropolis-Hastings moves on the nodes, each after a draw of the parameters."""
 
-    def __init__(self, problem: Problem, state: State, rng: np.random.Generator) -> None:
+    def __init__(
+        self, problem: SparseProblem, state: SparseState, rng: np.random.Generator
+    ) -> None:
         self.state = state
         self.repeats = Repeats(1, 0, 0) if problem.overlap == 0 else Repeats(1, 1, 1)
         self.block = block_length(problem.graph, problem.features)
-        self._problem, self._rng, self._statistics = problem, rng, new_statistics(self.state)
+        self._problem = problem
+        self._rng = rng
+        self._statistics = new_statistics(self.state)
         self._tally = new_tally(problem.graph.n, problem.h)
         self.dominant = np.empty((0, state.n), np.int32)
 
@@ -143,7 +151,8 @@ def _advance(
             focus_on(graph, state, i)
             open_table(state)
             taken, tried = update_node(graph, features, state, i, repeats, rng)
-            accepted, proposed = accepted + taken, proposed + tried
+            accepted = accepted + taken
+            proposed = proposed + tried
             if keep:
                 record_node(state, i, workspace.tally)
                 workspace.dominant[sweep, i] = state.member[i, 0]

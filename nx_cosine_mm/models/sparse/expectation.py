@@ -9,18 +9,18 @@ import math
 import numpy as np
 from scipy.special import comb
 
-from ..._numba import helper, kernel, wide
+from ..._numba import as_int64, helper, kernel
 from ..multigraph import Multigraph
 from ..priors import BACKGROUND_EXPOSURE, density_exposure
 from .changes import RATE, log_prior
 from .posterior import LEARN, log_prior_of_parameters
-from .state import State, parameters_of
+from .state import SparseState, parameters_of
 from .statistics import Statistics, count_exposures, shared_rate, spread_rates
 from .trials import log_width
 
 
 @kernel
-def expect(graph: Multigraph, state: State, statistics: Statistics) -> float:
+def expect(graph: Multigraph, state: SparseState, statistics: Statistics) -> float:
     """Fill in the expected statistics; return the log-likelihood and the nodes' log prior mass."""
     total = -count_exposures(graph, state, statistics)
     for k in range(state.h):  # So far ``firsts`` has the pure nodes.
@@ -45,12 +45,15 @@ def expect(graph: Multigraph, state: State, statistics: Statistics) -> float:
 
 
 @helper
-def _expect_edges(graph: Multigraph, state: State, statistics: Statistics, i: int) -> float:
+def _expect_edges(graph: Multigraph, state: SparseState, statistics: Statistics, i: int) -> float:
     """Share out node i's edges to earlier nodes; return their A_ij log(rate_ij) if not pure."""
-    h, own, total = state.h, state.pure_label[i], 0.0
+    h = state.h
+    own = state.pure_label[i]
+    total = 0.0
     spread_rates(state, i, 1.0)
     for at in range(graph.indptr[i], graph.indptr[i + 1]):
-        j, count = wide(graph.indices[at]), np.float64(graph.counts[at])
+        j = as_int64(graph.indices[at])
+        count = np.float64(graph.counts[at])
         if j > i:
             break
         if own >= 0 and state.pure_label[j] >= 0:
@@ -69,12 +72,13 @@ def _expect_edges(graph: Multigraph, state: State, statistics: Statistics, i: in
     return total
 
 
-def maximise(state: State, statistics: Statistics, overlap: float) -> None:
+def maximise(state: SparseState, statistics: Statistics, overlap: float) -> None:
     """Set the parameters to their best values. ``overlap`` is a fixed share, or `LEARN`.
 
     The concentration stays that of the dominant communities, which the optimiser never changes.
     """
-    h, sizes = state.h, statistics.sizes
+    h = state.h
+    sizes = statistics.sizes
     prior = np.append(density_exposure(state.rates[:h], h), BACKGROUND_EXPOSURE)
     state.rates[:] = (statistics.counts + 1) / (np.abs(statistics.exposures) + prior)
     state.proportions[:] = (statistics.firsts + state.concentration) / (
@@ -87,7 +91,7 @@ def maximise(state: State, statistics: Statistics, overlap: float) -> None:
         state.log_shares[1:] = np.log(shares / comb(h - 1, np.arange(len(shares))))
 
 
-def log_prior_of_logarithms(state: State) -> float:
+def log_prior_of_logarithms(state: SparseState) -> float:
     """Return the log prior density of the parameters' logarithms, up to a constant."""
     parameters = parameters_of(state)
     jacobian = np.log(state.rates).sum() + np.log(state.proportions).sum()

@@ -10,11 +10,11 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._numba import helper, wide
+from ..._numba import as_int64, helper
 from ..features import Features
 from ..multigraph import Multigraph
 from .changes import accept_proposal, breaks_anchor, posterior_change
-from .state import State, close_proposal, is_full, open_proposal, slot_of
+from .state import SparseState, close_proposal, is_full, open_proposal, slot_of
 from .suggestions import suggest, suggestion_chance, total_odds
 
 # The community gained and the one lost (-1 for none), and the Hastings factor apart from the
@@ -22,7 +22,8 @@ from .suggestions import suggest, suggestion_chance, total_odds
 Move = tuple[int, int, float]
 _NOTHING = (-1, -1, 0.0)
 # A shift reaches 1 / sqrt(4 + degree / 4) of the two weights: about twice their posterior spread.
-_SHIFT_PRIOR, _EDGES_PER_SHIFT = 4, 4
+_SHIFT_PRIOR = 4
+_EDGES_PER_SHIFT = 4
 
 
 class Repeats(NamedTuple):
@@ -39,7 +40,7 @@ def _pick(count: int, rng: np.random.Generator) -> int:
 
 
 @helper
-def _suggest_new(state: State, i: int, rng: np.random.Generator) -> int:
+def _suggest_new(state: SparseState, i: int, rng: np.random.Generator) -> int:
     """Return what `suggest` does, or -1 if node i has that community already."""
     k = suggest(state, rng)
     has_it = state.pure_label[i] == k or (state.size[i] > 1 and slot_of(state, i, k) >= 0)
@@ -47,7 +48,7 @@ def _suggest_new(state: State, i: int, rng: np.random.Generator) -> int:
 
 
 @helper
-def _propose_swap(state: State, i: int, rng: np.random.Generator) -> Move:
+def _propose_swap(state: SparseState, i: int, rng: np.random.Generator) -> Move:
     """Put a neighbour's community in the place of one of the node's own."""
     if state.size[i] == 1 and state.anchored[i]:
         return _NOTHING
@@ -55,9 +56,10 @@ def _propose_swap(state: State, i: int, rng: np.random.Generator) -> Move:
     if k < 0:
         return _NOTHING
     proposal = open_proposal(state, i)
-    slot = _pick(wide(state.size[i]), rng) if state.size[i] > 1 else 0
-    lost, state.member[proposal, slot] = state.member[i, slot], k
-    return k, wide(lost), 1.0
+    slot = _pick(as_int64(state.size[i]), rng) if state.size[i] > 1 else 0
+    lost = state.member[i, slot]
+    state.member[proposal, slot] = k
+    return k, as_int64(lost), 1.0
 
 
 @helper
@@ -73,45 +75,43 @@ def _add_factor(size: int, weight: float) -> float:
 
 
 @helper
-def _propose_add(state: State, i: int, k: int, rng: np.random.Generator) -> Move:
+def _propose_add(state: SparseState, i: int, k: int, rng: np.random.Generator) -> Move:
     """Give k about an equal share, and shrink the others to make room."""
-    proposal, size = open_proposal(state, i), wide(state.size[i])
+    proposal = open_proposal(state, i)
+    size = as_int64(state.size[i])
     weight = rng.standard_gamma(2.0)
     weight /= weight + rng.standard_gamma(2.0 * size)
     for slot in range(size):
         state.weight[proposal, slot] *= 1 - weight
-    state.member[proposal, size], state.weight[proposal, size], state.size[proposal] = (
-        k,
-        weight,
-        size + 1,
-    )
+    state.member[proposal, size] = k
+    state.weight[proposal, size] = weight
+    state.size[proposal] = size + 1
     return k, -1, _add_factor(size, weight)
 
 
 @helper
-def _propose_drop(state: State, i: int, rng: np.random.Generator) -> Move:
+def _propose_drop(state: SparseState, i: int, rng: np.random.Generator) -> Move:
     """Undo `_propose_add`."""
-    proposal, last, slot = (
-        open_proposal(state, i),
-        state.size[i] - 1,
-        _pick(wide(state.size[i]), rng),
-    )
+    proposal = open_proposal(state, i)
+    last = state.size[i] - 1
+    slot = _pick(as_int64(state.size[i]), rng)
     member, weights = state.member, state.weight
-    lost, weight = member[proposal, slot], weights[proposal, slot]
-    member[proposal, slot], weights[proposal, slot] = (
-        member[proposal, last],
-        weights[proposal, last],
-    )
+    lost = member[proposal, slot]
+    weight = weights[proposal, slot]
+    member[proposal, slot] = member[proposal, last]
+    weights[proposal, slot] = weights[proposal, last]
     state.size[proposal] = last
-    return -1, wide(lost), 1 / _add_factor(last, weight)
+    return -1, as_int64(lost), 1 / _add_factor(last, weight)
 
 
 @helper
-def _propose_shift(graph: Multigraph, state: State, i: int, rng: np.random.Generator) -> Move:
+def _propose_shift(graph: Multigraph, state: SparseState, i: int, rng: np.random.Generator) -> Move:
     """Move weight between two communities, by less where many edges pin the weights down."""
     if state.size[i] == 1:
         return _NOTHING
-    proposal, size, weights = open_proposal(state, i), wide(state.size[i]), state.weight
+    proposal = open_proposal(state, i)
+    size = as_int64(state.size[i])
+    weights = state.weight
     giver = _pick(size, rng)
     taker = (giver + 1 + _pick(size - 1, rng)) % size
     reach = (weights[proposal, giver] + weights[proposal, taker]) / math.sqrt(
@@ -124,7 +124,7 @@ def _propose_shift(graph: Multigraph, state: State, i: int, rng: np.random.Gener
 
 
 @helper
-def _propose_jump(state: State, i: int, rng: np.random.Generator) -> Move:
+def _propose_jump(state: SparseState, i: int, rng: np.random.Generator) -> Move:
     """Drop a community or add one, with equal chances."""
     if rng.random() < 0.5:
         return _propose_drop(state, i, rng) if state.size[i] > 1 else _NOTHING
@@ -136,7 +136,7 @@ def _propose_jump(state: State, i: int, rng: np.random.Generator) -> Move:
 def _decide(
     graph: Multigraph,
     features: Features,
-    state: State,
+    state: SparseState,
     i: int,
     move: Move,
     rng: np.random.Generator,
@@ -161,7 +161,7 @@ def _decide(
 def update_node(
     graph: Multigraph,
     features: Features,
-    state: State,
+    state: SparseState,
     i: int,
     repeats: Repeats,
     rng: np.random.Generator,

@@ -10,12 +10,12 @@ from ..multigraph import Multigraph
 from ..priors import BACKGROUND_EXPOSURE, draw_concentration, draw_density
 from ..special import gamma
 from .posterior import LEARN
-from .state import State
+from .state import SparseState
 from .statistics import Statistics, count_edges, count_exposures
 
 
 @helper
-def _draw_firsts(state: State, statistics: Statistics, rng: np.random.Generator) -> None:
+def _draw_firsts(state: SparseState, statistics: Statistics, rng: np.random.Generator) -> None:
     """Draw which of its communities each mixed node chose first, by the mixing proportions."""
     for i in range(state.n):
         if state.pure_label[i] >= 0:
@@ -41,9 +41,13 @@ def _dirichlet(counts: Array, rng: np.random.Generator) -> None:
 
 
 @helper
-def _update_shares(state: State, sizes: Array, overlap: float, rng: np.random.Generator) -> None:
+def _update_shares(
+    state: SparseState, sizes: Array, overlap: float, rng: np.random.Generator
+) -> None:
     """Update the share of mixed nodes, unless ``overlap`` fixes it, and how it splits by size."""
-    h, n, sets = state.h, state.n, 1.0
+    h = state.h
+    n = state.n
+    sets = 1.0
     if overlap == LEARN:
         mixed = gamma(n - sizes[1] + 1, rng)
         overlap = mixed / (mixed + gamma(sizes[1] + 1, rng))
@@ -59,7 +63,7 @@ def _update_shares(state: State, sizes: Array, overlap: float, rng: np.random.Ge
 @helper
 def update_parameters(
     graph: Multigraph,
-    state: State,
+    state: SparseState,
     statistics: Statistics,
     overlap: float,
     rng: np.random.Generator,
@@ -68,10 +72,13 @@ def update_parameters(
 
     ``overlap`` is the prior share of mixed nodes, or `LEARN`.
     """
-    h, expected = state.h, count_exposures(graph, state, statistics)
+    h = state.h
+    expected = count_exposures(graph, state, statistics)
     _draw_firsts(state, statistics, rng)
     log_likelihood = count_edges(graph, state, statistics, rng) - expected
-    counts, exposures, rates = statistics.counts, statistics.exposures, state.rates
+    counts = statistics.counts
+    exposures = statistics.exposures
+    rates = state.rates
     for k in range(h):
         rates[k] = draw_density(counts[k], abs(exposures[k]), rates[k], h, rng)
     rates[h] = gamma(counts[h] + 1, rng) / (abs(exposures[h]) + BACKGROUND_EXPOSURE)

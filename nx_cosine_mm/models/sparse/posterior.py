@@ -45,7 +45,8 @@ class Point(NamedTuple):
 
 def log_posterior(graph: Multigraph, features: Features, alpha: Array, point: Point) -> float:
     """Return the log posterior density at ``point``, up to a constant."""
-    weights, h = point.weights, len(alpha)
+    weights = point.weights
+    h = len(alpha)
     dominant = row_argmax(weights.indptr, weights.indices, weights.data)
     return (
         log_likelihood(graph, point)
@@ -74,8 +75,11 @@ def size_prior(count: int) -> Array:
 
 def _log_prior_of_memberships(alpha: Array, point: Point) -> float:
     """Sum over the nodes: how many communities each has, which, and its weights on them."""
-    (weights, parameters), h = point, len(alpha)
-    rows, own, sizes = row_of_entries(weights.indptr), weights.indices, np.diff(weights.indptr)
+    (weights, parameters) = point
+    h = len(alpha)
+    rows = row_of_entries(weights.indptr)
+    own = weights.indices
+    sizes = np.diff(weights.indptr)
     how_many = np.log(parameters.shares[sizes - 1])
     # Any of them may have come first, by its mixing proportion; the rest are a uniform subset.
     subsets = gammaln(h) - gammaln(sizes) - gammaln(h - sizes + 1)
@@ -91,7 +95,8 @@ def log_prior_of_parameters(parameters: Parameters) -> float:
     The share of mixed nodes and the concentration are uniform or fixed, so they add nothing.
     """
     rho, eps, _, concentration, shares = parameters
-    h, mixed = len(rho), shares[1:]
+    h = len(rho)
+    mixed = shares[1:]
     rates = np.log(density_prior(rho, h)).sum() - BACKGROUND_EXPOSURE * eps
     proportions = (concentration - 1) * np.log(parameters.proportions).sum()
     proportions += gammaln(h * concentration) - h * gammaln(concentration)

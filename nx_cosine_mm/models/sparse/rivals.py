@@ -10,11 +10,11 @@ import math
 
 import numpy as np
 
-from ..._numba import helper, wide
+from ..._numba import as_int64, helper
 from ..features import Features
 from ..multigraph import Multigraph
 from .changes import posterior_change
-from .state import State, open_proposal, slot_of
+from .state import SparseState, open_proposal, slot_of
 from .suggestions import suggest, suggestion_chance
 from .tally import Tally, record_rival
 
@@ -26,7 +26,7 @@ _MOST_LOG_ODDS = 50.0  # More would overflow in a long run, and mean no less tha
 def record_rivals(
     graph: Multigraph,
     features: Features,
-    state: State,
+    state: SparseState,
     i: int,
     tally: Tally,
     rng: np.random.Generator,
@@ -34,7 +34,7 @@ def record_rivals(
     """Tally the odds of each other community of the node in focus, and of some that it lacks."""
     for turn in range(1, state.size[i] + _SUGGESTIONS):
         is_own = turn < state.size[i]
-        k = wide(state.member[i, turn]) if is_own else suggest(state, rng)
+        k = as_int64(state.member[i, turn]) if is_own else suggest(state, rng)
         if not is_own and slot_of(state, i, k) >= 0:
             continue
         proposal = open_proposal(state, i)

@@ -52,7 +52,7 @@ def _new_focus(h: int, degree: int) -> Focus:
 
 
 @by_reference
-class State(NamedTuple):
+class SparseState(NamedTuple):
     """Memberships and parameters.
 
     Node i has ``size[i]`` communities, listed in ``member[i]`` with the dominant one, of largest
@@ -83,13 +83,17 @@ class State(NamedTuple):
 
 def pure_state(
     graph: Multigraph, features: Features, labels: Array, alpha: Array, width: int
-) -> State:
+) -> SparseState:
     """Return a state with each node wholly in its label. The parameters are yet to be drawn."""
-    n, h = graph.n, len(alpha)
-    shape, degree = (n + 1, MAX_MEMBERSHIPS), np.diff(graph.indptr).max()
-    member, weight = np.zeros(shape, np.int32), np.zeros(shape)
-    member[:n, 0], weight[:n, 0] = labels, 1
-    return State(
+    n = graph.n
+    h = len(alpha)
+    shape = (n + 1, MAX_MEMBERSHIPS)
+    degree = np.diff(graph.indptr).max()
+    member = np.zeros(shape, np.int32)
+    weight = np.zeros(shape)
+    member[:n, 0] = labels
+    weight[:n, 0] = 1
+    return SparseState(
         n=n,
         h=h,
         size=np.ones(n + 1, np.int32),
@@ -114,13 +118,14 @@ def pure_state(
 
 def _rates_of(totals: Array) -> Array:
     """Return rho and eps as a partition implies them. On a dense graph they are slow to learn."""
-    (count, exposure), inner = outside(totals), totals[:, INNER]
+    (count, exposure) = outside(totals)
+    inner = totals[:, INNER]
     eps = (count + 1) / (exposure + 1)
     rho = (inner + 1) / (exposures(totals) + 1 / len(totals)) - eps
     return np.append(np.maximum(rho, eps / np.sqrt(inner + 1)), eps)  # At least its own error.
 
 
-def as_point(state: State) -> Point:
+def as_point(state: SparseState) -> Point:
     """Return the state in the terms of the model's formula."""
     indptr = np.append(0, state.size[: state.n].cumsum())
     rows = row_of_entries(indptr)
@@ -129,22 +134,23 @@ def as_point(state: State) -> Point:
     return Point(sparse.csr_array(entries, shape=(state.n, state.h)), parameters_of(state))
 
 
-def parameters_of(state: State) -> Parameters:
+def parameters_of(state: SparseState) -> Parameters:
     """Return the state's parameters in the terms of the model's formula."""
     shares = np.exp(state.log_shares[1:])
     shares *= comb(state.h - 1, np.arange(len(shares)))
-    rho, eps = state.rates[:-1].copy(), state.rates[-1]
+    rho = state.rates[:-1].copy()
+    eps = state.rates[-1]
     return Parameters(rho, eps, state.proportions.copy(), state.concentration[0], shares)
 
 
 @helper
-def is_full(state: State, row: int) -> bool:
+def is_full(state: SparseState, row: int) -> bool:
     """Tell whether a row has as many communities as the prior allows."""
     return state.size[row] == len(state.log_shares) - 1
 
 
 @helper
-def slot_of(state: State, row: int, k: int) -> int:
+def slot_of(state: SparseState, row: int, k: int) -> int:
     """Return where community k stands in a row, or -1."""
     for slot in range(state.size[row]):
         if state.member[row, slot] == k:
@@ -153,7 +159,7 @@ def slot_of(state: State, row: int, k: int) -> int:
 
 
 @helper
-def open_proposal(state: State, i: int) -> int:
+def open_proposal(state: SparseState, i: int) -> int:
     """Copy node i to the spare row, and return that row."""
     proposal = state.n
     state.size[proposal] = state.size[i]
@@ -164,9 +170,11 @@ def open_proposal(state: State, i: int) -> int:
 
 
 @helper
-def close_proposal(state: State) -> None:
+def close_proposal(state: SparseState) -> None:
     """Scale the proposal's weights to sum to 1, and put its dominant community first."""
-    proposal, total, top = state.n, 0.0, 0
+    proposal = state.n
+    total = 0.0
+    top = 0
     member, weight = state.member, state.weight
     for slot in range(state.size[proposal]):
         total += weight[proposal, slot]
@@ -178,13 +186,14 @@ def close_proposal(state: State) -> None:
 
 
 @helper
-def add_to_totals(graph: Multigraph, state: State, i: int, sign: float) -> None:
+def add_to_totals(graph: Multigraph, state: SparseState, i: int, sign: float) -> None:
     """Add node i to the sums S_k, or with ``sign`` -1 take it out."""
     if state.pure_label[i] >= 0:  # On a large graph, reading its row would be a cache miss.
         state.totals[state.pure_label[i], OUT] += sign * graph.stats[i, OUT]
         state.totals[state.pure_label[i], IN] += sign * graph.stats[i, IN]
         return
     for slot in range(state.size[i]):
-        k, weight = state.member[i, slot], sign * state.weight[i, slot]
+        k = state.member[i, slot]
+        weight = sign * state.weight[i, slot]
         state.totals[k, OUT] += weight * graph.stats[i, OUT]
         state.totals[k, IN] += weight * graph.stats[i, IN]

@@ -10,11 +10,11 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import by_reference, helper, wide
+from ..._numba import as_int64, by_reference, helper
 from ..multigraph import IN, OUT, SELF, Multigraph
 from ..special import binomial
 from .changes import LARGE_PRODUCT, RATE, SMALL_PRODUCT
-from .state import MAX_MEMBERSHIPS, State, add_to_totals
+from .state import MAX_MEMBERSHIPS, SparseState, add_to_totals
 
 # A row is read in halves, zeros too: a loop to its very end could not be predicted.
 _HALF = MAX_MEMBERSHIPS // 2
@@ -31,7 +31,7 @@ class Statistics(NamedTuple):
     sizes: Array  # How many nodes have each number of communities.
 
 
-def new_statistics(state: State) -> Statistics:
+def new_statistics(state: SparseState) -> Statistics:
     """Return space for the statistics of this state."""
     h = state.h
     lengths = (h + 1, h + 1, h + 1, h, len(state.log_shares))
@@ -39,7 +39,7 @@ def new_statistics(state: State) -> Statistics:
 
 
 @helper
-def spread_rates(state: State, i: int, scale: float) -> None:
+def spread_rates(state: SparseState, i: int, scale: float) -> None:
     """Write node i's rho_k Z_ik, times ``scale``, to the scratch space; 0 erases it."""
     own = state.pure_label[i]
     if own >= 0:
@@ -51,7 +51,7 @@ def spread_rates(state: State, i: int, scale: float) -> None:
 
 
 @helper
-def shared_rate(state: State, j: int) -> float:
+def shared_rate(state: SparseState, j: int) -> float:
     """Return sum_k rho_k Z_ik Z_jk, for the node i whose rates are in the scratch space."""
     if state.pure_label[j] >= 0:
         return state.scratch[state.pure_label[j], RATE]
@@ -75,10 +75,11 @@ def _round_up(count: float, rate: float, rng: np.random.Generator) -> tuple[int,
 
 @helper
 def _share_mixed(
-    state: State, statistics: Statistics, j: int, count: float, rng: np.random.Generator
+    state: SparseState, statistics: Statistics, j: int, count: float, rng: np.random.Generator
 ) -> float:
     """Put each edge of a pair down to one term of its rate; return the rate."""
-    h, shared = state.h, shared_rate(state, j)
+    h = state.h
+    shared = shared_rate(state, j)
     rate = state.rates[h] + shared
     if shared == 0:
         statistics.counts[h] += count
@@ -87,7 +88,8 @@ def _share_mixed(
         statistics.counts[state.pure_label[j] if rng.random() * rate < shared else h] += 1
         return rate
     if count == 1:
-        left, chosen = rng.random() * rate, h
+        left = rng.random() * rate
+        chosen = h
         for slot in range(_HALF if state.size[j] <= _HALF else MAX_MEMBERSHIPS):
             k = state.member[j, slot]
             chosen = k if left >= 0 else chosen
@@ -102,7 +104,8 @@ def _share_mixed(
         if term > 0 and whole > 0:
             taken = binomial(whole, term / left, rng)
             statistics.counts[k] += taken
-            whole, left = whole - taken, left - term
+            whole = whole - taken
+            left = left - term
     statistics.counts[h] += whole
     if extra > 0:
         statistics.exposures[h] += extra
@@ -114,9 +117,10 @@ def _share_mixed(
 
 
 @helper
-def _share_pure(state: State, statistics: Statistics, rng: np.random.Generator) -> float:
+def _share_pure(state: SparseState, statistics: Statistics, rng: np.random.Generator) -> float:
     """Share out the edges between pure nodes; return their sum of A_ij log(rate_ij)."""
-    h, eps = state.h, state.rates[state.h]
+    h = state.h
+    eps = state.rates[state.h]
     statistics.counts[h] += statistics.pure[h]
     total = statistics.pure[h] * math.log(eps)
     for k in range(h):
@@ -133,18 +137,23 @@ def _share_pure(state: State, statistics: Statistics, rng: np.random.Generator) 
 
 @helper
 def count_edges(
-    graph: Multigraph, state: State, statistics: Statistics, rng: np.random.Generator
+    graph: Multigraph, state: SparseState, statistics: Statistics, rng: np.random.Generator
 ) -> float:
     """Put each edge down to eps or to one rho_k, which makes these conjugate.
 
     Return the sum of A_ij log(rate_ij).
     """
-    h, total, product = state.h, 0.0, 1.0
+    h = state.h
+    total = 0.0
+    product = 1.0
     for i in range(state.n):
-        own, inside, outside = state.pure_label[i], 0.0, 0.0
+        own = state.pure_label[i]
+        inside = 0.0
+        outside = 0.0
         spread_rates(state, i, 1.0)
         for at in range(graph.indptr[i], graph.indptr[i + 1]):
-            j, count = wide(graph.indices[at]), np.float64(graph.counts[at])
+            j = as_int64(graph.indices[at])
+            count = np.float64(graph.counts[at])
             if j > i:  # Neighbours are sorted, and each pair counts once.
                 break
             if own >= 0 and state.pure_label[j] >= 0:
@@ -155,7 +164,8 @@ def count_edges(
             if count == 1 and SMALL_PRODUCT < product < LARGE_PRODUCT:
                 product *= rate
             else:
-                total, product = total + count * math.log(rate) + math.log(product), 1.0
+                total = total + count * math.log(rate) + math.log(product)
+                product = 1.0
         spread_rates(state, i, 0.0)
         statistics.pure[max(own, 0)] += inside  # For a mixed node it is 0.
         statistics.pure[h] += outside
@@ -163,12 +173,15 @@ def count_edges(
 
 
 @helper
-def count_exposures(graph: Multigraph, state: State, statistics: Statistics) -> float:
+def count_exposures(graph: Multigraph, state: SparseState, statistics: Statistics) -> float:
     """Start the statistics anew with all that needs no edge or draw; return the edges expected.
 
     The sums S_k are made afresh too, so that rounding cannot build up.
     """
-    h, out, into, expected = state.h, 0.0, 0.0, 0.0
+    h = state.h
+    out = 0.0
+    into = 0.0
+    expected = 0.0
     for k in range(h):
         state.totals[k, OUT] = state.totals[k, IN] = statistics.firsts[k] = 0
     for k in range(h + 1):

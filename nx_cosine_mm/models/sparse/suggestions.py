@@ -7,9 +7,9 @@ import math
 
 import numpy as np
 
-from ..._numba import helper, wide
+from ..._numba import as_int64, helper
 from .changes import COMMUNITIES, MIXED_NEIGHBOURS, NEAR, PURE_NEIGHBOURS
-from .state import State
+from .state import SparseState
 
 # A community that no neighbour has is seldom accepted, so it is seldom suggested: all communities
 # together count as this much of a neighbour.
@@ -26,7 +26,7 @@ def _odds(pull: float) -> float:
 
 
 @helper
-def _add_pull(state: State, k: int, weight: float, listed: int) -> int:
+def _add_pull(state: SparseState, k: int, weight: float, listed: int) -> int:
     focus = state.focus
     focus.near[listed] = k
     listed += focus.pull[k] == 0
@@ -35,48 +35,53 @@ def _add_pull(state: State, k: int, weight: float, listed: int) -> int:
 
 
 @helper
-def open_table(state: State) -> None:
+def open_table(state: SparseState) -> None:
     """Add up the neighbours' memberships."""
-    focus, listed = state.focus, wide(0)
+    focus = state.focus
+    listed = as_int64(0)
     for at in range(focus.used[COMMUNITIES]):
-        k = wide(focus.communities[at])
+        k = as_int64(focus.communities[at])
         if k < state.h:
             listed = _add_pull(state, k, state.scratch[k, PURE_NEIGHBOURS], listed)
     for at in range(focus.used[MIXED_NEIGHBOURS]):
         j = focus.mixed[at]
         for slot in range(state.size[j]):
-            listed = _add_pull(state, wide(state.member[j, slot]), state.weight[j, slot], listed)
+            listed = _add_pull(
+                state, as_int64(state.member[j, slot]), state.weight[j, slot], listed
+            )
     focus.used[NEAR] = listed
     for at in range(listed):
         focus.odds[at + 1] = focus.odds[at] + _odds(focus.pull[focus.near[at]])
 
 
 @helper
-def total_odds(state: State) -> float:
+def total_odds(state: SparseState) -> float:
     """Return the odds of all communities together: roughly, how many the neighbours have."""
     return state.focus.odds[state.focus.used[NEAR]] + _STRANGER
 
 
 @helper
-def close_table(state: State) -> None:
+def close_table(state: SparseState) -> None:
     """Undo `open_table`."""
     for at in range(state.focus.used[NEAR]):
         state.focus.pull[state.focus.near[at]] = 0
 
 
 @helper
-def suggest(state: State, rng: np.random.Generator) -> int:
+def suggest(state: SparseState, rng: np.random.Generator) -> int:
     """Return a community of the neighbours, or now and then any community."""
-    focus, listed = state.focus, state.focus.used[NEAR]
-    drawn, at = rng.random() * total_odds(state), 0
+    focus = state.focus
+    listed = state.focus.used[NEAR]
+    drawn = rng.random() * total_odds(state)
+    at = 0
     if drawn >= focus.odds[listed]:
         return int(rng.random() * state.h)
     for other in range(1, listed):
         at += focus.odds[other] <= drawn
-    return wide(focus.near[at])
+    return as_int64(focus.near[at])
 
 
 @helper
-def suggestion_chance(state: State, k: int) -> float:
+def suggestion_chance(state: SparseState, k: int) -> float:
     """Return the probability that `suggest` gives k."""
     return (_odds(state.focus.pull[k]) + _STRANGER / state.h) / total_odds(state)

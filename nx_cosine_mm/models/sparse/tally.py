@@ -5,9 +5,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import by_reference, helper, kernel, wide
+from ..._numba import as_int64, by_reference, helper, kernel
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
-from .state import State
+from .state import SparseState
 
 _FEWEST_SLOTS = 16  # Twice what a node can hold at once, so that only a stray visit is forgotten.
 _CELLS = 500_000  # A small graph gets more slots, up to this many in all: 26 MB.
@@ -51,7 +51,7 @@ def _slot_for(tally: Tally, i: int, k: int) -> int:
 
 
 @helper
-def record_parameters(state: State, tally: Tally) -> None:
+def record_parameters(state: SparseState, tally: Tally) -> None:
     """Add the current parameters to the tally."""
     for k in range(state.h + 1):
         tally.rates[k] += state.rates[k]
@@ -60,12 +60,12 @@ def record_parameters(state: State, tally: Tally) -> None:
 
 
 @helper
-def record_node(state: State, i: int, tally: Tally) -> None:
+def record_node(state: SparseState, i: int, tally: Tally) -> None:
     """Add node i's current memberships to the tally."""
     pure = state.pure_label[i] >= 0
     tally.odds[i] += 1
     for at in range(state.size[i]):
-        slot = _slot_for(tally, i, wide(state.pure_label[i] if pure else state.member[i, at]))
+        slot = _slot_for(tally, i, as_int64(state.pure_label[i] if pure else state.member[i, at]))
         weight = 1.0 if pure else state.weight[i, at]
         tally.sums[slot, i, MEAN] += weight
         tally.sums[slot, i, SQUARE] += weight**2
@@ -102,7 +102,8 @@ def _list_means(tally: Tally, rows: Array, columns: Array, means: Array) -> None
         for slot in range(tally.used[i]):
             total += tally.sums[slot, i, MEAN]
         for slot in range(tally.used[i]):
-            rows[at], columns[at] = i, tally.community[slot, i]
+            rows[at] = i
+            columns[at] = tally.community[slot, i]
             for column in range(means.shape[1]):
                 means[at, column] = tally.sums[slot, i, MEAN if column == UNIT else column] / total
             means[at, DOMINANT] = tally.sums[slot, i, DOMINANT] / tally.odds[i]

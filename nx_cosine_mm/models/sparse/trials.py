@@ -3,12 +3,12 @@
 import math
 
 from ..._arrays import Array
-from ..._numba import helper, kernel, wide
+from ..._numba import as_int64, helper, kernel
 from ..features import Features
 from ..multigraph import IN, OUT, Multigraph
 from ..neighbours import Links, clear, gather
 from .changes import accept_proposal, breaks_anchor, focus_on, posterior_change, release
-from .state import State, close_proposal, is_full, open_proposal, slot_of
+from .state import SparseState, close_proposal, is_full, open_proposal, slot_of
 
 _MODEST_SHARE = 3  # A community is screened as if the node had a third of a full member's rate.
 _NEW_SHARE = 0.8  # A new community starts a little below an equal share, so it is not dominant.
@@ -16,17 +16,21 @@ _PEAK_WIDTH = 1.25  # sqrt(2 pi / 4): the width of the posterior of a share, aft
 
 
 @helper
-def _list_promising(graph: Multigraph, state: State, dominant: Array, i: int, links: Links) -> int:
+def _list_promising(
+    graph: Multigraph, state: SparseState, dominant: Array, i: int, links: Links
+) -> int:
     """List the communities that node i lacks, and has more edges to than chance would give.
 
     They are put first in ``links.groups``, the most promising first. Return how many there are.
     """
-    found, listed = gather(graph, dominant, i, links, wide(0)), 0
+    found = gather(graph, dominant, i, links, as_int64(0))
+    listed = 0
     eps = state.rates[state.h]
     price = math.log(state.h) / 2  # Half of what the prior charges to name a community.
     for at in range(found):
-        k, promise = links.groups[at], 0.0
-        if k != dominant[i] and (state.size[i] == 1 or slot_of(state, i, wide(k)) < 0):
+        k = links.groups[at]
+        promise = 0.0
+        if k != dominant[i] and (state.size[i] == 1 or slot_of(state, i, as_int64(k)) < 0):
             exposure = (
                 graph.stats[i, OUT] * state.totals[k, IN]
                 + graph.stats[i, IN] * state.totals[k, OUT]
@@ -46,23 +50,27 @@ def _list_promising(graph: Multigraph, state: State, dominant: Array, i: int, li
 
 
 @helper
-def _propose_growth(state: State, i: int, communities: Array) -> bool:
+def _propose_growth(state: SparseState, i: int, communities: Array) -> bool:
     """Propose node i with further communities, each of a little less than an equal share."""
     proposal = open_proposal(state, i)
     for k in communities:
         if is_full(state, proposal):
             return False
         slot = state.size[proposal]
-        state.member[proposal, slot], state.weight[proposal, slot] = k, _NEW_SHARE / state.size[i]
+        state.member[proposal, slot] = k
+        state.weight[proposal, slot] = _NEW_SHARE / state.size[i]
         state.size[proposal] += 1
     return True
 
 
 @helper
-def _propose_shrinking(state: State, i: int) -> bool:
+def _propose_shrinking(state: SparseState, i: int) -> bool:
     """Propose node i without its weakest community, if it has several."""
-    size, member, weight = state.size[i], state.member, state.weight
-    proposal, last = open_proposal(state, i), size - 1
+    size = state.size[i]
+    member = state.member
+    weight = state.weight
+    proposal = open_proposal(state, i)
+    last = size - 1
     weakest = last
     for slot in range(1, last):
         weakest = slot if weight[proposal, slot] < weight[proposal, weakest] else weakest
@@ -73,7 +81,7 @@ def _propose_shrinking(state: State, i: int) -> bool:
 
 
 @helper
-def _propose_scaling(state: State, i: int, slot: int, factor: float) -> bool:
+def _propose_scaling(state: SparseState, i: int, slot: int, factor: float) -> bool:
     """Propose node i with one of its weights scaled."""
     state.weight[open_proposal(state, i), slot] *= factor
     return True
@@ -83,7 +91,7 @@ def _propose_scaling(state: State, i: int, slot: int, factor: float) -> bool:
 def sweep_trials(
     graph: Multigraph,
     features: Features,
-    state: State,
+    state: SparseState,
     dominant: Array,
     step: float,
     grow: bool,
@@ -99,7 +107,7 @@ def sweep_trials(
         if listed == 0 and state.size[i] == 1:
             continue
         focus_on(graph, state, i)
-        trial = wide(0)
+        trial = as_int64(0)
         while trial < listed + 2 * state.size[i] - 1:
             if trial < listed:
                 proposed = _propose_growth(state, i, links.groups[: trial + 1])
@@ -124,7 +132,7 @@ def sweep_trials(
 
 
 @helper
-def log_width(graph: Multigraph, state: State, i: int) -> float:
+def log_width(graph: Multigraph, state: SparseState, i: int) -> float:
     """Return the log width of the posterior in the dimension that one more community adds.
 
     Densities of different dimension compare only once each is multiplied by the width of its

@@ -6,7 +6,7 @@ from typing import Any
 
 import numpy as np
 
-from ...inference.workers import Workers
+from ...execution.workers import Workers
 from ..record import Record
 from .absorbing import Sets
 from .dividing import divided
@@ -18,7 +18,8 @@ def within_bounds(
 ) -> list[frozenset[Hashable]]:
     """Divide the large communities and then absorb the small ones; warn of any arbitrary step."""
     network = record.network
-    limits, positions = checked_limits(min_size, max_size, network.n), network.rows.argsort()
+    limits = checked_limits(min_size, max_size, network.n)
+    positions = network.rows.argsort()
     labels = record.labels[positions]
     communities = np.split(np.argsort(labels, kind="stable"), np.cumsum(record.sizes)[:-1])
     parts, blind_cuts = divided(record, communities, limits, workers)

@@ -27,7 +27,9 @@ class Sets:
         self.members: dict[int, set[int]] = {}
         self.blind_cuts = 0
         self.has_joined_components = False
-        self._network, self._means, self._limits = network, means, limits
+        self._network = network
+        self._means = means
+        self._limits = limits
         adjacency = network.adjacency
         self._links = adjacency + adjacency.T if network.directed else adjacency
         self._communities = communities

@@ -4,10 +4,10 @@ import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
 
 from ..._arrays import Array
+from ...execution.workers import Workers
 from ...graphs.network import Network
 from ...inference.fit_sparse import fit_sparse
 from ...inference.settings import Settings
-from ...inference.workers import Workers
 from ..record import Record
 from .limits import Limits
 
@@ -16,7 +16,9 @@ def divided(
     record: Record, communities: list[Array], limits: Limits, workers: Workers
 ) -> tuple[list[Array], int]:
     """Return parts that are not too large, and how many divisions had no evidence."""
-    waiting, parts, blind_cuts = communities[::-1], [], 0
+    waiting = communities[::-1]
+    parts = []
+    blind_cuts = 0
     while waiting:
         rows = waiting.pop()
         if len(rows) <= limits.most:
@@ -42,7 +44,8 @@ def cut_evenly(network: Network, rows: Array, limits: Limits) -> list[Array]:
 
 def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Array, bool]:
     """Return the labels of a fit of the edges among ``rows``, and whether it beats no division."""
-    whole, positions = record.network, np.arange(len(rows))
+    whole = record.network
+    positions = np.arange(len(rows))
     adjacency = whole.adjacency[rows][:, rows].sorted_indices()
     if not adjacency.nnz:
         return 0 * positions, False
@@ -58,5 +61,5 @@ def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Arra
     )
     fit = fit_sparse(part, [], settings, workers)
     assert fit.labels is not None
-    is_apart = fit.apart is not None and fit.apart.max() >= 0
-    return fit.labels, bool(is_apart) or (fit.merit or 0) > 0
+    has_standalone = fit.standalone is not None and fit.standalone.max() >= 0
+    return fit.labels, bool(has_standalone) or (fit.score_with_affinity or 0) > 0

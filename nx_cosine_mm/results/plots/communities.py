@@ -11,12 +11,14 @@ from ..record import Record
 from .colours import ink_on
 from .gathering import gathered, gathered_name
 from .layout import centres_of
-from .parts import community_name, place_legend
+from .legends import community_name, place_legend
 
 _MOST_DISCS = 100
 _LINKS_PER_DISC = 4  # Its heaviest. More lines would hide which those are.
 _ROOM = 1.5  # Discs are drawn this many times smaller than their places, to show the lines.
-_WIDEST, _THINNEST = 9.0, 0.5  # In points.
+# In points.
+_WIDEST = 9.0
+_THINNEST = 0.5
 _BEND = 0.18  # Of a line's length, so that an arc of shared members clears the line of edges.
 _EDGES = {"color": "0.65", "ls": "-"}
 _SHARED = {"color": "black", "ls": (0, (2, 1))}

@@ -49,7 +49,8 @@ def draw(record: Record, kind: str, ax: Any, style: Style, at: Callable[[int], R
         case "uncertainty":
             draw_uncertainty(record, ax, palette(record, style.colors))
         case "bars" | "matrix":
-            names, colours = chosen_names(record, style.labels), palette(record, style.colors)
+            names = chosen_names(record, style.labels)
+            colours = palette(record, style.colors)
             (draw_bars if kind == "bars" else draw_matrix)(record, ax, names or {}, colours)
         case "traces":
             draw_traces(record, ax)

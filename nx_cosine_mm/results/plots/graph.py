@@ -9,19 +9,22 @@ from ..record import Record
 from ..roles import BRIDGE, DOUBTFUL, roles
 from .hulls import draw_hulls
 from .layout import given_layout, layout
+from .legends import add_legend
+from .marks import edge_opacity, shown_edges, stacked
 from .naming import chosen_names, name_nodes, notable_names, number_communities
-from .parts import add_legend, edge_opacity, shown_edges, stacked
 from .style import Style, for_edges, for_nodes, palette
 
 _MOST_EDGES = 20_000
-_FILL, _WIDEST = 0.75, 18  # A node is this share of the spacing wide, up to so many points.
+_FILL = 0.75  # A node is this share of the spacing wide,
+_WIDEST = 18  # up to so many points.
 _PALE = 0.4  # The opacity of a doubtful node.
 
 
 def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
     """Draw the edges, the nodes and the names."""
     points = layout(record) if style.pos is None else given_layout(record, style.pos)
-    names, colours = chosen_names(record, style.labels), palette(record, style.colors)
+    names = chosen_names(record, style.labels)
+    colours = palette(record, style.colors)
     span = np.ptp(points, axis=0).max() or 1.0
     extent = np.ptp(points, axis=0) + 0.1 * span
     scale = (ax.bbox.size * 72 / ax.figure.dpi / extent).min()  # Points on paper for a unit.

@@ -21,12 +21,15 @@ def draw_hulls(record: Record, ax: Any, points: Array, colours: Array, margin: f
     from matplotlib.patches import Polygon
     from matplotlib.path import Path
 
-    cover, spokes, owners = Cover(record, None), [], []
+    cover = Cover(record, None)
+    spokes = []
+    owners = []
     skipped = set(np.flatnonzero(gathered(record)).tolist())
     sets = zip(cover.columns, cover.communities, strict=True)
     for k, members in [each for each in sets if each[0] not in skipped][:_MOST_HULLS]:
         rows = np.array([record.position[node] for node in members])
-        corners, is_home = _hull(points[rows], margin), record.labels[rows] == k
+        corners = _hull(points[rows], margin)
+        is_home = record.labels[rows] == k
         strangers = np.count_nonzero(Path(corners).contains_points(points)) - len(rows)
         if strangers > _MOST_STRANGERS * len(rows):
             home = points[rows[is_home]] if is_home.any() else points[rows[:1]]

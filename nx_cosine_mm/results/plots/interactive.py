@@ -14,13 +14,16 @@ from ..roles import BRIDGE, CORE, DOUBT, DOUBTFUL, roles
 from .colours import GREY, as_hex, usual_colours
 from .gathering import gathered, gathered_name
 from .layout import given_layout, layout
-from .parts import community_name, edge_opacity, shown_edges, stacked
+from .legends import community_name
+from .marks import edge_opacity, shown_edges, stacked
 
 _MOST_IN_LEGEND = 100  # Each takes two traces, and a browser slows down with their number.
 _MOST_EDGES = 6_000  # Lines cost a browser far more than points do.
 _THRESHOLDS = (0, 0.5, 0.6, DOUBT, 0.9, 0.95, 0.99)
 _FADED = 0.1
-_MOST_MEMBERSHIPS, _LONGEST_TEXT = 5, 120  # In a node's hover box.
+# In a node's hover box.
+_MOST_MEMBERSHIPS = 5
+_LONGEST_TEXT = 120
 _SYMBOLS = {CORE: "circle", BRIDGE: "diamond", DOUBTFUL: "circle-open"}
 _PIXELS = 220  # A node is this wide over the square root of their number, within `_NODE_PIXELS`.
 _NODE_PIXELS = (2, 14)
@@ -45,7 +48,8 @@ def explore(record: Record, pos: Mapping[Hashable, Any] | None) -> Any:
 
 def _legend_entries(record: Record) -> Iterator[tuple[str, Array, str]]:
     """Yield the name, the rows and the colour of each large community, and then of the rest."""
-    is_gathered, colours = gathered(record), usual_colours(record)
+    is_gathered = gathered(record)
+    colours = usual_colours(record)
     others = np.flatnonzero(~is_gathered)
     order = np.argsort(roles(record) != CORE, kind="stable")  # The legend shows the first's symbol.
     labels = record.labels[order]
@@ -83,7 +87,8 @@ def _node_traces(
     record: Record, points: Array, entries: list[tuple[str, Array, str]]
 ) -> Iterator[dict[str, Any]]:
     role = roles(record)
-    texts, size = _hover_texts(record, role), np.clip(_PIXELS / len(role) ** 0.5, *_NODE_PIXELS)
+    texts = _hover_texts(record, role)
+    size = np.clip(_PIXELS / len(role) ** 0.5, *_NODE_PIXELS)
     for at, (name, rows, colour) in enumerate(entries):
         symbols = [_SYMBOLS[each] for each in role[rows]]
         outline = {"color": colour, "width": 1}  # Without one, an open circle is not drawn.

@@ -11,7 +11,7 @@ from ..._arrays import Array, one_hot
 from ...graphs.write import edge_arrays
 from ..record import Record
 from .gathering import gathered, shelved
-from .parts import node_order
+from .marks import node_order
 
 # Above this many points, forces between all pairs are slow, and bridges too many to set apart.
 _MOST_FOR_FORCES = 300
@@ -34,9 +34,12 @@ def layout(record: Record) -> Array:
     Linked communities are close. On a small graph, a node in several lies between them. Nodes are
     about 1 apart.
     """
-    (tails, heads, _), labels, n = edge_arrays(record.network), record.labels, len(record.nodes)
+    (tails, heads, _) = edge_arrays(record.network)
+    labels = record.labels
+    n = len(record.nodes)
     links = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(n, n))
-    links, sizes = links + links.T, np.bincount(labels)
+    links = links + links.T
+    sizes = np.bincount(labels)
     members = one_hot(labels, len(sizes))
     centres = _all_centres(
         members.T @ links @ members, np.sqrt(sizes / np.pi) + 0.25, gathered(record)
@@ -55,14 +58,17 @@ def layout(record: Record) -> Array:
 
 def _in_rings(record: Record, leanings: Array) -> Array:
     """Return each node's place in its disc: in a ring by its rank, on the side that it leans to."""
-    labels, order, sizes = record.labels, node_order(record), np.bincount(record.labels)
+    labels = record.labels
+    order = node_order(record)
+    sizes = np.bincount(record.labels)
     rank = np.empty(len(labels))
     rank[order] = np.arange(len(labels)) - (np.cumsum(sizes) - sizes)[labels[order]]
     # So many rings fill the disc, and each takes the nodes that its area has room for.
     count = np.maximum(np.round(np.sqrt(sizes / np.pi)), 1)[labels]
     ring = np.floor(count * np.sqrt((rank + 0.5) / sizes[labels]))
     _, group, filled = np.unique(labels * (ring.max() + 1) + ring, False, True, True)
-    wanted, turn = np.arctan2(leanings[:, 1], leanings[:, 0]), np.empty(len(labels))
+    wanted = np.arctan2(leanings[:, 1], leanings[:, 0])
+    turn = np.empty(len(labels))
     order = np.lexsort((wanted, group))
     turn[order] = np.arange(len(labels)) - (np.cumsum(filled) - filled)[group[order]]
     even = 2 * np.pi * turn / filled[group]
@@ -78,7 +84,8 @@ def _polar(radius: Array, angle: Array) -> Array:
 
 def _all_centres(between: sparse.csr_array, radii: Array, is_gathered: Array) -> Array:
     """Return the `centres_of` the communities, with the small components in rows below them."""
-    centres, main = np.empty((len(radii), 2)), np.flatnonzero(~is_gathered)
+    centres = np.empty((len(radii), 2))
+    main = np.flatnonzero(~is_gathered)
     centres[main] = centres_of(between[main][:, main], radii[main])
     if is_gathered.any():
         corners = [centres[main] + sign * radii[main, None] for sign in (-1, 1)]

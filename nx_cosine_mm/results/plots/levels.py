@@ -10,7 +10,7 @@ from ..._arrays import Array
 from ..record import Record
 from .colours import usual_colours
 from .gathering import gathered, gathered_name
-from .parts import community_name
+from .legends import community_name
 
 _GAPS = 0.2  # The gaps in a column take this share of the height of its blocks.
 _HALF_WIDTH = 0.06  # Of a block, where the levels are 1 apart.
@@ -57,7 +57,8 @@ def _shared(left: Array, right: Array) -> sparse.csr_array:
 
 def _stack(sizes: Array, keys: Array) -> Array:
     """Return where each block begins, when they are stacked in the order of ``keys``."""
-    order, gap = np.argsort(keys, kind="stable"), _GAPS * sizes.sum() / len(sizes)
+    order = np.argsort(keys, kind="stable")
+    gap = _GAPS * sizes.sum() / len(sizes)
     tops = np.empty(len(sizes))
     tops[order] = np.cumsum(sizes[order] + gap) - sizes[order] - gap / 2
     return tops
@@ -82,7 +83,8 @@ def _draw_ribbons(
 
 def _ends(blocks: Array, others: Array, sizes: Array, tops: Array) -> Array:
     """Return where each ribbon meets its block. They are in the order of their other ends."""
-    order, totals = np.lexsort((others, blocks)), np.bincount(blocks, sizes)
+    order = np.lexsort((others, blocks))
+    totals = np.bincount(blocks, sizes)
     before = np.empty(len(sizes))
     before[order] = np.cumsum(sizes[order]) - sizes[order]
     return tops[blocks] + before - (np.cumsum(totals) - totals)[blocks]

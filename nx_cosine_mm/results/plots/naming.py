@@ -10,13 +10,18 @@ from ..record import Record
 from ..roles import BRIDGE, DOUBTFUL, degrees, roles, typical_members
 from .colours import ink_on
 from .gathering import gathered
-from .parts import community_name, needs_numbers, text_of
+from .legends import community_name, needs_numbers, text_of
 
 _ALL_NAMED = 70
-_TYPICAL, _BRIDGES, _DOUBTFUL = 16, 8, 4  # The most of each kind that are named among many nodes.
+# The most of each kind that are named among many nodes.
+_TYPICAL = 16
+_BRIDGES = 8
+_DOUBTFUL = 4
 _MOST_NUMBERED = 60
 _FONT = 7.5  # In points.
-_LETTER, _LINE = 0.65, 1.2  # A letter's width and a line's height, over the font's size.
+# A letter's width and a line's height, over the font's size.
+_LETTER = 0.65
+_LINE = 1.2
 
 
 def chosen_names(record: Record, labels: Any) -> dict[int, str] | None:
@@ -38,18 +43,23 @@ def notable_names(record: Record, places: Array, numbers: Array) -> dict[int, st
     Leave out a name that would cover another or one of the ``numbers``. Places are in points.
     """
     busiest = np.argsort(-degrees(record), kind="stable")
-    role, typical = roles(record)[busiest], typical_members(record)
+    role = roles(record)[busiest]
+    typical = typical_members(record)
     rows = [
         *busiest[role == BRIDGE][:_BRIDGES].tolist(),
         *(int(typical[k][0]) for k in np.flatnonzero(~gathered(record))[:_TYPICAL]),
         *busiest[role == DOUBTFUL][:_DOUBTFUL].tolist(),
     ]
-    taken, lengths, names = numbers - [0, _FONT / 2], np.full(len(numbers), 3), {}
+    taken = numbers - [0, _FONT / 2]
+    lengths = np.full(len(numbers), 3)
+    names = {}
     for row in rows:
-        text, (across, up) = _among_many(record.nodes[row]), np.abs(taken - places[row]).T / _FONT
+        text = _among_many(record.nodes[row])
+        (across, up) = np.abs(taken - places[row]).T / _FONT
         if ((across > _LETTER * (lengths + len(text)) / 2) | (up > _LINE)).all():
             names[row] = text
-            taken, lengths = np.vstack([taken, places[row]]), np.append(lengths, len(text))
+            taken = np.vstack([taken, places[row]])
+            lengths = np.append(lengths, len(text))
     return names
 
 

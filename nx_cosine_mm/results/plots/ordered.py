@@ -7,7 +7,8 @@ import numpy as np
 from ..._arrays import Array
 from ...graphs.write import edge_arrays
 from ..record import Record
-from .parts import add_legend, community_name, node_order, stacked
+from .legends import add_legend, community_name
+from .marks import node_order, stacked
 
 _MOST_BARS = 3000
 _MOST_PIXELS = 400
@@ -49,7 +50,8 @@ def draw_bars(record: Record, ax: Any, names: dict[int, str], colours: Array) ->
     order = node_order(record)
     step = -(-len(order) // _MOST_BARS)
     rows, communities, low, high = stacked(record.means[order[::step]])
-    left, right = rows * step, (rows + 1) * step
+    left = rows * step
+    right = (rows + 1) * step
     corners: Any = np.stack([[left, left, right, right], [low, high, high, low]]).T
     outline = 0.4 if len(order) <= 150 else 0
     ax.add_collection(
@@ -68,7 +70,8 @@ def draw_bars(record: Record, ax: Any, names: dict[int, str], colours: Array) ->
 
 def draw_matrix(record: Record, ax: Any, names: dict[int, str], colours: Array) -> None:
     """Draw edges inside a community in its colour and others in grey, darker where denser."""
-    order, n = node_order(record), len(record.nodes)
+    order = node_order(record)
+    n = len(record.nodes)
     side = min(n, _MOST_PIXELS)
     pixel = order.argsort() * side // n
     tails, heads, _ = edge_arrays(record.network)

@@ -64,7 +64,8 @@ def for_edges(record: Record, given: Any, name: str) -> Array:
     pairs = [(nodes[u], nodes[v]) for u, v in zip(*edge_arrays(record.network)[:2], strict=True)]
     if _is_view(given) or hasattr(given, "keys"):
         rows = [(row[:-1], row[-1]) for row in given] if _is_view(given) else list(given.items())
-        keys, values = [key for key, _ in rows], _as_array([value for _, value in rows], name)
+        keys = [key for key, _ in rows]
+        values = _as_array([value for _, value in rows], name)
     elif len(values := _as_array(given, name)) == 1:
         return np.repeat(values, len(pairs), axis=0)
     else:

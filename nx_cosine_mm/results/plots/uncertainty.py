@@ -10,13 +10,14 @@ from ...models.moments import BELONGS, DOMINANT
 from ..record import Record
 from .colours import as_hex, ink_on
 from .gathering import gathered, gathered_name
-from .parts import community_name, place_legend
+from .legends import community_name, place_legend
 
 _MOST_BARS = 45
 _PARTNERS = 4  # The communities that take most from one are shown apart, and the rest as one.
 _NUMBERED = 0.025  # From this share of a bar, a piece has room for its number.
 _SECOND: dict[str, Any] = {"hatch": "////", "ec": "white", "lw": 0}  # More in another community.
-_THIN, _SCATTERED = 0.5, "0.15"  # The height of what leaves, and the colour of its small pieces.
+_THIN = 0.5  # The height of what leaves a community,
+_SCATTERED = "0.15"  # and the colour of its small pieces.
 
 
 def trade(record: Record) -> tuple[Array, Array, sparse.csr_array]:
@@ -25,8 +26,10 @@ def trade(record: Record) -> tuple[Array, Array, sparse.csr_array]:
     They are mainly in it; or in it, but more in another; or out of it, and mainly in each other.
     """
     rows, columns, values, _ = record.moments
-    is_own, sizes = columns == record.labels[rows], np.bincount(record.labels)
-    main, member = record.probability, np.minimum(values[is_own, BELONGS], 1)
+    is_own = columns == record.labels[rows]
+    sizes = np.bincount(record.labels)
+    main = record.probability
+    member = np.minimum(values[is_own, BELONGS], 1)
     member = np.maximum(member, main)
     away = (1 - member) / np.maximum(np.bincount(rows, values[:, DOMINANT] * ~is_own), 1e-12)
     elsewhere = values[:, DOMINANT] * ~is_own * away[rows] / sizes[record.labels[rows]]
@@ -42,7 +45,8 @@ def count_bars(record: Record) -> int:
 
 def _bars(record: Record) -> tuple[sparse.csr_array, Array, list[str]]:
     """Return each bar's weights on the communities, the one whose colour it has, and its name."""
-    is_gathered, sizes = gathered(record), record.sizes
+    is_gathered = gathered(record)
+    sizes = record.sizes
     shown = np.flatnonzero(~is_gathered)[:_MOST_BARS]
     weights = one_hot(shown, len(sizes))
     names = [f"{community_name(record, k)}  ({sizes[k]:,})" for k in shown.tolist()]
@@ -60,7 +64,8 @@ def draw_uncertainty(record: Record, ax: Any, colours: Array) -> None:
 
     weights, shown, names = _bars(record)
     first, second, leaving = (weights @ each for each in trade(record))
-    places, stay = np.arange(len(shown)), first + second
+    places = np.arange(len(shown))
+    stay = first + second
     ax.barh(places, first, color=colours[shown])
     ax.barh(places, second, left=first, color=colours[shown], **_SECOND)
     ax.barh(places, 1 - stay, _THIN / 3, stay, color=_SCATTERED)
@@ -84,7 +89,8 @@ def _draw_partners(ax: Any, place: int, shares: Array, colours: Array) -> None:
         right -= shares[other]
         ax.barh(place, shares[other], _THIN, right, color=colours[other], ec="white", lw=0.5)
         if shares[other] >= _NUMBERED:
-            middle, ink = right + shares[other] / 2, ink_on(colours[other])
+            middle = right + shares[other] / 2
+            ink = ink_on(colours[other])
             ax.text(middle, place, other, ha="center", va="center", fontsize=7, color=ink)
 
 

@@ -1,22 +1,11 @@
-"""Blocks of nodes: their statistics, and the aggregate graph that has a node for each."""
+"""The aggregate graph, which has a node for each group of a partition."""
 
 import numpy as np
 
 from .._arrays import Array
-from .._numba import helper, kernel, wide
+from .._numba import as_int64, kernel
 from ..models.multigraph import INNER, Multigraph
 from ..models.neighbours import Links, clear, gather, new_links
-
-_LEAST_RUNS = 4096  # This many shuffled runs are as good as a full shuffle.
-_LONGEST_RUN = 64  # Longer runs of consecutive nodes save no more cache misses.
-
-
-@helper
-def wake_neighbours(graph: Multigraph, labels: Array, i: int, awake: Array) -> None:
-    """Mark for another look those neighbours of i that are outside its new group."""
-    for at in range(graph.indptr[i], graph.indptr[i + 1]):
-        j = graph.indices[at]
-        awake[j] |= labels[j] != labels[i]
 
 
 def contract(graph: Multigraph, labels: Array, size: int) -> Multigraph:
@@ -28,7 +17,8 @@ def contract(graph: Multigraph, labels: Array, size: int) -> Multigraph:
         np.empty(room, np.float32),
         np.zeros((size, graph.stats.shape[1])),
     )
-    first, following = np.full(size, -1, np.int32), np.empty(graph.n, np.int32)
+    first = np.full(size, -1, np.int32)
+    following = np.empty(graph.n, np.int32)
     _contract(graph, labels, first, following, new_links(size), coarse)
     used = coarse.indptr[-1]
     return coarse._replace(indices=coarse.indices[:used], counts=coarse.counts[:used])
@@ -44,10 +34,11 @@ def _contract(
     coarse: Multigraph,
 ) -> None:
     for i in range(len(labels)):  # A linked list of each group's members.
-        following[i], first[labels[i]] = first[labels[i]], i
+        following[i] = first[labels[i]]
+        first[labels[i]] = i
     used = 0
     for group in range(len(first)):
-        found, i = wide(0), wide(first[group])
+        found, i = as_int64(0), as_int64(first[group])
         while i >= 0:
             found = gather(graph, labels, i, links, found)
             for column in range(graph.stats.shape[1]):
@@ -57,21 +48,8 @@ def _contract(
         for at in range(found):
             other = links.groups[at]
             if other != group:
-                coarse.indices[used], coarse.counts[used] = other, links.weight[other]
+                coarse.indices[used] = other
+                coarse.counts[used] = links.weight[other]
                 used += 1
         coarse.indptr[group + 1] = used
         clear(links, found)
-
-
-def is_same_partition(first: Array, second: Array) -> bool:
-    """Tell whether two labellings with no gaps differ in the names alone."""
-    name = np.zeros(first.max() + 1, second.dtype)
-    name[first] = second
-    return bool(first.max() == second.max() and (name[first] == second).all())
-
-
-def visiting_order(n: int, rng: np.random.Generator) -> Array:
-    """Return the nodes in a random order; on a large graph, in runs that suit the cache."""
-    run = min(1 + n // _LEAST_RUNS, _LONGEST_RUN)
-    order = (rng.permutation(-(-n // run))[:, None] * run + np.arange(run)).ravel()
-    return order[order < n]

@@ -1,4 +1,4 @@
-"""Put back the nodes that took no part in a fit: isolated ones, and components that stand apart."""
+"""Put back the nodes that took no part in a fit: isolated ones, and components that stand alone."""
 
 from dataclasses import replace
 
@@ -9,8 +9,8 @@ from .._arrays import Array
 from ..graphs.network import Network
 from ..models.moments import DOMINANT, MEAN, STATISTICS, Mode, Moments
 from ..search import Start, components_of
+from .fit import Fit
 from .samples import label_type, redraw
-from .settings import Fit
 
 # With more communities than this, an isolated node's prior is cut to the largest of them.
 _MAX_ENTRIES = 64
@@ -18,14 +18,15 @@ _MAX_ENTRIES = 64
 
 def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.SeedSequence) -> Fit:
     """Give a fit of ``start.rows`` connected communities, and extend it to the whole network."""
-    n, rows = network.n, start.rows
+    n = network.n
+    rows = start.rows
     own = start.connect(fit.moments.labels())
     moments = _with_entries(fit.moments, own)
-    if start.apart is not None and not start.named:
+    if start.standalone is not None and not start.named:
         moments = _within_components(moments, own, components_of(start.graph))
     moments = moments._replace(rows=rows[moments.rows])
-    if start.apart is not None:
-        moments = _with_components(moments, start.apart)
+    if start.standalone is not None:
+        moments = _with_components(moments, start.standalone)
     moments = _with_isolates(moments, n)
     labels = moments.labels()
     labels[rows] = own
@@ -46,7 +47,8 @@ def _all_samples(fit: Fit, rows: Array, seed: np.random.SeedSequence) -> Array |
     if fit.samples is None:
         return None
     n, h = fit.moments.shape
-    samples, absent = np.empty((len(fit.samples), n), label_type(h)), np.ones(n, np.bool_)
+    samples = np.empty((len(fit.samples), n), label_type(h))
+    absent = np.ones(n, np.bool_)
     samples[:, rows] = fit.samples
     absent[rows] = False
     redraw(samples, fit.moments, absent, np.random.PCG64(seed))
@@ -55,11 +57,12 @@ def _all_samples(fit: Fit, rows: Array, seed: np.random.SeedSequence) -> Array |
 
 def with_rates_of_components(fit: Fit, start: Start, degrees: Array) -> Fit:
     """State the rates against the ``degrees`` of the whole network, and not of the fitted part."""
-    assert start.apart is not None
-    rows, table = np.flatnonzero(start.apart >= 0), fit.moments.parameters.copy()
+    assert start.standalone is not None
+    rows = np.flatnonzero(start.standalone >= 0)
+    table = fit.moments.parameters.copy()
     out, into = degrees.T
     # Every edge lies inside its component, so its one rate must give them all.
-    sums = [np.bincount(start.apart[rows], each[rows]) for each in (out, into, out * into)]
+    sums = [np.bincount(start.standalone[rows], each[rows]) for each in (out, into, out * into)]
     growth = out.sum() / out[start.rows].sum()
     table[0] *= growth
     table[1] *= growth
@@ -84,23 +87,26 @@ def _within_components(moments: Moments, labels: Array, components: Array) -> Mo
     home[labels] = components
     keep = (home[columns] == components[rows]) | (home[columns] < 0)
     keep |= np.bincount(rows, keep * values[:, MEAN])[rows] == 0
-    rows, values = rows[keep], values[keep]
+    rows = rows[keep]
+    values = values[keep]
     # A draw in another component's community still counts against the label's probability.
     values[:, :DOMINANT] /= np.bincount(rows, values[:, MEAN])[rows, None]
     return Moments(rows, columns[keep], np.minimum(values, 1), moments.parameters)
 
 
-def _with_components(moments: Moments, apart: Array) -> Moments:
-    """Make each component that stands apart a community, whose members are pure and sure."""
-    rows, (_, eps, proportions) = np.flatnonzero(apart >= 0), moments.parameters
+def _with_components(moments: Moments, standalone: Array) -> Moments:
+    """Make each component that stands alone a community, whose members are pure and sure."""
+    rows = np.flatnonzero(standalone >= 0)
+    (_, eps, proportions) = moments.parameters
     if not len(rows):
         return moments
-    h, fitted = len(proportions), len(np.unique(moments.rows))
-    sizes = np.bincount(apart[rows])
+    h = len(proportions)
+    fitted = len(np.unique(moments.rows))
+    sizes = np.bincount(standalone[rows])
     table = np.hstack([moments.parameters, [0.0 * sizes, eps[0] + 0.0 * sizes, sizes / fitted]])
     table[2] /= table[2].sum()
     sure = np.tile([1.0, 1, 1, 1, 1, 0], (len(rows), 1))
-    return _joined(moments, Moments(rows, h + apart[rows], sure, table))
+    return _joined(moments, Moments(rows, h + standalone[rows], sure, table))
 
 
 def _with_isolates(moments: Moments, n: int) -> Moments:

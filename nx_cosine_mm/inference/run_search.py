@@ -4,11 +4,11 @@ from functools import partial
 
 from scipy import sparse
 
+from ..execution.workers import Workers
 from ..graphs.network import Network
 from ..search import Request, Start, find_start
 from .budgets import search_budget
 from .settings import Settings, Stream
-from .workers import Workers
 
 
 def run_search(
@@ -22,7 +22,7 @@ def run_search(
         partial(workers.run, "Searching"),
         settings.init,
         settings.weight_power,
-        settings.apart,
+        settings.standalone,
         wants_labels=settings.method == "map",
         known=settings.known,
         newcomers=settings.newcomers,

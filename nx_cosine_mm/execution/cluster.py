@@ -35,7 +35,8 @@ class _Cluster(Executor):
     """
 
     def __init__(self, client: Any, executor: Executor) -> None:
-        self._client, self._executor = client, executor
+        self._client = client
+        self._executor = executor
         self._sent: dict[int, Any] = {}
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
@@ -45,7 +46,8 @@ class _Cluster(Executor):
 
     def _send(self, array: Any) -> Any:
         if id(array) not in self._sent:
-            data, submit = pickle.dumps(array, pickle.HIGHEST_PROTOCOL), self._client.submit
+            data = pickle.dumps(array, pickle.HIGHEST_PROTOCOL)
+            submit = self._client.submit
             starts = range(0, len(data), _PIECE_BYTES)
             pieces = [submit(bytes, data[at : at + _PIECE_BYTES], pure=False) for at in starts]
             self._sent[id(array)] = submit(_joined, *pieces, pure=False)

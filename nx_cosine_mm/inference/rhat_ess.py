@@ -33,7 +33,8 @@ def effective_sample_size(traces: Array) -> float:
     if traces.shape[1] < FEWEST_DRAWS:
         return np.nan
     halves = _split(traces)
-    length, means = halves.shape[1], halves.mean(axis=1)
+    length = halves.shape[1]
+    means = halves.mean(axis=1)
     if np.ptp(halves) <= 1e-10 * np.abs(means).max():
         return float(halves.size)
     power = np.abs(np.fft.rfft(halves - means[:, None], 2 * length)) ** 2

@@ -16,7 +16,7 @@ from .blas import one_blas_thread
 from .cluster import sharing_arrays
 from .threads import start_on_threads
 
-Outcome = TypeVar("Outcome")
+Returned = TypeVar("Returned")
 
 _QUIET_SECONDS = 1.0  # A shorter fit needs no bar.
 _POLL_SECONDS = 0.1  # Often enough for the bar to look smooth.
@@ -34,7 +34,7 @@ def someone_is_watching() -> bool:
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
 
 
-def _on_executor(task: Callable[[Tick], Outcome]) -> Outcome:
+def _on_executor(task: Callable[[Tick], Returned]) -> Returned:
     """Run a task on what may be another machine, from which no tick can reach the bar."""
     with one_blas_thread():
         return task(lambda _: None)
@@ -57,7 +57,8 @@ class Workers:
     """
 
     def __init__(self, n_jobs: int, executor: Executor | None, progress: bool | None) -> None:
-        self._executor, self._threads = executor and sharing_arrays(executor), n_jobs
+        self._executor = executor and sharing_arrays(executor)
+        self._threads = n_jobs
         self._progress = someone_is_watching() if progress is None else progress
         self._show_from = time.monotonic() + (0 if progress else _QUIET_SECONDS)
         self._stopped = threading.Event()
@@ -76,8 +77,8 @@ class Workers:
             self._bar.close()
 
     def run(
-        self, stage: str, tasks: Sequence[Callable[[Tick], Outcome]], steps: int = 1
-    ) -> list[Outcome]:
+        self, stage: str, tasks: Sequence[Callable[[Tick], Returned]], steps: int = 1
+    ) -> list[Returned]:
         """Return the outcomes of ``tasks``, each of which ticks off up to ``steps`` steps."""
         done = [0] * len(tasks)
 

@@ -8,11 +8,11 @@ from scipy import sparse
 from ..graphs.network import Network
 from ..models.chain import Tick
 from ..models.features import make_features
-from .attempts import Effort, Found, Search
-from .attribute_weights import learn_concentrations
+from .attempts import ScoredPartition, Search
+from .attribute_strengths import learn_concentrations
 from .from_init import at_init
-from .request import Request
-from .routes import adjacency_among, joined_with_h, unsearched, with_h
+from .request import Effort, Request
+from .settling_h import adjacency_among, joined_with_h, unsearched, with_h
 from .start import Start
 from .weight_power import learn_power
 
@@ -20,7 +20,8 @@ from .weight_power import learn_power
 def find_start(network: Network, attributes: list[sparse.csr_array], request: Request) -> Start:
     """Search by the edges alone; then again, with those attributes that are related to them."""
     placed = network.has_edges() | (request.known is not None and request.known >= 0)
-    linked, power = np.flatnonzero(placed), request.weight_power
+    linked = np.flatnonzero(placed)
+    power = request.weight_power
     if power is None:
         power = learn_power(adjacency_among(network, linked), network.directed, request)
     whole = unsearched(network, linked, power, request)
@@ -30,7 +31,9 @@ def find_start(network: Network, attributes: list[sparse.csr_array], request: Re
     start = _with_partition(start, first)
     if not attributes:
         return start
-    labels = np.zeros(network.n, np.int64) if start.apart is None else start.apart + start.h
+    labels = (
+        np.zeros(network.n, np.int64) if start.standalone is None else start.standalone + start.h
+    )
     labels[start.rows] = start.labels
     blocks = [block[linked] for block in attributes]
     learnt = learn_concentrations(blocks, whole.graph, labels[linked])
@@ -57,20 +60,22 @@ def _with_labels(start: Start, request: Request) -> Start:
     """Return the best of several attempts, which run side by side."""
     effort = request.budget(start.graph.work).fit
     count = effort.attempts if start.h > 1 else 1
-    found, numbers = [], range(count)
+    found = []
+    numbers = range(count)
     if count > 2:  # Those that start from k-means come second, and share one embedding.
         embed = partial(start.embedding, effort, np.random.default_rng(request.seeds(count)))
         tasks = [partial(_attempt, start, effort, request.seeds(at), at) for at in numbers[::2]]
         points, *found = request.run([embed, *tasks])
-        start, numbers = start._replace(points=points), numbers[1::2]
+        start = start._replace(points=points)
+        numbers = numbers[1::2]
     found += request.run(
         [partial(_attempt, start, effort, request.seeds(at), at) for at in numbers]
     )
-    return start.at(max(found, key=lambda each: each.merit))
+    return start.at(max(found, key=lambda each: each.score_with_affinity))
 
 
 def _attempt(
     start: Start, effort: Effort, seed: np.random.SeedSequence, number: int, tick: Tick
-) -> Found:
+) -> ScoredPartition:
     rng = np.random.default_rng(seed)
     return start.attempt(Search(start.graph, start.features, start.h, effort, rng, tick), number)

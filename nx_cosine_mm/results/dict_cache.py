@@ -6,7 +6,7 @@ from typing import Any
 _EDITS = "__setitem__ __delitem__ __ior__ clear pop popitem setdefault update"
 
 
-class _Lent(dict[Any, Any]):
+class _WatchedDict(dict[Any, Any]):
     """A dict that notes when it is edited."""
 
     edited = False
@@ -16,7 +16,7 @@ class _Lent(dict[Any, Any]):
 
 
 def _noting(edit: Callable[..., Any]) -> Callable[..., Any]:
-    def noted(self: _Lent, /, *args: Any, **kwargs: Any) -> Any:
+    def noted(self: _WatchedDict, /, *args: Any, **kwargs: Any) -> Any:
         self.edited = True
         return edit(self, *args, **kwargs)
 
@@ -24,14 +24,14 @@ def _noting(edit: Callable[..., Any]) -> Callable[..., Any]:
 
 
 for _name in _EDITS.split():
-    setattr(_Lent, _name, _noting(getattr(dict, _name)))
+    setattr(_WatchedDict, _name, _noting(getattr(dict, _name)))
 
 
-def lend(store: dict[str, Any], name: str, items: Callable[[], Any]) -> dict[Any, Any]:
-    """Return the dict in ``store``, made afresh if it is absent or its borrower has edited it.
+def cached_dict(store: dict[str, Any], name: str, items: Callable[[], Any]) -> dict[Any, Any]:
+    """Return the dict in ``store``, made afresh if it is absent or a user has edited it.
 
     A new copy each time would make ``labels[node]`` in a loop over the nodes quadratic.
     """
     if name not in store or store[name].edited:
-        store[name] = _Lent(items())
+        store[name] = _WatchedDict(items())
     return store[name]

@@ -9,11 +9,12 @@ import math
 import numpy as np
 
 from .._arrays import Array, renumber
-from .._numba import helper, kernel, prefetch, wide
+from .._numba import as_int64, helper, kernel, prefetch
 from ..models.chain import Tick
 from ..models.multigraph import IN, OUT, Multigraph
 from ..models.neighbours import Links, clear, gather
-from .blocks import contract, visiting_order, wake_neighbours
+from .aggregation import contract
+from .visiting import visiting_order, wake_neighbours
 
 _TYPICAL_MIXING = 0.3  # The share of edges that ignore the communities, in a typical graph.
 _SETTLED = 0.02  # Subgroups are only raw material, so sweeps end once this share of nodes moves.
@@ -37,8 +38,10 @@ def find_subgroups(
     # A subgroup's degrees and its edges to the node in hand share a row, to cost one cache miss.
     table = np.zeros((graph.n, 4), np.float32)
     table[:, :2] = graph.stats[:, :2]
-    degrees, links = table[:, :2], Links(table[:, 2], np.empty(graph.n + 1, np.int32))
-    order, awake = visiting_order(graph.n, rng), np.ones(graph.n, np.bool_)
+    degrees = table[:, :2]
+    links = Links(table[:, 2], np.empty(graph.n + 1, np.int32))
+    order = visiting_order(graph.n, rng)
+    awake = np.ones(graph.n, np.bool_)
     for _ in range(sweeps):
         moved = _sweep(graph, parents, resolution, order, labels, degrees, awake, links)
         if moved <= _SETTLED * graph.n:
@@ -53,7 +56,8 @@ def louvain(graph: Multigraph, sweeps: int, rng: np.random.Generator, tick: Tick
         subgroups, count = find_subgroups(graph, np.zeros(graph.n, np.int32), 1.0, sweeps, rng)
         if count == graph.n:
             return labels
-        graph, labels = contract(graph, subgroups, count), subgroups[labels]
+        graph = contract(graph, subgroups, count)
+        labels = subgroups[labels]
         tick(0)
 
 
@@ -88,8 +92,10 @@ def _sweep(
         if not awake[i]:
             continue
         awake[i] = False
-        own, out, into = labels[i], graph.stats[i, OUT], graph.stats[i, IN]
-        found = gather(graph, labels, i, links, wide(0))
+        own = labels[i]
+        out = graph.stats[i, OUT]
+        into = graph.stats[i, IN]
+        found = gather(graph, labels, i, links, as_int64(0))
         degrees[own, OUT] -= out
         degrees[own, IN] -= into
         best = own
@@ -103,7 +109,8 @@ def _sweep(
                     out * degrees[k, IN] + into * degrees[k, OUT]
                 )
                 if gain > best_gain and parents[k] == parents[i]:  # Subgroup k began as node k.
-                    best, best_gain = k, gain
+                    best = k
+                    best_gain = gain
         degrees[best, OUT] += out
         degrees[best, IN] += into
         clear(links, found)

@@ -1,31 +1,11 @@
-"""Fit a checked network and record the outcome: for the public function, and for `Result.at`."""
+"""The arguments with which a result is fitted again, as by `Result.at`."""
 
-import warnings
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from ..graphs.network import Network
-from ..inference.fit_paper import fit_paper
-from ..inference.fit_sparse import fit_sparse
-from ..inference.workers import Workers
-from .assemble import assemble
-from .cautions import cautions
 from .recipe import Recipe
 from .record import Record
-
-
-def fit_record(source: Any, network: Network, recipe: Recipe, workers: Workers) -> Record:
-    """Return the record of a fit, and warn the caller's caller of what may be wrong with it."""
-    if recipe.settings.model == "paper":
-        fit = fit_paper(network, recipe.settings, workers)
-    else:
-        counts = [each.counts for each in recipe.attributes]
-        fit = fit_sparse(network, counts, recipe.settings, workers)
-    record = assemble(source, network, recipe, fit)
-    for warning in cautions(record, recipe.settings, fit):
-        warnings.warn(warning, stacklevel=3)
-    return record
 
 
 def kept_options(record: Record, n_jobs: Any, executor: Any, progress: Any) -> tuple[Any, Any]:
@@ -38,7 +18,8 @@ def kept_options(record: Record, n_jobs: Any, executor: Any, progress: Any) -> t
 
 def recipe_at(record: Record, k: Any) -> Recipe:
     """Return the recipe of ``record``, changed to give k communities."""
-    n, recipe = len(record.nodes), record.recipe
+    n = len(record.nodes)
+    recipe = record.recipe
     if not isinstance(k, Integral) or isinstance(k, bool) or not 1 <= int(k) <= n:
         raise ValueError(f"k must be a whole number from 1 to {n}, not {k!r}.")
     if recipe is None:
@@ -58,6 +39,9 @@ def recipe_at(record: Record, k: Any) -> Recipe:
             f"Call cosine_mixed_membership with h={k} and another alpha."
         )
     # Components stay apart at every level, as long as that leaves a community for the rest.
-    apart, needed = settings.apart, max(len(settings.names), 1)
-    apart = apart if apart is not None and apart.max() + 1 + needed <= k else None
-    return recipe._replace(settings=replace(settings, h=int(k), init=None, apart=apart))
+    standalone = settings.standalone
+    needed = max(len(settings.names), 1)
+    standalone = (
+        standalone if standalone is not None and standalone.max() + 1 + needed <= k else None
+    )
+    return recipe._replace(settings=replace(settings, h=int(k), init=None, standalone=standalone))

@@ -23,7 +23,9 @@ def spread_labels(graph: Multigraph, known: Array, rng: np.random.Generator) -> 
     Every label has the same mass. It is shared among its nodes at random, as in the Bayesian
     bootstrap (Rubin, 1981), so that starts differ where a few known nodes decide.
     """
-    rows, adjacency, count = np.flatnonzero(known >= 0), graph.matrix(), known.max() + 1
+    rows = np.flatnonzero(known >= 0)
+    adjacency = graph.matrix()
+    count = known.max() + 1
     shares = rng.standard_exponential(len(rows))
     shares /= np.bincount(known[rows], shares)[known[rows]]
     mass = source = sparse.csr_array((shares, (rows, known[rows])), shape=(graph.n, count))
@@ -31,7 +33,8 @@ def spread_labels(graph: Multigraph, known: Array, rng: np.random.Generator) -> 
     walk = adjacency @ sparse.diags_array(_DAMPING / np.where(degrees, degrees, 1))
     for _ in range(_STEPS):
         mass = _pruned(source + walk @ mass)
-    reached, labels = np.flatnonzero(np.diff(mass.indptr)), np.full(graph.n, -1)
+    reached = np.flatnonzero(np.diff(mass.indptr))
+    labels = np.full(graph.n, -1)
     labels[reached] = row_argmax(np.unique(mass.indptr), mass.indices, mass.data)
     if len(reached) < graph.n:
         components, component = connected_components(adjacency, directed=False)
@@ -50,7 +53,8 @@ def _pruned(mass: sparse.csr_array) -> sparse.csr_array:
 
 def with_unnamed(labels: Array, free: Array, known: Array, h: int) -> Array:
     """Fill up to ``h`` communities with those of a ``free`` search that have fewest known nodes."""
-    named, sizes = known.max() + 1, np.bincount(free)
+    named = known.max() + 1
+    sizes = np.bincount(free)
     chosen = np.lexsort((-sizes, np.bincount(free, known >= 0) / sizes))[: h - named]
     number = np.full(len(sizes), -1)
     number[chosen] = named + np.arange(len(chosen))

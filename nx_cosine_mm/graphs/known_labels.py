@@ -45,5 +45,6 @@ def read_known(graph: Any, fixed: Any, network: Network) -> tuple[Array | None, 
 def _from_series(series: Any, network: Network) -> list[tuple[Hashable, Any]]:
     if set(series.index) <= set(network.nodes):  # A node may then be listed twice.
         return list(series.items())
-    rows, labels = rows_of_nodes(series.index, network, "fixed").tolist(), series.tolist()
+    rows = rows_of_nodes(series.index, network, "fixed").tolist()
+    labels = series.tolist()
     return [(node, labels[row]) for node, row in zip(network.nodes, rows, strict=True) if row >= 0]

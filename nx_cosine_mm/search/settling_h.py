@@ -1,4 +1,4 @@
-"""Settle h and which components stand apart: for an h that is given, chosen or set by a start."""
+"""Settle h and which components stand alone: for an h that is given, chosen or set by a start."""
 
 import numpy as np
 from scipy import sparse
@@ -7,7 +7,7 @@ from .._arrays import Array
 from ..graphs.network import Network
 from ..models.features import no_features
 from ..models.multigraph import make_multigraph
-from .choosing import Choice, among, choose_h, with_known
+from .choosing import Choice, among, choose_h, for_known_labels
 from .components import Components, find_components
 from .ladder import Ladder
 from .request import Request
@@ -28,36 +28,38 @@ def unsearched(network: Network, rows: Array, power: float, request: Request) ->
 
 
 def with_h(network: Network, whole: Start, placed: Array, request: Request) -> Start:
-    """Return the start of the nodes that do not stand apart, by the rule of `components`."""
+    """Return the start of the nodes that do not stand alone, by the rule of `components`."""
     h = request.h
-    if isinstance(h, int) and request.apart is not None:  # Another level of an earlier result.
-        rest = _without(request.apart, network, whole, request)
+    if isinstance(h, int) and request.standalone is not None:  # Another level of an earlier result.
+        rest = _without(request.standalone, network, whole, request)
         return rest._replace(h=h - rest.components)
     if request.init is not None and request.newcomers is None:  # The user's start has fixed h.
         return joined_with_h(whole, request)
     components = find_components(whole.graph, placed, request)
     if components is None:
         return joined_with_h(whole, request)
-    rest = _without(components.apart, network, whole, request)
+    rest = _without(components.standalone, network, whole, request)
     if request.init is not None:  # `from_init` counts its communities.
         return rest
-    ladder, apart, choice = Ladder(rest.graph, rest.features, request), rest.components, None
+    ladder = Ladder(rest.graph, rest.features, request)
+    standalone = rest.components
+    choice = None
     if h is None:
         default = _default(rest, ladder, components.fitted, request)
-        choice = default.shifted(apart, components.score)
+        choice = default.shifted(standalone, components.score)
         return rest._replace(h=default.h, labels=ladder.labels(default.h), choice=choice)
     if isinstance(h, tuple):
         choice = among(_scores(h, whole, ladder, components, request))
         h = choice.h
     needed = max(components.fitted, rest.named, 1)
-    if apart and h - apart >= needed:
+    if standalone and h - standalone >= needed:
         needed = _default(rest, ladder, components.fitted, request).h
-    start = rest._replace(h=h - apart) if h - apart >= needed else whole._replace(h=h)
+    start = rest._replace(h=h - standalone) if h - standalone >= needed else whole._replace(h=h)
     return start._replace(choice=choice)
 
 
 def joined_with_h(start: Start, request: Request) -> Start:
-    """Settle h for nodes of which none stands apart."""
+    """Settle h for nodes of which none stands alone."""
     if isinstance(request.h, int):
         return start._replace(h=request.h)
     ladder = Ladder(start.graph, start.features, request)
@@ -69,16 +71,16 @@ def joined_with_h(start: Start, request: Request) -> Start:
     return start._replace(h=choice.h, labels=ladder.labels(choice.h), choice=choice)
 
 
-def _without(apart: Array, network: Network, whole: Start, request: Request) -> Start:
-    rows = whole.rows[apart[whole.rows] < 0]
+def _without(standalone: Array, network: Network, whole: Start, request: Request) -> Start:
+    rows = whole.rows[standalone[whole.rows] < 0]
     if len(rows) < len(whole.rows):
         whole = unsearched(network, rows, whole.weight_power, request)
-    return whole._replace(apart=apart)
+    return whole._replace(standalone=standalone)
 
 
 def _default(start: Start, ladder: Ladder, fewest: int, request: Request) -> Choice:
     choice = choose_h(ladder, fewest, request)
-    return choice if start.known is None else with_known(choice, ladder, start.known)
+    return choice if start.known is None else for_known_labels(choice, ladder, start.known)
 
 
 def _scores(
@@ -89,8 +91,9 @@ def _scores(
     request: Request,
 ) -> dict[int, float]:
     """Score each candidate as the free choice would, or on the whole graph if it is too few."""
-    apart, joined = int(components.apart.max()) + 1, Ladder(whole.graph, whole.features, request)
-    joined.add(h for h in candidates if h <= apart)
-    ladder.add(h - apart for h in candidates if h > apart)
-    beyond = {h + apart: score + components.score for h, score in ladder.scores.items()}
+    standalone = int(components.standalone.max()) + 1
+    joined = Ladder(whole.graph, whole.features, request)
+    joined.add(h for h in candidates if h <= standalone)
+    ladder.add(h - standalone for h in candidates if h > standalone)
+    beyond = {h + standalone: score + components.score for h, score in ladder.scores.items()}
     return joined.scores | beyond

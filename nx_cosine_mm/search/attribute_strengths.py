@@ -44,7 +44,9 @@ def _best_concentration(block: sparse.csr_array, labels: Array, h: int) -> float
     if not block.nnz:
         return math.inf
     totals = community_counts(block, labels, h)
-    seen, columns, sizes = totals.data, totals.indices, totals.sum(axis=1)
+    seen = totals.data
+    columns = totals.indices
+    sizes = totals.sum(axis=1)
     share = totals.sum(axis=0)[columns] / totals.sum()
     evidence = [
         (gammaln(seen + beta * share) - gammaln(beta * share)).sum()
@@ -57,7 +59,9 @@ def _best_concentration(block: sparse.csr_array, labels: Array, h: int) -> float
 
 def _homophily(block: sparse.csr_array, graph: Multigraph) -> float:
     """Return by how many standard errors linked nodes are more alike than others."""
-    tails, heads, lengths = row_of_entries(graph.indptr), graph.indices, block.sum(axis=1)
+    tails = row_of_entries(graph.indptr)
+    heads = graph.indices
+    lengths = block.sum(axis=1)
     usable = np.flatnonzero((tails < heads) & (lengths[tails] > 0) & (lengths[heads] > 0))
     if not len(usable):
         return 0.0
