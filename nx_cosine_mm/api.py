@@ -50,9 +50,9 @@ def cosine_mixed_membership(  # noqa: PLR0913
 ) -> Result:
     """Find fuzzy, overlapping and hard communities with the cosine mixed-membership model.
 
-    Node i has weights Z_i on the communities, which sum to 1, and nodes whose weights point the
-    same way are likely to be linked. In the paper, an edge has probability cos(Z_i, Z_j). In the
-    default model the count of edges between i and j is Poisson, with the mean
+    Node i has memberships Z_i of the communities, which sum to 1, and nodes whose memberships point
+    the same way are likely to be linked. In the paper, an edge has probability cos(Z_i, Z_j). In
+    the default model the count of edges between i and j is Poisson, with the mean
 
         (eps d_i d_j + theta_i theta_j sum_k rho_k u_ik u_jk) / 2m
 
@@ -82,7 +82,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
         The same seed gives the same result, wherever and on however many threads it runs. With
         None, one is drawn from Python's `random`.
     alpha : float or sequence of h floats, optional
-        The Dirichlet prior of a node's weights. By default 4 for the sparse model, where it
+        The Dirichlet prior of a node's memberships. By default 4 for the sparse model, where it
         covers only the node's own communities, and 1/h for the paper's.
     burn_in, draws, chains : int, optional
         The sweeps that each chain discards and keeps, and the number of chains. The paper's model

@@ -14,13 +14,6 @@ import pytest
 from helpers import SIDES, as_sets, barbell
 from scipy import sparse
 
-pytestmark = pytest.mark.filterwarnings(
-    "ignore::nx_cosine_mm.ConvergenceWarning",
-    "ignore:Only ",
-    "ignore:The graph gives",
-    "ignore:.* isolated node",
-)
-
 
 def check(result, nodes):
     nodes = list(nodes)

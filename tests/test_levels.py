@@ -34,7 +34,13 @@ def test_nested_groups_give_both_levels(two_levels):
     assert result.at(12) is result.at(np.int64(12))
 
 
-def test_the_levels_plot_has_a_block_a_community_and_a_ribbon_for_what_two_share(two_levels):
+@pytest.mark.slow
+@pytest.mark.parametrize("seed", range(1, 11))
+def test_both_levels_show_in_every_draw(seed):
+    assert quickly(nested(seed)[0]).levels == (3, 12)
+
+
+def test_the_levels_plot_has_a_block_per_community_and_a_ribbon_for_what_two_share(two_levels):
     result, _ = two_levels
     ax = result.plot("levels", ax=Figure().subplots())
     heights = [[bar.get_height() for bar in column] for column in ax.containers]
@@ -62,7 +68,7 @@ def test_at_is_the_fit_with_that_h_and_the_same_options(fit):
     other, given = result.at(2), fit(graph, 2, alpha=2, seed=5)
     assert other.fuzzy == given.fuzzy
     assert other.method_parameters == given.method_parameters
-    assert (other.levels, other.h_scores, result.h, result.levels[-1]) == ((2,), {}, 4, 4)
+    assert (other.levels, other.h_scores, result.levels) == ((2,), {}, (4,))
 
 
 def test_at_keeps_attributes_and_weights_and_forgets_init():
@@ -214,5 +220,5 @@ def test_a_nearest_neighbour_graph_is_not_cut_too_finely():
     result = quickly(graph)
     assert 8 <= result.h <= 12
     assert ami(result, truth) > 0.8
-    assert len(result.levels) <= 6
+    assert len(result.levels) <= 4
     assert max(ami(result.at(k), truth) for k in result.levels) > 0.88

@@ -82,18 +82,38 @@ def only_one_move(absent, state, alpha, path, paths, rng):
             sweep_redraws(absent, state, alpha, path.position, rng)
 
 
+def exact_draws(adjacency, alpha, count):
+    """Unit vectors from the posterior, by rejection from the prior."""
+    rng, n = np.random.default_rng(1), len(adjacency)
+    units = rng.dirichlet(alpha, (200 * count, n))
+    units /= np.linalg.norm(units, axis=2, keepdims=True)
+    terms = np.abs(1 - adjacency - units @ units.transpose(0, 2, 1))
+    pairs = np.triu_indices(n, 1) if (adjacency == adjacency.T).all() else np.nonzero(1 - np.eye(n))
+    likelihood = terms[:, *pairs].prod(axis=1)
+    kept = units[rng.random(len(units)) * likelihood.max() < likelihood]
+    assert len(kept) >= count
+    return kept[:count]
+
+
+@pytest.mark.parametrize("adjacency", [PATH, ARCS], ids=["path", "directed"])
 @pytest.mark.parametrize("paths", [True, False], ids=["paths", "redraws"])
-def test_each_hamiltonian_move_keeps_the_posterior_alone(paths):
-    triangle = 1 - np.eye(3)  # No path could pass a node that it has no edge to.
-    chain, units = new_chain(triangle, (0.8, 3), kind=HamiltonianChain), []
-    chain.path.steps[:] = 0.7  # So long that a wrong acceptance ratio would show.
-    absent, alpha, *_ = chain._problem
-    for _ in range(8000):
-        only_one_move(absent, chain.state, alpha, chain.path, paths, chain._rng)
-        units.append(chain.state.units[:, :3].copy())
-    draws = np.array(label_free(list(np.transpose(units)))).T
-    assert z_scores(draws, by_quadrature(triangle, (0.8, 3)), 3e-4).max() < 4
-    assert z_scores(draws, by_quadrature(triangle, (1, 3)), 3e-4).max() > 6
+def test_each_hamiltonian_move_keeps_the_posterior_alone(adjacency, paths):
+    """No path can pass a node that it has no edge to, so each run starts from an exact draw."""
+    starts, exact = exact_draws(adjacency, (0.8, 3), 4000), by_quadrature(adjacency, (0.8, 3))
+
+    def largest_z(adjacency, alpha):
+        chain, units = new_chain(adjacency, alpha, kind=HamiltonianChain), []
+        chain.path.steps[:] = 0.7  # So long that a wrong acceptance ratio would show.
+        absent, alpha, *_ = chain._problem
+        for start in starts:
+            chain.state.units[:, :3] = start.T
+            only_one_move(absent, chain.state, alpha, chain.path, paths, chain._rng)
+            units.append(chain.state.units[:, :3].copy())
+        return z_scores(np.array(label_free(list(np.transpose(units)))).T, exact, 3e-4).max()
+
+    assert largest_z(adjacency, (0.8, 3)) < 4
+    assert largest_z(adjacency, (1.2, 3)) > 6
+    assert largest_z(1 - np.eye(3), (0.8, 3)) > 6
 
 
 @pytest.mark.parametrize("directed", [False, True])

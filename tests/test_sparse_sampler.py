@@ -123,7 +123,7 @@ def new_chain(weights, alpha, overlap=LEARN, words=None, anchored=False):
 def dense_units(state):
     units = np.zeros((len(state.pure_label), len(state.proportions)))
     rows, slots = np.nonzero(np.arange(state.member.shape[1]) < state.size[:-1, None])
-    units[rows, state.member[rows, slots]] = state.weight[rows, slots]
+    units[rows, state.member[rows, slots]] = state.membership[rows, slots]
     return units
 
 

@@ -43,11 +43,8 @@ def test_the_right_communities_with_h_given(name, method):
 @both_methods
 @pytest.mark.filterwarnings("ignore:The graph gives")
 def test_a_path_is_cut_into_runs(method):
-    """Now and then the optimiser's search ends with two runs under one label."""
     fits = (cosine_mixed_membership(nx.path_graph(200), 4, method=method, seed=s) for s in range(3))
-    cuts = [np.count_nonzero(np.diff(list(fit.hard.labels.values()))) for fit in fits]
-    assert np.median(cuts) == 3
-    assert max(cuts) <= (4 if method == "map" else 3)
+    assert [np.count_nonzero(np.diff(list(fit.hard.labels.values()))) for fit in fits] == [3] * 3
 
 
 def test_the_power_is_learnt_whatever_the_unit_and_can_be_overruled():

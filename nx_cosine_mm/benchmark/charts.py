@@ -31,7 +31,7 @@ def _save(figure: Any, path: Path) -> None:
 
 
 def accuracy_chart(rows: Any, shown: dict[str, tuple[str, ...]], path: Path) -> None:
-    """Draw a panel for each scored group, with a point a method that ran on all its graphs."""
+    """Draw a panel for each scored group, with a point per method that ran on all its graphs."""
     scored = {
         group: scores[0]
         for group, columns in shown.items()

@@ -63,7 +63,7 @@ def compare(
     Returns
     -------
     pandas.DataFrame
-        A row a method and seed: ``method``, ``seed``, ``told_h``, ``communities``, ``seconds``,
+        A row per method and seed: ``method``, ``seed``, ``told_h``, ``communities``, ``seconds``,
         ``peak_mb``, ``status`` (ok, skipped, missing, failed or timeout) with its ``detail``, and
         the scores, NaN where not defined: ``ari``, ``nmi``, ``ami`` and ``calibration`` between
         partitions; ``onmi`` and ``omega`` if either side overlaps; ``modularity``, ``conductance``.

@@ -197,8 +197,8 @@ def _read_communities(path: Path, meta: dict[str, Any]) -> Groups:
     lines = list(_lines(path))
     if meta.get("n_communities") != len(lines) and _has_a_node_a_line([row for _, row in lines]):
         raise DataError(
-            f"{path} seems to give each node's label, a node a line. It must list a community a "
-            'line, as node ids. If it does, give their number as "n_communities" in meta.json.'
+            f"{path} seems to give each node's label, a node per line. It must list one community "
+            'per line, as node ids. If it does, give their number as "n_communities" in meta.json.'
         )
     for number, fields in lines:
         try:

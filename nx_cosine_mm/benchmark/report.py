@@ -93,7 +93,7 @@ def markdown(rows: Any, shown: dict[str, tuple[str, ...]], command: str) -> str:
 
 
 def _pivot(section: Any, column: str) -> Any:
-    """Return one column with a row a method and a column a graph."""
+    """Return one column with a row per method and a column per graph."""
     told = section.groupby("method").told_h.transform("any")
     section = section.assign(method=section.method + told.map({True: " *", False: ""}))
 

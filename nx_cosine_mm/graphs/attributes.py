@@ -1,4 +1,4 @@
-"""Turn node attributes of every kind into counts: a row a node, a column a value."""
+"""Turn node attributes of every kind into counts: a row per node, a column per value."""
 
 import math
 from collections import Counter
@@ -44,12 +44,12 @@ def read_attributes(graph: Any, attributes: Any, network: Network) -> list[Attri
             )
         if not isinstance(names, Iterable):
             raise TypeError(
-                "attributes must be a list of node attribute names or a matrix with a row a node, "
-                f"not {type(attributes).__name__}."
+                "attributes must be a list of node attribute names or a matrix with a row per "
+                f"node, not {type(attributes).__name__}."
             )
         found = []
         for name in names:
-            values = node_values(graph, name, "attributes", "them as a matrix with a row a node")
+            values = node_values(graph, name, "attributes", "them as a matrix with a row per node")
             found += _encode(name, values)
     order = network.rows.argsort()
     return [_without_unique_values(each._replace(counts=each.counts[order])) for each in found]

@@ -109,14 +109,14 @@ def _for_edge_lists(columns: list[Hashable]) -> str:
         target = "target"
     rest = ", edge_attr=True" * (len(columns) > 2)
     call = f"nx.from_pandas_edgelist(G, {source!r}, {target!r}{rest})"
-    return f"For a table with an edge a row, pass {call}."
+    return f"For a table with one edge per row, pass {call}."
 
 
 def _distinct(index: Any) -> list[Hashable]:
     if not index.is_unique:
         raise ValueError(
             f"G has the label {index[index.duplicated()].tolist()[0]!r} twice. Give each node one "
-            "row or column; or for a table with an edge a row, use nx.from_pandas_edgelist."
+            "row or column; or for a table with one edge per row, use nx.from_pandas_edgelist."
         )
     return list(index.tolist())
 

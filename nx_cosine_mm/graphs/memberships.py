@@ -91,7 +91,7 @@ def _is_group(group: Any) -> bool:
 
 
 def _is_table(init: Any, n: int) -> bool:
-    """Tell a nested list of n rows of weights from a list of lists of nodes."""
+    """Tell a nested list of n rows of memberships from a list of lists of nodes."""
     if not isinstance(init, list | tuple) or len(init) != n:
         return False
     rows = [row for row in init if isinstance(row, list | tuple | np.ndarray) and len(row) > 1]
@@ -104,7 +104,7 @@ def _from_pandas(table: Any, network: Network) -> sparse.csr_array:
         raise _unplaced(network.nodes[rows.argmin()])
     if table.ndim == 1:
         return _from_labels(table.iloc[rows].tolist(), network)
-    # The table of `Result.to_pandas` has other columns beside the weights.
+    # The table of `Result.to_pandas` has other columns beside the memberships.
     weights = [name for name in table if re.fullmatch(r"membership_\d+", str(name))]
     return _from_array((table[weights] if weights else table).iloc[rows], network)
 
@@ -127,7 +127,7 @@ def _from_labels(labels: Sequence[Any], network: Network) -> sparse.csr_array:
         if not isinstance(label, Hashable) or _is_fraction(label):
             raise ValueError(
                 f"init gives node {node!r} the label {label!r}. Give each node one whole number "
-                "or name; or for weights, an n x h array."
+                "or name; or for memberships, an n x h array."
             )
     column = canonical_numbers(labels)
     return one_hot(np.array([column[label] for label in labels]), len(column))
@@ -157,7 +157,7 @@ def _from_array(init: Any, network: Network) -> sparse.csr_array:
     table = sparse.csr_array(values, dtype=np.float64)
     if not (np.isfinite(table.data) & (table.data >= 0)).all():
         raise ValueError(
-            "init has a negative, NaN or infinite entry. Give weights of zero or more."
+            "init has a negative, NaN or infinite entry. Give memberships of zero or more."
         )
     return table
 

@@ -39,7 +39,7 @@ def igraph_weights(graph: Any, weight: Any) -> list[Any] | None:
         weight = [weight[edge] for edge in edges]
     if len(weight) != len(edges):
         raise ValueError(
-            f"weight has {len(weight)} values, but G has {len(edges)} edges. Give one an edge."
+            f"weight has {len(weight)} values, but G has {len(edges)} edges. Give one per edge."
         )
     # None is how igraph says that an edge lacks an attribute that others have.
     return [1 if value is None else value for value in weight]

@@ -61,7 +61,7 @@ FEWEST_HELD = 4  # Enough for a majority to name the communities by.
 KEPT_DRAWS = 1_000  # Enough for the ends of a 90% interval.
 KEPT_LABELS = 20_000_000  # Of draws times nodes: 20 MB up to 256 communities, and then 40 MB.
 
-# The optimiser. Its steps shrink so that the weights end within a few percent of their best.
+# The optimiser. Its steps shrink so that the memberships end within a few percent of their best.
 FEW_SWEEPS_WORK = 1_000_000  # Above this, nodes get one chance to gain communities.
 FEW_SWEEPS = (Sweep(1.6, True), Sweep(1.35, False), Sweep(1.15, False), Sweep(1.06, False))
 MANY_SWEEPS = tuple(Sweep(step, True) for step in (1.6, 1.4, 1.2, 1.1, 1.04) for _ in range(2))

@@ -11,11 +11,11 @@ from .pooling import Pooled
 from .rhat_ess import FEWEST_DRAWS, effective_sample_size, rhat_of, split_rhat
 from .trends import ChainHistory, drift
 
-GOOD_ERROR = 0.05  # Another seed then moves about a twentieth of a typical node's weight.
+GOOD_ERROR = 0.05  # Another seed then moves about a twentieth of a typical node's membership.
 GOOD_SET_AGREEMENT = 0.95  # Two halves of the chains may dispute one node in twenty.
 # Per doubling of the run. A trend that never slowed would need a run 30 times as long to reach .05.
 GOOD_DRIFT = 0.01
-_GOOD_RISE = 0.01  # In nats a node: the last sweep made no typical node 1% more probable.
+_GOOD_RISE = 0.01  # In nats per node: the last sweep made no typical node 1% more probable.
 
 
 class ConvergenceWarning(UserWarning):
@@ -38,16 +38,16 @@ class Diagnostics:
     converged : bool
         Whether ``mc_error`` is at most .05, ``set_agreement`` at least .95, ``drift`` at most .01,
         and every chain is pooled. For ``method="map"``, whether the last sweep raised the
-        objective by at most .01 a node.
+        objective by at most .01 per node.
     mc_error : float or None
-        The Monte Carlo standard error of a node's weights, on average over the nodes.
+        The Monte Carlo standard error of a node's memberships, on average over the nodes.
     set_agreement : float or None
         The share of nodes that the even and the odd chains, pooled apart, do not dispute.
     drift : float or None
         The largest trend that the chains share, per node and per doubling of the run: in the
         log-likelihood, or in how mixed the nodes are. It is 0 if none stands out from their noise.
     traces : numpy.ndarray
-        The log-likelihood, a row a chain, thinned to at most 2,000 draws. For ``method="map"``,
+        The log-likelihood, a row per chain, thinned to at most 2,000 draws. For ``method="map"``,
         the objective after each sweep.
     rhat, ess : float or None
         The split R-hat and the effective sample size of ``traces``. NaN below four draws. Chains in
@@ -127,9 +127,9 @@ def is_precise(pooled: Pooled, draws: int) -> bool:
 
 
 def monte_carlo_error(pooled: Pooled, draws: int) -> float:
-    """Return the standard error of a node's pooled weights, on average over the nodes.
+    """Return the standard error of a node's pooled memberships, on average over the nodes.
 
-    It is by batch means. Weight that leaves one community enters another, so the variances are
+    It is by batch means. Membership that leaves one community enters another, so the variances are
     summed over the communities and halved.
     """
     if pooled.batches == 1 or draws < FEWEST_DRAWS:

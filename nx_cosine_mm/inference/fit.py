@@ -16,7 +16,7 @@ class Fit:
     moments: Moments
     diagnostics: Diagnostics
     schedule: Schedule | None = None
-    modes: tuple[Mode, ...] = ()  # One a chain, if chains in different modes were pooled.
+    modes: tuple[Mode, ...] = ()  # One per chain, if chains in different modes were pooled.
     degrees: Array | None = None  # Out and in, for predicting edges; None for the paper's model.
     choice: Choice | None = None  # Unless h was given.
     labels: Array | None = None  # If they are not just those of the largest means.

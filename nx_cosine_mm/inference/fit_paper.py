@@ -33,7 +33,7 @@ def check_size(n: int, h: int = 1) -> None:
     """Refuse a graph on which the paper's model would run for hours."""
     if n > PAPER_MOST_NODES or n * n * h > PAPER_SWEEP_WORK:
         raise ValueError(
-            f'model="paper" costs n² h a sweep, so it takes at most {PAPER_MOST_NODES:,} nodes '
+            f'model="paper" costs n² h per sweep, so it takes at most {PAPER_MOST_NODES:,} nodes '
             f"and n² h of at most {PAPER_SWEEP_WORK:,}; "
             f"here n = {n:,}{f' and h = {h:,}' * (h > 1)}. "
             'Use model="sparse", whose cost grows with the number of edges.'

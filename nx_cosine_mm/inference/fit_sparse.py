@@ -28,7 +28,7 @@ DEFAULT_ALPHA = 4.0  # Above 1, so that a membership is seldom a token one.
 def fit_sparse(
     network: Network, attributes: list[sparse.csr_array], settings: Settings, workers: Workers
 ) -> Fit:
-    """Fit the sparse model. Each of ``attributes`` is a block of counts with a row a node."""
+    """Fit the sparse model. Each of ``attributes`` is a block of counts with a row per node."""
     network = network.oriented()
     start = run_search(network, attributes, settings, workers)
     problem = SparseProblem(

@@ -1,4 +1,4 @@
-"""How well chains mix in one number a draw: split R-hat and the effective sample size."""
+"""How well chains mix in one number per draw: split R-hat and the effective sample size."""
 
 import numpy as np
 

@@ -81,7 +81,7 @@ def _with_entries(moments: Moments, labels: Array) -> Moments:
 
 
 def _within_components(moments: Moments, labels: Array, components: Array) -> Moments:
-    """Drop each node's weight on the communities of other components, if it has any other."""
+    """Drop each node's membership of the communities of other components, if it has any other."""
     rows, columns, values, _ = moments
     home = np.full(moments.shape[1], -1)
     home[labels] = components

@@ -26,7 +26,7 @@ class Mode(NamedTuple):
 class Moments(NamedTuple):
     """Means over draws, for each node and community that met. ``rows`` is sorted.
 
-    ``parameters`` has a column a community, and rows for rho, eps and the mixing proportion.
+    ``parameters`` has a column per community, and rows for rho, eps and the mixing proportion.
     """
 
     rows: Array
@@ -46,7 +46,7 @@ class Moments(NamedTuple):
         return np.concatenate([[0], starts, [len(self.rows)]])
 
     def matrix(self, statistic: int = MEAN) -> sparse.csr_array:
-        """Return one statistic with a row a node."""
+        """Return one statistic with a row per node."""
         data = self.values[:, statistic].copy()
         return sparse.csr_array((data, self.columns.copy(), self.indptr), shape=self.shape)
 
@@ -118,8 +118,8 @@ def _merge(first: _Entries, second: _Entries, weight: float, places: Array, out:
             left < len(first.rows) and first.rows[left] <= second.rows[right]
         )
         source, at = (first, left) if is_first else (second, right)
-        left = left + is_first
-        right = right + (not is_first)
+        left += is_first
+        right += not is_first
         row = source.rows[at]
         k = source.columns[at]
         is_new = places[k] < 0 or out.rows[places[k]] != row

@@ -22,7 +22,7 @@ class Multigraph(NamedTuple):
     """Symmetric edge counts in CSR form, between nodes or between groups of nodes.
 
     Given the degrees, a pair's two directions share one rate, so only their sum matters.
-    ``stats`` has a row a node: out- and in-degree, scaled so that an average pair has rate 1;
+    ``stats`` has a row per node: out- and in-degree, scaled so that an average pair has rate 1;
     their product, for the pair of a node with itself that the model leaves out; the count of
     edges inside it; how many nodes it stands for; and the first three times their logarithms,
     from which `search.evidence.pairs_of` tells how near a group is to having all its edges.

@@ -18,8 +18,8 @@ def log_gamma(x: float) -> float:
     """
     product = 1.0
     while x < _SERIES_FROM:
-        product = product * x
-        x = x + 1
+        product *= x
+        x += 1
     y = 1 / (x * x)
     series = (1 / 12 - y * (1 / 360 - y * (1 / 1260 - y / 1680))) / x
     shift = math.log(product) if product != 1 else 0.0
@@ -44,12 +44,12 @@ def binomial(trials: int, chance: float, rng: np.random.Generator) -> int:
         median = rng.standard_gamma(np.float64(rank))
         median /= median + rng.standard_gamma(np.float64(trials + 1 - rank))
         if median <= chance:
-            successes = successes + rank
-            trials = trials - rank
+            successes += rank
+            trials -= rank
             chance = (chance - median) / (1 - median)
         else:
             trials = rank - 1
-            chance = chance / median
+            chance /= median
     for _ in range(trials):
         successes += rng.random() < chance
     return successes

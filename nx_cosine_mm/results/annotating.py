@@ -15,7 +15,7 @@ from .record import Record
 from .roles import roles
 
 _MAX_COLUMNS = 32  # With more communities, no attribute is written for each.
-_ROUNDING = 1e-3  # Relative. The text has four digits of each weight.
+_ROUNDING = 1e-3  # Relative. The text has four digits of each membership.
 # These are written a second time under `_COPY`, as nothing else could tell ours from the user's.
 _COPIED = ("probability", "role", "community_name")
 _COPY = "cosine_"

@@ -84,7 +84,7 @@ def _why_not_converged(diagnostics: Diagnostics, used: dict[str, int | str]) -> 
             'model="sparse".'
         )
     if draws < FEWEST_DRAWS:
-        return f"{draws} draws a chain cannot show convergence. Raise draws, or leave it out."
+        return f"{draws} draws per chain cannot show convergence. Raise draws, or leave it out."
     if chains == 1 and not is_paper:
         return "One chain cannot show what another start would find. Raise chains, or leave it out."
     advice = advised(Schedule(chains, burn_in, draws), diagnostics, by_draws=is_paper)

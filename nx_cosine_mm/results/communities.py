@@ -56,9 +56,9 @@ class _NodeSets(View, Sequence[frozenset[Hashable]]):
 class Partition(_NodeSets):
     """Each node in one community: a sequence of frozen sets, largest first.
 
-    That is the community of its largest weight. But the sparse model keeps each set connected, so a
-    piece that is cut off goes to the community that it has most edges to, and its `probability`
-    is then low.
+    That is the community of its largest membership. But the sparse model keeps each set connected,
+    so a piece that is cut off goes to the community that it has most edges to, and its
+    `probability` is then low.
 
     Examples
     --------

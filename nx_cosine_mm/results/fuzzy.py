@@ -11,10 +11,10 @@ from .view import View, plain
 
 
 class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
-    """A mapping from each node to its weights, ``{community: weight}``, which sum to 1.
+    """A mapping from each node to its memberships, ``{community: membership}``, which sum to 1.
 
     These are posterior means, or for ``method="map"`` the optimum. Community k is ``hard[k]``;
-    those that are no node's label come last. Weights of zero are left out.
+    those that are no node's label come last. Memberships of zero are left out.
 
     Examples
     --------
@@ -22,7 +22,7 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
     >>> from nx_cosine_mm import cosine_mixed_membership
     >>> G = nx.compose(nx.complete_graph(range(12)), nx.complete_graph(range(11, 23)))
     >>> fuzzy = cosine_mixed_membership(G, 2, seed=0).fuzzy
-    >>> {k: round(weight, 1) for k, weight in fuzzy[11].items()}
+    >>> {k: round(membership, 1) for k, membership in fuzzy[11].items()}
     {0: 0.5, 1: 0.5}
     >>> fuzzy.matrix.shape, fuzzy.sparse.format, fuzzy.std.shape
     ((23, 2), 'csr', (23, 2))
@@ -33,7 +33,7 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
         row = self._record.position[node]
         entries = slice(*means.indptr[row : row + 2])
         pairs = zip(means.indices[entries].tolist(), means.data[entries].tolist(), strict=True)
-        return {k: weight for k, weight in pairs if weight}
+        return {k: membership for k, membership in pairs if membership}
 
     def __iter__(self) -> Iterator[Hashable]:
         return iter(self._record.nodes)
@@ -51,14 +51,14 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
 
     @property
     def sparse(self) -> csr_array:
-        """The weights as an n x h SciPy CSR array, with rows in the order of ``result.nodes``."""
+        """The memberships as an n x h SciPy CSR array, in the order of ``result.nodes``."""
         table = self._record.means.copy()
         table.eliminate_zeros()  # Communities that a node might be in, though no draw put it there.
         return table
 
     @cached_property
     def matrix(self) -> Array:
-        """The weights as a read-only n x h array. A MemoryError if that would not fit."""
+        """The memberships as a read-only n x h array. A MemoryError if that would not fit."""
         return frozen(to_dense(self._record.means, "fuzzy.sparse"))
 
     @property
@@ -78,9 +78,9 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
 
     @property
     def allocation_matrix(self) -> dict[Hashable, dict[int, float]]:
-        """The weights as cdlib's ``FuzzyNodeClustering`` holds them.
+        """The memberships as cdlib's ``FuzzyNodeClustering`` holds them.
 
-        cdlib allows no empty community. If there is one, each node's weights on the others are
+        cdlib allows no empty community. If there is one, each node's memberships of the others are
         scaled to sum to 1.
 
         Examples
@@ -93,9 +93,9 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
         """
         used = int(self._record.labels.max()) + 1
         allocation = {}
-        for node, weights in self.items():
-            total = 1 - sum(weight for k, weight in weights.items() if k >= used)
+        for node, memberships in self.items():
+            total = 1 - sum(membership for k, membership in memberships.items() if k >= used)
             allocation[plain(node)] = {
-                k: weight / total for k, weight in weights.items() if k < used
+                k: membership / total for k, membership in memberships.items() if k < used
             }
         return allocation

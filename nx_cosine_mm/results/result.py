@@ -69,7 +69,7 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
 
     @cached_property
     def fuzzy(self) -> Fuzzy:
-        """Each node's weights on the communities."""
+        """Each node's memberships of the communities."""
         return Fuzzy(self._record)
 
     @property
@@ -239,8 +239,8 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
         Parameters
         ----------
         threshold : float, optional
-            Put a node in each community on which its weight is at least this. By default, in
-            each that it more likely than not belongs to. In the paper's model every weight is
+            Put a node in each community in which its membership is at least this. By default, in
+            each that it more likely than not belongs to. In the paper's model every membership is
             positive, and to belong is to have one above 1 / (h + 1).
 
         Returns

@@ -13,7 +13,7 @@ from .roles import roles
 
 
 def node_columns(record: Record) -> dict[str, Array]:
-    """Return what there is to say about each node, apart from its weights."""
+    """Return what there is to say about each node, apart from its memberships."""
     rows, columns, values, _ = record.moments
     weights = values[:, MEAN]
     top = columns == record.labels[rows]
@@ -49,7 +49,7 @@ def _entry_columns(record: Record) -> dict[str, Array]:
 
 
 def to_pandas(record: Record, long: bool) -> Any:
-    """Return a row a node; or if ``long``, a row for each community that it may be in."""
+    """Return a row per node; or if ``long``, a row for each community that it may be in."""
     pd = require("pandas", "pandas")
     index = pd.Index(list(record.nodes), name="node", tupleize_cols=False)
     if index.dtype.kind == "f":  # Whole numbers among floats would be turned into floats.

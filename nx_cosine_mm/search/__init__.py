@@ -1,6 +1,6 @@
 """The search for the best partition, the number of communities and the power of the weights.
 
-It works on the sparse model with one community a node, which is the degree-corrected block model
+It works on the sparse model with one community per node, which is the degree-corrected block model
 of Karrer and Newman (2011) with a rate inside each community and one between them. `find_start`
 is the only way in.
 """

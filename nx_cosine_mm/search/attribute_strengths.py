@@ -1,7 +1,7 @@
-"""Learn each attribute's weight from the edges alone, so that noise cannot support itself.
+"""Learn each attribute's strength from the edges alone, so that noise cannot support itself.
 
-The weight is the concentration of the Dirichlet prior on a community's frequencies. The larger
-it is, the less the communities can differ; if it is infinite the attribute is ignored.
+The strength is set by the concentration of the Dirichlet prior on a community's frequencies. The
+larger it is, the less the communities can differ; if it is infinite the attribute is ignored.
 """
 
 import math

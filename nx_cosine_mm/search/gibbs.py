@@ -23,7 +23,7 @@ from .move_state import (
     weigh_candidates,
 )
 
-# A margin shrinks by this factor a sweep, to allow for changes in the rates and the sizes.
+# A margin shrinks by this factor per sweep, to allow for changes in the rates and the sizes.
 _AGEING = 0.85
 # Below this, a neighbour's move gets a node looked at, for its doubt to be right.
 _SAFE_MARGIN = 8.0

@@ -122,7 +122,7 @@ def _greedy_sweeps(
     while moved and most > 0:
         settings = score_communities(state, concentration)
         moved = False
-        most = most - 1
+        most -= 1
         for i in state.order:
             if not state.awake[i] or state.held[i] or is_alone(state, i):
                 continue

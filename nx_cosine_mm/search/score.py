@@ -10,7 +10,7 @@ from .evidence import log_evidence
 from .moves import Mover
 
 DECISIVE = 5.0  # A score above this is "very strong" evidence (Kass and Raftery, 1995).
-FAINT = 0.1  # In nats a node. Real graphs score ten times this; the detection limit scores 0.
+FAINT = 0.1  # In nats per node. Real graphs score ten times this; the detection limit scores 0.
 _MOST_FOR_AFFINITY = 500  # With more communities, their pairs would cost as much as the search.
 
 

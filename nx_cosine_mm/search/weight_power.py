@@ -133,6 +133,6 @@ def _signal_to_noise(edges: _Edges, trials: list[_Trial], power: float) -> float
         hidden = edges.parts == part
         chance = exposures(block_totals(graph, labels, labels.max() + 1)).sum() / everywhere[0]
         inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
-        excess = excess + weights[hidden] @ (inside - chance)
-        total = total + weights[hidden].sum()
+        excess += weights[hidden] @ (inside - chance)
+        total += weights[hidden].sum()
     return float(excess / total * np.sqrt(graph.counts.sum(dtype=np.float64)))

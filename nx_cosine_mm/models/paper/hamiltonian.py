@@ -49,7 +49,7 @@ def fill_gradient(absent: Array, state: PaperState, alpha: Array, path: Path, i:
     log_prior = 0.0
     for k in range(state.h):
         vector[k] = math.exp(path.position[k])
-        if path.position[k] > -math.inf:  # A weight of 0 stays there, until it is redrawn.
+        if path.position[k] > -math.inf:  # A membership of 0 stays there, until it is redrawn.
             log_prior += alpha[k] * path.position[k] - vector[k]
     length = scale_to_unit(state, vector)
     along = 0.0
@@ -60,7 +60,7 @@ def fill_gradient(absent: Array, state: PaperState, alpha: Array, path: Path, i:
         for j in range(len(slopes)):
             total += slopes[j] * state.units[k, j]
         gradient[k] = total
-        along = along + total * vector[k]
+        along += total * vector[k]
     for k in range(state.h):  # The cosine does not change along the vector itself.
         gradient[k] = alpha[k] + vector[k] * (gradient[k] - along * vector[k] - length)
     return log_prior

@@ -58,7 +58,7 @@ def _log_product(absent: Array, cosines: Array, needed: float) -> float:
         return math.log(product)
     if math.log(_TINY) < needed:
         return math.log(_TINY)
-    total = 0.0  # The product underflowed, which is rare enough to afford a logarithm a term.
+    total = 0.0  # The product underflowed, which is rare enough to afford a logarithm per term.
     for j in range(len(cosines)):
         total += math.log(abs(absent[j] - cosines[j]) + FLOOR)
     return total

@@ -23,7 +23,7 @@ class PaperState(NamedTuple):
 
     n: int
     h: int
-    units: Array  # A row a community, so that loops over nodes vectorise.
+    units: Array  # A row per community, so that loops over nodes vectorise.
     log_prior: Array
     log_likelihood: Array
     pending: Array
@@ -81,8 +81,8 @@ def _propose(alpha: Array, vector: Array, as_printed: bool, rng: np.random.Gener
             # The default for h = 2 has a much quicker form.
             half = alpha[k] == 0.5
             vector[k] = rng.standard_normal() ** 2 / 2 if half else rng.standard_gamma(alpha[k])
-            total = total + vector[k]
-            square = square + vector[k] ** 2
+            total += vector[k]
+            square += vector[k] ** 2
     log_prior = 0.0
     scale = 1 / math.sqrt(square)
     for k in range(len(alpha)):
@@ -135,5 +135,5 @@ def sweep(
         if proposed >= needed:
             accept(absent, state, i, proposed, accepted)
             state.log_prior[i] = log_prior
-            accepted = accepted + 1
+            accepted += 1
     return settle(state), accepted

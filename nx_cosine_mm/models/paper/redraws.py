@@ -1,7 +1,7 @@
 """Algorithm 1's move on one community at a time: redraw one gamma variable from its prior.
 
-Under a small alpha most weights are tiny, and spread over many orders of magnitude. A Hamiltonian
-path would take hundreds of steps to cross those, and this move takes one.
+Under a small alpha most memberships are tiny, and spread over many orders of magnitude. A
+Hamiltonian path would take hundreds of steps to cross those, and this move takes one.
 """
 
 import math
@@ -21,11 +21,11 @@ _MOST_SHRINKING = 100
 def draw_gammas(
     state: PaperState, alpha: Array, i: int, gammas: Array, rng: np.random.Generator
 ) -> None:
-    """Draw the gamma variables behind node i's weights. Their sum is independent of those."""
+    """Draw the gamma variables behind node i's memberships. Their sum is independent of those."""
     concentration, total = 0.0, 0.0
     for k in range(state.h):
-        concentration = concentration + alpha[k]
-        total = total + state.units[k, i]
+        concentration += alpha[k]
+        total += state.units[k, i]
     scale = rng.standard_gamma(concentration) / total
     for k in range(state.h):
         gammas[k] = scale * state.units[k, i]

@@ -29,7 +29,7 @@ _OPEN_PARTS = 3  # It is held there for the first third of the sweeps.
 class Sweep(NamedTuple):
     """One sweep of the optimiser."""
 
-    step: float  # The factor that weights are scaled by.
+    step: float  # The factor that memberships are scaled by.
     grow: bool  # Whether nodes may gain communities.
 
 
@@ -55,11 +55,13 @@ def ascend(
 
 def point_moments(state: SparseState) -> Moments:
     """Return the moments of a distribution that is all at ``state``."""
-    weights = as_point(state).weights
-    rows = row_of_entries(weights.indptr)
-    weight = weights.data
+    memberships = as_point(state).memberships
+    rows = row_of_entries(memberships.indptr)
+    membership = memberships.data
     dominant = np.diff(rows, prepend=-1) > 0
     mixed = dominant & (state.size[rows] > 1)
-    values = np.column_stack([weight, weight**2, np.ones(len(rows)), weight, dominant, mixed])
+    values = np.column_stack(
+        [membership, membership**2, np.ones(len(rows)), membership, dominant, mixed]
+    )
     table = parameter_table(state.rates, state.proportions)
-    return Moments(rows, weights.indices.astype(np.int32), values, table)
+    return Moments(rows, memberships.indices.astype(np.int32), values, table)

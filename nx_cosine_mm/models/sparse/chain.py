@@ -21,7 +21,7 @@ from .suggestions import close_table, open_table
 from .tally import Tally, new_tally, record_node, record_parameters, tally_moments
 
 _BLOCK_WORK = 2_000_000  # A few hundredths of a second, after which Ctrl-C is seen.
-_TOKEN_WEIGHT = 10  # A start's weight this many times below the node's largest is dropped.
+_TOKEN_RATIO = 10  # A start's membership this many times below the node's largest is dropped.
 
 
 class SparseProblem(NamedTuple):
@@ -56,19 +56,19 @@ def initial_state(problem: SparseProblem, labels: Array) -> SparseState:
     return state
 
 
-def _grade(state: SparseState, memberships: sparse.csr_array, width: int) -> None:
-    """Give each node its largest weights, without the token ones."""
-    rows = row_of_entries(memberships.indptr)
-    starts = memberships.indptr
-    order = np.lexsort((memberships.indices, -memberships.data, rows))
-    weights = memberships.data[order]
+def _grade(state: SparseState, table: sparse.csr_array, width: int) -> None:
+    """Give each node its largest memberships, without the token ones."""
+    rows = row_of_entries(table.indptr)
+    starts = table.indptr
+    order = np.lexsort((table.indices, -table.data, rows))
+    memberships = table.data[order]
     slots = np.arange(len(rows)) - starts[rows]
-    keep = (slots < width) & (weights >= weights[starts[rows]] / _TOKEN_WEIGHT)
+    keep = (slots < width) & (memberships >= memberships[starts[rows]] / _TOKEN_RATIO)
     rows = rows[keep]
     slots = slots[keep]
-    weights = weights[keep]
-    state.member[rows, slots] = memberships.indices[order][keep]
-    state.weight[rows, slots] = weights / np.bincount(rows, weights)[rows]
+    memberships = memberships[keep]
+    state.member[rows, slots] = table.indices[order][keep]
+    state.membership[rows, slots] = memberships / np.bincount(rows, memberships)[rows]
     state.size[:-1] = np.bincount(rows)
     state.pure_label[state.size[:-1] > 1] = -1
 
@@ -151,8 +151,8 @@ def _advance(
             focus_on(graph, state, i)
             open_table(state)
             taken, tried = update_node(graph, features, state, i, repeats, rng)
-            accepted = accepted + taken
-            proposed = proposed + tried
+            accepted += taken
+            proposed += tried
             if keep:
                 record_node(state, i, workspace.tally)
                 workspace.dominant[sweep, i] = state.member[i, 0]

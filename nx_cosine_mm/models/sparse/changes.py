@@ -42,7 +42,7 @@ def focus_on(graph: Multigraph, state: SparseState, i: int) -> None:
         mixed += k == state.h
     for at in range(mixed):  # Start all the cache misses at once.
         prefetch(state.member, focus.mixed[at])
-        prefetch(state.weight, focus.mixed[at])
+        prefetch(state.membership, focus.mixed[at])
     for column in range(COLUMNS):
         focus.cached[column] = -1
     focus.used[COMMUNITIES] = communities
@@ -94,14 +94,14 @@ def accept_proposal(features: Features, state: SparseState, i: int) -> None:
     state.size[i] = state.size[proposal]
     for slot in range(MAX_MEMBERSHIPS):
         state.member[i, slot] = state.member[proposal, slot]
-        state.weight[i, slot] = state.weight[proposal, slot] * (slot < state.size[i])
+        state.membership[i, slot] = state.membership[proposal, slot] * (slot < state.size[i])
     state.pure_label[i] = state.member[i, 0] if state.size[i] == 1 else -1
     state.focus.scores[_CURRENT] = state.focus.scores[_PROPOSED]
 
 
 @helper
 def log_prior(state: SparseState, row: int) -> float:
-    """Return the log prior density of one row: how many communities, which, and their weights."""
+    """Return the log prior density of one row: how many communities, which, and how much."""
     size = state.size[row]
     if size == 1:
         return state.log_shares[1] + math.log(state.proportions[state.member[row, 0]])
@@ -110,7 +110,7 @@ def log_prior(state: SparseState, row: int) -> float:
         k = state.member[row, slot]
         proportions += state.proportions[k]
         concentration += state.alpha[k]
-        dirichlet += (state.alpha[k] - 1) * math.log(state.weight[row, slot])
+        dirichlet += (state.alpha[k] - 1) * math.log(state.membership[row, slot])
         dirichlet -= state.log_gamma_alpha[k]
     return state.log_shares[size] + math.log(proportions) + dirichlet + log_gamma(concentration)
 
@@ -128,7 +128,7 @@ def _node_score(graph: Multigraph, state: SparseState, i: int, row: int) -> floa
     mixed = state.focus.used[MIXED_NEIGHBOURS]
     for slot in range(state.size[row]):
         k = as_int64(state.member[row, slot])
-        rate = state.rates[k] * state.weight[row, slot]
+        rate = state.rates[k] * state.membership[row, slot]
         score -= rate * (out * state.totals[k, IN] + into * state.totals[k, OUT])
         rate /= state.rates[state.h]
         if state.scratch[k, PURE_EDGES] > 0:
@@ -142,12 +142,12 @@ def _node_score(graph: Multigraph, state: SparseState, i: int, row: int) -> floa
 
 @helper
 def _column(state: SparseState, k: int) -> int:
-    """Return the column that has the mixed neighbours' weights on community k."""
+    """Return the column that has the mixed neighbours' memberships of community k."""
     focus = state.focus
     column = k & (COLUMNS - 1)
     if focus.cached[column] != k:
         for at in range(focus.used[MIXED_NEIGHBOURS]):
-            focus.columns[column, at] = value_of(state.member, state.weight, focus.mixed[at], k)
+            focus.columns[column, at] = value_of(state.member, state.membership, focus.mixed[at], k)
         focus.cached[column] = k
     return column
 
@@ -163,6 +163,6 @@ def _log_ratios(focus: Focus) -> float:
         elif focus.ratios[at] > 1:
             total += focus.counts[at] * math.log(focus.ratios[at])
             if product >= LARGE_PRODUCT:
-                total = total + math.log(product)
+                total += math.log(product)
                 product = 1.0
     return total + math.log(product) if product > 1 else total

@@ -67,7 +67,9 @@ def _expect_edges(graph: Multigraph, state: SparseState, statistics: Statistics,
             continue
         for slot in range(state.size[j]):
             k = state.member[j, slot]
-            statistics.counts[k] += count * state.weight[j, slot] * state.scratch[k, RATE] / rate
+            statistics.counts[k] += (
+                count * state.membership[j, slot] * state.scratch[k, RATE] / rate
+            )
     spread_rates(state, i, 0.0)
     return total
 

@@ -1,4 +1,4 @@
-"""Metropolis-Hastings moves on one node: swap, add or drop a community, or shift weight.
+"""Metropolis-Hastings moves on one node: swap, add or drop a community, or shift membership.
 
 Adding and dropping change the dimension, so they are a reversible jump (Green, 1995).
 
@@ -21,7 +21,7 @@ from .suggestions import suggest, suggestion_chance, total_odds
 # choice of those two. A factor of 0 means that there is nothing to propose.
 Move = tuple[int, int, float]
 _NOTHING = (-1, -1, 0.0)
-# A shift reaches 1 / sqrt(4 + degree / 4) of the two weights: about twice their posterior spread.
+# A shift reaches 1 / sqrt(4 + degree / 4) of the two memberships: twice their posterior spread.
 _SHIFT_PRIOR = 4
 _EDGES_PER_SHIFT = 4
 
@@ -63,14 +63,15 @@ def _propose_swap(state: SparseState, i: int, rng: np.random.Generator) -> Move:
 
 
 @helper
-def _add_factor(size: int, weight: float) -> float:
-    """Return the Hastings factor for adding a community of this weight to ``size`` others.
+def _add_factor(size: int, membership: float) -> float:
+    """Return the Hastings factor for adding a community of this membership to ``size`` others.
 
-    The Jacobian (1 - weight) ** (size - 1) cancels against the weight's Beta(2, 2 size) density.
+    The Jacobian (1 - membership) ** (size - 1) cancels against the membership's Beta(2, 2 size)
+    density.
     """
-    density = 2 * size * (2 * size + 1) * weight
+    density = 2 * size * (2 * size + 1) * membership
     for _ in range(size):
-        density *= 1 - weight
+        density *= 1 - membership
     return 1 / ((size + 1) * density)
 
 
@@ -79,14 +80,14 @@ def _propose_add(state: SparseState, i: int, k: int, rng: np.random.Generator) -
     """Give k about an equal share, and shrink the others to make room."""
     proposal = open_proposal(state, i)
     size = as_int64(state.size[i])
-    weight = rng.standard_gamma(2.0)
-    weight /= weight + rng.standard_gamma(2.0 * size)
+    membership = rng.standard_gamma(2.0)
+    membership /= membership + rng.standard_gamma(2.0 * size)
     for slot in range(size):
-        state.weight[proposal, slot] *= 1 - weight
+        state.membership[proposal, slot] *= 1 - membership
     state.member[proposal, size] = k
-    state.weight[proposal, size] = weight
+    state.membership[proposal, size] = membership
     state.size[proposal] = size + 1
-    return k, -1, _add_factor(size, weight)
+    return k, -1, _add_factor(size, membership)
 
 
 @helper
@@ -95,32 +96,36 @@ def _propose_drop(state: SparseState, i: int, rng: np.random.Generator) -> Move:
     proposal = open_proposal(state, i)
     last = state.size[i] - 1
     slot = _pick(as_int64(state.size[i]), rng)
-    member, weights = state.member, state.weight
+    member, memberships = state.member, state.membership
     lost = member[proposal, slot]
-    weight = weights[proposal, slot]
+    membership = memberships[proposal, slot]
     member[proposal, slot] = member[proposal, last]
-    weights[proposal, slot] = weights[proposal, last]
+    memberships[proposal, slot] = memberships[proposal, last]
     state.size[proposal] = last
-    return -1, as_int64(lost), 1 / _add_factor(last, weight)
+    return -1, as_int64(lost), 1 / _add_factor(last, membership)
 
 
 @helper
 def _propose_shift(graph: Multigraph, state: SparseState, i: int, rng: np.random.Generator) -> Move:
-    """Move weight between two communities, by less where many edges pin the weights down."""
+    """Move membership between two communities, by less where many edges pin it down."""
     if state.size[i] == 1:
         return _NOTHING
     proposal = open_proposal(state, i)
     size = as_int64(state.size[i])
-    weights = state.weight
+    memberships = state.membership
     giver = _pick(size, rng)
     taker = (giver + 1 + _pick(size - 1, rng)) % size
-    reach = (weights[proposal, giver] + weights[proposal, taker]) / math.sqrt(
+    reach = (memberships[proposal, giver] + memberships[proposal, taker]) / math.sqrt(
         _SHIFT_PRIOR + (graph.indptr[i + 1] - graph.indptr[i]) / _EDGES_PER_SHIFT
     )
     step = reach * (2 * rng.random() - 1)
-    weights[proposal, giver] -= step
-    weights[proposal, taker] += step
-    return -1, -1, 1.0 if weights[proposal, giver] > 0 and weights[proposal, taker] > 0 else 0.0
+    memberships[proposal, giver] -= step
+    memberships[proposal, taker] += step
+    return (
+        -1,
+        -1,
+        1.0 if memberships[proposal, giver] > 0 and memberships[proposal, taker] > 0 else 0.0,
+    )
 
 
 @helper

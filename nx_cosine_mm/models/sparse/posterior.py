@@ -3,10 +3,10 @@
 This is the formula of ``docs/models.md``, term by term. The kernels work out only changes to it,
 in `changes` and `parameters`, and the tests hold them to this function.
 
-With one community a node it is a degree-corrected block model (Karrer and Newman, 2011). Mixed
+With one community per node it is a degree-corrected block model (Karrer and Newman, 2011). Mixed
 nodes follow the cosine of Ouyang, Dey and Zhang (2023), with degree factors theta_i = d_i / |u_i|_1
 that keep each node's expected degree at its observed one. As theta_i u_i = d_i Z_i, the code needs
-only the weights Z, and the likelihood has the form of Ball, Karrer and Newman (2011).
+only the memberships Z, and the likelihood has the form of Ball, Karrer and Newman (2011).
 """
 
 from typing import NamedTuple
@@ -39,15 +39,15 @@ class Parameters(NamedTuple):
 class Point(NamedTuple):
     """A value for every unknown of the model."""
 
-    weights: sparse.csr_array  # Z_ik, with a row that sums to 1 for each node.
+    memberships: sparse.csr_array  # Z_ik, with a row that sums to 1 for each node.
     parameters: Parameters
 
 
 def log_posterior(graph: Multigraph, features: Features, alpha: Array, point: Point) -> float:
     """Return the log posterior density at ``point``, up to a constant."""
-    weights = point.weights
+    memberships = point.memberships
     h = len(alpha)
-    dominant = row_argmax(weights.indptr, weights.indices, weights.data)
+    dominant = row_argmax(memberships.indptr, memberships.indices, memberships.data)
     return (
         log_likelihood(graph, point)
         + feature_evidence(features, feature_totals(features, dominant, h))
@@ -58,13 +58,13 @@ def log_posterior(graph: Multigraph, features: Features, alpha: Array, point: Po
 
 def log_likelihood(graph: Multigraph, point: Point) -> float:
     """Return sum A_ij log(rate_ij) over the edges, less the expected count over all pairs."""
-    weights, (rho, eps, *_) = point
+    memberships, (rho, eps, *_) = point
     tails, heads = row_of_entries(graph.indptr), graph.indices
-    rates = eps + (weights[tails] * weights[heads]) @ rho
+    rates = eps + (memberships[tails] * memberships[heads]) @ rho
     observed = graph.counts.astype(np.float64) @ np.log(rates) / 2  # Each pair is listed twice.
     out, into, own = graph.stats[:, [OUT, IN, SELF]].T
     background = out.sum() * into.sum() - own.sum()
-    inside = (out @ weights) * (into @ weights) - own @ weights**2
+    inside = (out @ memberships) * (into @ memberships) - own @ memberships**2
     return float(observed - eps * background - rho @ inside)
 
 
@@ -74,17 +74,17 @@ def size_prior(count: int) -> Array:
 
 
 def _log_prior_of_memberships(alpha: Array, point: Point) -> float:
-    """Sum over the nodes: how many communities each has, which, and its weights on them."""
-    (weights, parameters) = point
+    """Sum over the nodes: how many communities each has, which, and its memberships of them."""
+    (memberships, parameters) = point
     h = len(alpha)
-    rows = row_of_entries(weights.indptr)
-    own = weights.indices
-    sizes = np.diff(weights.indptr)
+    rows = row_of_entries(memberships.indptr)
+    own = memberships.indices
+    sizes = np.diff(memberships.indptr)
     how_many = np.log(parameters.shares[sizes - 1])
     # Any of them may have come first, by its mixing proportion; the rest are a uniform subset.
     subsets = gammaln(h) - gammaln(sizes) - gammaln(h - sizes + 1)
     which = np.log(np.bincount(rows, parameters.proportions[own])) - subsets
-    dirichlet = np.bincount(rows, (alpha[own] - 1) * np.log(weights.data) - gammaln(alpha[own]))
+    dirichlet = np.bincount(rows, (alpha[own] - 1) * np.log(memberships.data) - gammaln(alpha[own]))
     dirichlet += gammaln(np.bincount(rows, alpha[own]))
     return float((how_many + which + dirichlet).sum())
 

@@ -26,10 +26,10 @@ class Focus(NamedTuple):
     mixed: Array  # The neighbours that have several,
     counts: Array  # the edges to each,
     ratios: Array  # and each pair's rate over eps.
-    columns: Array  # Their weights on community k, in column k % COLUMNS, once it is asked for;
+    columns: Array  # Their memberships of community k, in column k % COLUMNS, once it is asked for;
     cached: Array  # and which community each column has now, or -1.
     near: Array  # For `suggestions`: the communities that any neighbour has;
-    pull: Array  # by community, the neighbours' weight on it, which is zero between uses;
+    pull: Array  # by community, the neighbours' membership of it, which is zero between uses;
     odds: Array  # and in the order of ``near``, the running sum of their odds of being proposed.
     used: Array  # The lengths of ``communities``, ``mixed`` and ``near``.
     scores: Array  # The node's share of the log posterior, as it is and as proposed.
@@ -56,15 +56,15 @@ class SparseState(NamedTuple):
     """Memberships and parameters.
 
     Node i has ``size[i]`` communities, listed in ``member[i]`` with the dominant one, of largest
-    weight, first. ``weight[i]`` holds its weights, which sum to 1, and then zeros. Row n of these
-    three arrays belongs to no node, and holds the proposal.
+    membership, first. ``membership[i]`` holds its memberships, which sum to 1, and then zeros. Row
+    n of these three arrays belongs to no node, and holds the proposal.
     """
 
     n: int
     h: int
     size: Array
     member: Array
-    weight: Array
+    membership: Array
     pure_label: Array  # A pure node's community, else -1: one small array answers most look-ups.
     anchored: Array  # Whether the node must keep its dominant community,
     known: Array  # and whether that is because the user gave its label.
@@ -77,7 +77,7 @@ class SparseState(NamedTuple):
     size_prior: Array
     alpha: Array
     log_gamma_alpha: Array
-    scratch: Array  # A row a community, zero between uses, and a last one for mixed nodes.
+    scratch: Array  # A row per community, zero between uses, and a last one for mixed nodes.
     focus: Focus
 
 
@@ -90,15 +90,15 @@ def pure_state(
     shape = (n + 1, MAX_MEMBERSHIPS)
     degree = np.diff(graph.indptr).max()
     member = np.zeros(shape, np.int32)
-    weight = np.zeros(shape)
+    membership = np.zeros(shape)
     member[:n, 0] = labels
-    weight[:n, 0] = 1
+    membership[:n, 0] = 1
     return SparseState(
         n=n,
         h=h,
         size=np.ones(n + 1, np.int32),
         member=member,
-        weight=weight,
+        membership=membership,
         pure_label=labels.astype(np.int32),
         anchored=np.zeros(n, np.bool_),
         known=np.zeros(n, np.bool_),
@@ -130,7 +130,7 @@ def as_point(state: SparseState) -> Point:
     indptr = np.append(0, state.size[: state.n].cumsum())
     rows = row_of_entries(indptr)
     cells = rows * np.int64(MAX_MEMBERSHIPS) + np.arange(len(rows)) - indptr[rows]
-    entries = (state.weight.take(cells), state.member.take(cells), indptr)
+    entries = (state.membership.take(cells), state.member.take(cells), indptr)
     return Point(sparse.csr_array(entries, shape=(state.n, state.h)), parameters_of(state))
 
 
@@ -165,24 +165,27 @@ def open_proposal(state: SparseState, i: int) -> int:
     state.size[proposal] = state.size[i]
     for slot in range(state.size[i]):
         state.member[proposal, slot] = state.member[i, slot]
-        state.weight[proposal, slot] = state.weight[i, slot]
+        state.membership[proposal, slot] = state.membership[i, slot]
     return proposal
 
 
 @helper
 def close_proposal(state: SparseState) -> None:
-    """Scale the proposal's weights to sum to 1, and put its dominant community first."""
+    """Scale the proposal's memberships to sum to 1, and put its dominant community first."""
     proposal = state.n
     total = 0.0
     top = 0
-    member, weight = state.member, state.weight
+    member, membership = state.member, state.membership
     for slot in range(state.size[proposal]):
-        total += weight[proposal, slot]
-        top = slot if weight[proposal, slot] > weight[proposal, top] else top
+        total += membership[proposal, slot]
+        top = slot if membership[proposal, slot] > membership[proposal, top] else top
     for slot in range(state.size[proposal]):
-        weight[proposal, slot] /= total
+        membership[proposal, slot] /= total
     member[proposal, 0], member[proposal, top] = member[proposal, top], member[proposal, 0]
-    weight[proposal, 0], weight[proposal, top] = weight[proposal, top], weight[proposal, 0]
+    membership[proposal, 0], membership[proposal, top] = (
+        membership[proposal, top],
+        membership[proposal, 0],
+    )
 
 
 @helper
@@ -194,6 +197,6 @@ def add_to_totals(graph: Multigraph, state: SparseState, i: int, sign: float) ->
         return
     for slot in range(state.size[i]):
         k = state.member[i, slot]
-        weight = sign * state.weight[i, slot]
-        state.totals[k, OUT] += weight * graph.stats[i, OUT]
-        state.totals[k, IN] += weight * graph.stats[i, IN]
+        membership = sign * state.membership[i, slot]
+        state.totals[k, OUT] += membership * graph.stats[i, OUT]
+        state.totals[k, IN] += membership * graph.stats[i, IN]

@@ -47,7 +47,7 @@ def spread_rates(state: SparseState, i: int, scale: float) -> None:
         return
     for slot in range(state.size[i]):
         k = state.member[i, slot]
-        state.scratch[k, RATE] = scale * state.rates[k] * state.weight[i, slot]
+        state.scratch[k, RATE] = scale * state.rates[k] * state.membership[i, slot]
 
 
 @helper
@@ -57,9 +57,9 @@ def shared_rate(state: SparseState, j: int) -> float:
         return state.scratch[state.pure_label[j], RATE]
     total = 0.0
     for slot in range(_HALF):
-        total += state.weight[j, slot] * state.scratch[state.member[j, slot], RATE]
+        total += state.membership[j, slot] * state.scratch[state.member[j, slot], RATE]
     for slot in range(_HALF, state.size[j]):
-        total += state.weight[j, slot] * state.scratch[state.member[j, slot], RATE]
+        total += state.membership[j, slot] * state.scratch[state.member[j, slot], RATE]
     return total
 
 
@@ -93,25 +93,25 @@ def _share_mixed(
         for slot in range(_HALF if state.size[j] <= _HALF else MAX_MEMBERSHIPS):
             k = state.member[j, slot]
             chosen = k if left >= 0 else chosen
-            left -= state.weight[j, slot] * state.scratch[k, RATE]
+            left -= state.membership[j, slot] * state.scratch[k, RATE]
         statistics.counts[chosen if left < 0 else h] += 1
         return rate
     whole, extra = _round_up(count, rate, rng)
     left = rate
     for slot in range(state.size[j]):  # A multinomial, one term at a time; eps takes the rest.
         k = state.member[j, slot]
-        term = state.weight[j, slot] * state.scratch[k, RATE]
+        term = state.membership[j, slot] * state.scratch[k, RATE]
         if term > 0 and whole > 0:
             taken = binomial(whole, term / left, rng)
             statistics.counts[k] += taken
-            whole = whole - taken
-            left = left - term
+            whole -= taken
+            left -= term
     statistics.counts[h] += whole
     if extra > 0:
         statistics.exposures[h] += extra
         for slot in range(state.size[j]):
             k = state.member[j, slot]
-            both = state.weight[j, slot] * state.scratch[k, RATE] / state.rates[k]
+            both = state.membership[j, slot] * state.scratch[k, RATE] / state.rates[k]
             statistics.exposures[k] += extra * both
     return rate
 
@@ -164,7 +164,7 @@ def count_edges(
             if count == 1 and SMALL_PRODUCT < product < LARGE_PRODUCT:
                 product *= rate
             else:
-                total = total + count * math.log(rate) + math.log(product)
+                total += count * math.log(rate) + math.log(product)
                 product = 1.0
         spread_rates(state, i, 0.0)
         statistics.pure[max(own, 0)] += inside  # For a mixed node it is 0.
@@ -198,7 +198,7 @@ def count_exposures(graph: Multigraph, state: SparseState, statistics: Statistic
             statistics.firsts[state.pure_label[i]] += 1
             continue
         for slot in range(state.size[i]):
-            own = graph.stats[i, SELF] * state.weight[i, slot] ** 2
+            own = graph.stats[i, SELF] * state.membership[i, slot] ** 2
             statistics.exposures[state.member[i, slot]] -= own
     for k in range(h + 1):
         statistics.exposures[k] += (

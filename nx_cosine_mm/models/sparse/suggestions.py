@@ -18,19 +18,19 @@ _STRANGER = 0.25
 
 @helper
 def _odds(pull: float) -> float:
-    """Return a community's odds of being suggested, given the neighbours' weight on it.
+    """Return a community's odds of being suggested, given the neighbours' membership of it.
 
-    Were they that weight itself, a hub would be offered little but the community that it has.
+    Were they that membership itself, a hub would be offered little but the community that it has.
     """
     return min(pull, math.sqrt(pull))
 
 
 @helper
-def _add_pull(state: SparseState, k: int, weight: float, listed: int) -> int:
+def _add_pull(state: SparseState, k: int, membership: float, listed: int) -> int:
     focus = state.focus
     focus.near[listed] = k
     listed += focus.pull[k] == 0
-    focus.pull[k] += weight
+    focus.pull[k] += membership
     return listed
 
 
@@ -47,7 +47,7 @@ def open_table(state: SparseState) -> None:
         j = focus.mixed[at]
         for slot in range(state.size[j]):
             listed = _add_pull(
-                state, as_int64(state.member[j, slot]), state.weight[j, slot], listed
+                state, as_int64(state.member[j, slot]), state.membership[j, slot], listed
             )
     focus.used[NEAR] = listed
     for at in range(listed):

@@ -1,4 +1,4 @@
-"""Running sums of the draws, in a fixed number of slots a node."""
+"""Running sums of the draws, in a fixed number of slots per node."""
 
 from typing import NamedTuple
 
@@ -21,7 +21,7 @@ class Tally(NamedTuple):
     used: Array
     community: Array
     sums: Array
-    odds: Array  # Of each node's having any dominant community: 1 a draw, and those of `rivals`.
+    odds: Array  # Of each node's having any dominant community: 1 per draw, and those of `rivals`.
     rates: Array
     proportions: Array
 
@@ -35,7 +35,7 @@ def new_tally(n: int, h: int) -> Tally:
 
 @helper
 def _slot_for(tally: Tally, i: int, k: int) -> int:
-    """Return node i's slot for community k. If all are taken, the one of least weight goes."""
+    """Return node i's slot for community k. If all are taken, the one of least membership goes."""
     least = 0
     for slot in range(tally.used[i]):
         if tally.community[slot, i] == k:
@@ -66,9 +66,9 @@ def record_node(state: SparseState, i: int, tally: Tally) -> None:
     tally.odds[i] += 1
     for at in range(state.size[i]):
         slot = _slot_for(tally, i, as_int64(state.pure_label[i] if pure else state.member[i, at]))
-        weight = 1.0 if pure else state.weight[i, at]
-        tally.sums[slot, i, MEAN] += weight
-        tally.sums[slot, i, SQUARE] += weight**2
+        membership = 1.0 if pure else state.membership[i, at]
+        tally.sums[slot, i, MEAN] += membership
+        tally.sums[slot, i, SQUARE] += membership**2
         tally.sums[slot, i, BELONGS] += 1
         tally.sums[slot, i, DOMINANT] += at == 0
         tally.sums[slot, i, MIXED] += at == 0 and not pure

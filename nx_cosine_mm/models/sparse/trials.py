@@ -58,7 +58,7 @@ def _propose_growth(state: SparseState, i: int, communities: Array) -> bool:
             return False
         slot = state.size[proposal]
         state.member[proposal, slot] = k
-        state.weight[proposal, slot] = _NEW_SHARE / state.size[i]
+        state.membership[proposal, slot] = _NEW_SHARE / state.size[i]
         state.size[proposal] += 1
     return True
 
@@ -68,22 +68,22 @@ def _propose_shrinking(state: SparseState, i: int) -> bool:
     """Propose node i without its weakest community, if it has several."""
     size = state.size[i]
     member = state.member
-    weight = state.weight
+    membership = state.membership
     proposal = open_proposal(state, i)
     last = size - 1
     weakest = last
     for slot in range(1, last):
-        weakest = slot if weight[proposal, slot] < weight[proposal, weakest] else weakest
+        weakest = slot if membership[proposal, slot] < membership[proposal, weakest] else weakest
     member[proposal, weakest] = member[proposal, last]
-    weight[proposal, weakest] = weight[proposal, last]
+    membership[proposal, weakest] = membership[proposal, last]
     state.size[proposal] = last
     return size > 1
 
 
 @helper
 def _propose_scaling(state: SparseState, i: int, slot: int, factor: float) -> bool:
-    """Propose node i with one of its weights scaled."""
-    state.weight[open_proposal(state, i), slot] *= factor
+    """Propose node i with one of its memberships scaled."""
+    state.membership[open_proposal(state, i), slot] *= factor
     return True
 
 
@@ -113,7 +113,7 @@ def sweep_trials(
                 proposed = _propose_growth(state, i, links.groups[: trial + 1])
             elif trial == listed:
                 proposed = _propose_shrinking(state, i)
-            else:  # Scale each weight but the dominant one: up, and then down.
+            else:  # Scale each membership but the dominant one: up, and then down.
                 slot, down = divmod(trial - listed + 1, 2)
                 proposed = _propose_scaling(state, i, slot, 1 / step if down else step)
             if proposed:
