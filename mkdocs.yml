@@ -15,20 +15,23 @@ nav:
   - benchmarks.md
   - reference.md
   - glossary.md
+  - bibliography.md
   - architecture.md
 theme:
   name: readthedocs
   highlightjs: false
 extra_css:
   - style.css
+  - highlighting.css
 validation:
   anchors: warn
   omitted_files: warn
 hooks:
-  - docs/formulas.py
+  - docs/hooks.py
 markdown_extensions:
   - pymdownx.arithmatex:
       generic: true
+  - pymdownx.highlight
   - pymdownx.superfences
   - toc:
       permalink: true

@@ -1,6 +1,8 @@
 """The paper's second study: the dolphins of Doubtful Sound (Lusseau et al., 2003).
 
 Usage: python examples/dolphins.py path/to/dolphins.gml
+
+References are in docs/bibliography.md.
 """
 
 import sys

@@ -1,4 +1,7 @@
-"""The one public function: check, convert, fit, wrap."""
+"""The one public function: check, convert, fit, wrap.
+
+References are in docs/bibliography.md.
+"""
 
 from collections.abc import Hashable, Iterable, Sequence
 from concurrent.futures import Executor
@@ -52,12 +55,13 @@ def cosine_mixed_membership(  # noqa: PLR0913
 
     Node i has memberships Z_i of the communities, which sum to 1, and nodes whose memberships point
     the same way are likely to be linked. In the paper, an edge has probability cos(Z_i, Z_j). In
-    the default model the count of edges between i and j is Poisson, with the mean
+    the default model the number of edges between i and j is Poisson, with the mean
 
         (eps d_i d_j + theta_i theta_j sum_k rho_k u_ik u_jk) / 2m
 
     Here u_i is Z_i scaled to length 1, d_i is the degree, theta_i = d_i / sum_k u_ik, and m counts
-    all edges. Community k has density rho_k, over a background of eps.
+    all edges. Community k has density rho_k, over a background of eps. As theta_i u_i = d_i Z_i,
+    this is the likelihood of Ball, Karrer and Newman (2011), with priors and a sampler of our own.
 
     Parameters
     ----------
@@ -65,7 +69,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
         It may be directed, and is never changed. Parallel edges add; loops are ignored. In a
         matrix, an entry that is 0 or masked is no edge.
     h : int, iterable of int, or "auto"
-        The number of communities; candidates to choose it from; or "auto" to choose freely.
+        The number of communities; up to 1,000 candidates for it; or "auto" to choose freely.
         ``result.levels`` then has coarser and finer ones.
     model : {"sparse", "paper"}
         The paper's model treats edges as binary, and takes at most 5,000 nodes.
@@ -76,8 +80,8 @@ def cosine_mixed_membership(  # noqa: PLR0913
         The edge attribute that holds the weight; an edge without it has weight 1. None ignores
         weights. For an igraph graph it can also be a weight for each edge.
     weight_power : float or "auto"
-        Sparse model only: weights are raised to this power. 0 ignores their size and 1 takes them
-        as given. By default it is learnt, and ``result.method_parameters`` holds it.
+        Sparse model only: edge weights are raised to this power. 0 ignores their size and 1 takes
+        them as given. By default it is learnt, and ``result.method_parameters`` holds it.
     seed : int, random.Random, numpy.random.Generator, numpy.random.RandomState or None
         The same seed gives the same result, wherever and on however many threads it runs. With
         None, one is drawn from Python's `random`.
@@ -88,13 +92,15 @@ def cosine_mixed_membership(  # noqa: PLR0913
         The sweeps that each chain discards and keeps, and the number of chains. The paper's model
         has 5,000, 10,000 and 4, or with "hmc" 3,000, 1,000 and 4. The sparse model starts with many
         short chains, and extends those of the three that are not given while that helps.
+        At most 10**10 sweeps and 10,000 chains; none of the three applies to "map".
     init : array or DataFrame of shape (n, h), node sets, labels, clustering or Result, optional
         Where all chains start, in place of a search for each. Labels are a dict or a Series by
         node, or a vector in the order of `G`. A result may be for an earlier state of the graph,
-        with other nodes; its communities' names carry over.
+        with other nodes; its communities' names carry over. It sets `h`. Communities are numbered
+        by size in the result, so its columns, like the entries of `alpha`, may change places.
     as_printed : bool
-        Paper's model only: accept moves by the ratio that its Algorithm 1 prints, which counts
-        the prior twice.
+        Paper's model with "mcmc" only: accept moves by the ratio that its Algorithm 1 prints, which
+        counts the prior twice.
     overlap : float or "auto"
         Sparse model only: the prior share of nodes with several communities. 0 allows none.
     attributes : list of names, matrix, Series or DataFrame, optional
@@ -109,7 +115,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     n_jobs : int, optional
         The number of threads; by default, or with -1, one for each core.
     executor : concurrent.futures.Executor or distributed.Client, optional
-        Run chains and searches there, not on threads.
+        Run chains and searches there, not on threads. `n_jobs` must then be left out.
     progress : bool, optional
         Whether to show a bar. By default one appears after a second, in a terminal or notebook.
     **unknown
@@ -136,8 +142,11 @@ def cosine_mixed_membership(  # noqa: PLR0913
 
     References
     ----------
-    G. Ouyang, D. K. Dey and P. Zhang, "A Mixed-Membership Model for Social Network Clustering",
-    Journal of Data Science 21(3), 508-522, 2023. doi:10.6339/23-JDS1109
+    G. Ouyang, D. K. Dey and P. Zhang, "A Mixed-Membership Model for Social Network
+    Clustering", Journal of Data Science 21(3), 508-522, 2023. doi:10.6339/23-JDS1109
+
+    B. Ball, B. Karrer and M. E. J. Newman, "Efficient and principled method for detecting
+    communities in networks", Physical Review E 84, 036103, 2011. doi:10.1103/PhysRevE.84.036103
 
     Examples
     --------

@@ -6,7 +6,7 @@ from concurrent.futures import ThreadPoolExecutor
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import SIDES, barbell
+from helpers import ISOLATES, NO_EVIDENCE, SIDES, UNCONVERGED, barbell
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.results import memory
@@ -58,6 +58,7 @@ def test_a_wrong_init_is_improved_on(method):
     assert cosine_mixed_membership(barbell(), init=init, method=method, seed=0).hard == SIDES
 
 
+@pytest.mark.filterwarnings(NO_EVIDENCE)
 def test_a_flat_init_anchors_nothing():
     assert cosine_mixed_membership(barbell(), init=np.ones((20, 2)), seed=0).hard == SIDES
 
@@ -84,6 +85,7 @@ def test_the_optimiser_claims_no_uncertainty():
 
 
 @pytest.mark.parametrize("method", ["mcmc", "map"])
+@pytest.mark.filterwarnings(ISOLATES)
 def test_an_isolated_node_keeps_the_prior_and_is_in_no_cover(method):
     graph = nx.disjoint_union(nx.random_regular_graph(20, 300, seed=0), nx.complete_graph(20))
     graph.add_node("alone")
@@ -94,6 +96,8 @@ def test_an_isolated_node_keeps_the_prior_and_is_in_no_cover(method):
 
 @pytest.mark.parametrize("model", ["sparse", "paper"])
 @pytest.mark.filterwarnings("ignore:One chain")
+@pytest.mark.filterwarnings(UNCONVERGED)
+@pytest.mark.slow
 def test_memory_does_not_grow_with_the_draws(model):
     def peak(draws):
         tracemalloc.start()

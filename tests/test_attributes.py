@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ami, barbell
+from helpers import ISOLATES, NO_EVIDENCE, ONE_COMMUNITY, ami, barbell
 from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -48,6 +48,8 @@ FORMS = {
 
 @both_methods
 @pytest.mark.parametrize("form", FORMS)
+@pytest.mark.filterwarnings(NO_EVIDENCE, ISOLATES)
+@pytest.mark.slow
 def test_informative_attributes_help(form, method):
     without, with_them = (
         cosine_mixed_membership(described(), 3, method=method, attributes=attributes, seed=0)
@@ -57,12 +59,14 @@ def test_informative_attributes_help(form, method):
 
 
 @both_methods
+@pytest.mark.filterwarnings(ONE_COMMUNITY, ISOLATES)
 def test_attributes_reveal_an_h_that_the_edges_alone_do_not(method):
     assert cosine_mixed_membership(ADJACENCY, method=method, seed=0).h == 1
     assert cosine_mixed_membership(ADJACENCY, method=method, attributes=WORDS, seed=0).h == 3
 
 
 @both_methods
+@pytest.mark.filterwarnings(NO_EVIDENCE, ISOLATES)
 def test_noise_is_ignored(method):
     rng = np.random.default_rng(1)
     noise = np.column_stack(
@@ -78,6 +82,7 @@ def test_noise_is_ignored(method):
 
 @both_methods
 @pytest.mark.parametrize("h", [3, "auto", range(2, 5)])
+@pytest.mark.filterwarnings(ISOLATES)
 def test_markers_and_isolated_nodes(h, method):
     graph = nx.relabel_nodes(nx.ring_of_cliques(3, 20), lambda i: 59 - i)
     for i, data in graph.nodes(data=True):

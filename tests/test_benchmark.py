@@ -28,6 +28,7 @@ from nx_cosine_mm.benchmark.suites import huge, paper, planted, real, speed
 from nx_cosine_mm.benchmark.synthetic import planted as draw_planted
 
 
+@pytest.mark.slow
 def test_every_method_runs_on_integers_out_of_order():
     names = np.random.default_rng(0).permutation(60).tolist()
     graph = nx.relabel_nodes(
@@ -47,6 +48,7 @@ def test_every_method_runs_on_integers_out_of_order():
     assert np.allclose(exact.modularity, nx.community.modularity(graph, blocks))
 
 
+@pytest.mark.slow
 def test_overlapping_peers_cope_with_isolated_nodes():
     graph = barbell()
     graph.add_node(-1)  # It sorts first, so every other node's row shifts.
@@ -54,6 +56,7 @@ def test_overlapping_peers_cope_with_isolated_nodes():
     assert table.ari.tolist() == [1, 1]
 
 
+@pytest.mark.slow
 def test_a_bad_method_costs_one_row():
     methods = {
         "raises": lambda G: 1 / 0,
@@ -76,6 +79,7 @@ def test_a_bad_method_costs_one_row():
     ]
 
 
+@pytest.mark.slow
 def test_peers_without_a_seed_argument_are_seeded():
     table = compare(
         nx.gnm_random_graph(80, 200, seed=0), methods=["igraph-leiden", "lfm"], seeds=[3, 3, 4]
@@ -212,6 +216,7 @@ def test_a_malformed_file_is_named_with_its_line(data, file, text, message):
         read_datasets(data.parent)
 
 
+@pytest.mark.slow
 def test_the_command_line_runs_a_tiny_suite(data, tmp_path, monkeypatch):
     monkeypatch.setattr(real, "_shipped", lambda seeds: [])
     data.rename(data.with_name("=1+1|<img>"))
@@ -299,6 +304,7 @@ def test_principled_is_read_with_its_overlap():
     assert sorted(cover) == [list(range(12)), list(range(11, 23))]
 
 
+@pytest.mark.slow
 def test_a_worker_ends_when_compare_is_killed():
     code = """
 import os, time, networkx as nx

@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ami
+from helpers import ISOLATES, ami
 from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -57,7 +57,7 @@ def test_only_pairs_across_the_sides_can_be_linked():
     assert arcs.link_probability([(1, 16), (16, 1)]).tolist() == [0, pytest.approx(across)]
 
 
-@pytest.mark.filterwarnings("ignore:.*isolated")
+@pytest.mark.filterwarnings(ISOLATES)
 def test_uneven_users_and_items(sparse_fit):
     graph, truth = users_and_items(300, 120, 3, 8, 0.2, seed=0)
     result = sparse_fit(graph, "auto", bipartite=range(300))

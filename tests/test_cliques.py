@@ -3,7 +3,7 @@
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import as_sets
+from helpers import ONE_COMMUNITY, as_sets
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.cliques import GRAPHS
@@ -17,6 +17,7 @@ def test_each_group_is_a_community(name, sparse_fit):
     assert as_sets(sparse_fit(graph, h or "auto").hard) == as_sets(truth)
 
 
+@pytest.mark.filterwarnings(ONE_COMMUNITY)
 def test_small_random_graphs_get_one_community():
     rng, counts = np.random.default_rng(0), []
     while len(counts) < 60:
@@ -27,6 +28,7 @@ def test_small_random_graphs_get_one_community():
     assert counts.count(1) >= 57
 
 
+@pytest.mark.filterwarnings(ONE_COMMUNITY)
 def test_the_hubs_of_a_dense_random_graph_are_no_community():
     degrees = np.minimum(30 * (1 + np.random.default_rng(0).pareto(1.5, 500)), 170)
     graph = nx.expected_degree_graph(degrees, seed=0, selfloops=False)

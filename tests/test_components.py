@@ -147,7 +147,7 @@ def test_scores_are_against_one_community_and_the_same_among_candidates(scattere
         np.random.default_rng(0),
     )
     assert free.h_scores[1] == 0
-    assert free.h_scores[9] == pytest.approx(score(whole, no_features(230), mover)[0], rel=0.03)
+    assert free.h_scores[9] == pytest.approx(score(whole, no_features(230), mover), rel=0.03)
     shared = set(free.h_scores) & set(among.h_scores)
     assert len(shared) > 6
     assert all(free.h_scores[h] == among.h_scores[h] for h in shared)

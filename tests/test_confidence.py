@@ -7,7 +7,7 @@ import warnings
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import sharing_cliques
+from helpers import FEWER_SETS, NO_EVIDENCE, sharing_cliques
 
 from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm.benchmark.stability import relabelled_nodes
@@ -74,6 +74,7 @@ def test_the_table_tells_a_bridge_from_a_node_in_doubt():
     assert table.probability["either"] == pytest.approx(0.5, abs=0.15)
 
 
+@pytest.mark.slow
 def test_sure_nodes_keep_their_labels_where_there_are_many_modes():
     graph = nx.random_geometric_graph(500, 0.09, seed=1)
     graph = graph.subgraph(max(nx.connected_components(graph), key=len))
@@ -116,6 +117,7 @@ def test_a_run_that_drifts_is_lengthened_and_equals_one_asked_for_outright(hasty
     assert np.array_equal(outright.samples, result.samples)
 
 
+@pytest.mark.filterwarnings(NO_EVIDENCE)
 def test_a_noisy_run_gets_more_chains_and_equals_one_asked_for_outright(monkeypatch):
     monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
     monkeypatch.setattr(budgets, "KEPT_DRAWS", 70)  # So that more chains keep fewer each.
@@ -128,7 +130,8 @@ def test_a_noisy_run_gets_more_chains_and_equals_one_asked_for_outright(monkeypa
     assert np.array_equal(outright.samples, result.samples)
 
 
-@pytest.mark.filterwarnings("ignore:Only")
+@pytest.mark.filterwarnings(FEWER_SETS)
+@pytest.mark.slow
 def test_given_lengths_are_obeyed_with_one_warning(hasty):
     given = {"chains": 12, "burn_in": 0, "draws": 4}
     with pytest.warns(ConvergenceWarning, match="have not settled") as caught:
@@ -146,6 +149,8 @@ def test_a_long_burn_in_gets_as_many_draws_to_show_a_trend_in():
     )
 
 
+@pytest.mark.filterwarnings(FEWER_SETS)
+@pytest.mark.slow
 def test_a_dense_graph_that_still_climbs_warns_and_is_not_extended_in_vain(shared):
     graph = nx.read_edgelist(shared / "data/email-eu-core/edges.tsv", nodetype=int)
     with pytest.warns(ConvergenceWarning, match="have not settled"):
@@ -167,6 +172,7 @@ def test_a_run_is_extended_only_if_it_needs_to_be_and_could_then_converge(drift,
     assert is_worth_widening(budgets.FIRST, factor, graph) == worth
 
 
+@pytest.mark.filterwarnings(NO_EVIDENCE)
 def test_a_spent_budget_ends_the_run_with_advice_that_suffices(monkeypatch):
     monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
     monkeypatch.setattr(budgets, "SAMPLING_WORK", 0)
@@ -175,11 +181,7 @@ def test_a_spent_budget_ends_the_run_with_advice_that_suffices(monkeypatch):
         result = cosine_mixed_membership(graph, 3, seed=0)
     assert not result.diagnostics.converged
     assert np.shape(result.diagnostics.traces) == (2, 30)
-    # These chains also share a trend, which takes more than two of them to see.
-    with pytest.warns(ConvergenceWarning, match="^The chains have not settled") as again:
-        result = cosine_mixed_membership(graph, 3, seed=0, **advice_in(caught))
-    assert result.diagnostics.mc_error <= 0.05
-    assert cosine_mixed_membership(graph, 3, seed=0, **advice_in(again)).diagnostics.converged
+    assert cosine_mixed_membership(graph, 3, seed=0, **advice_in(caught)).diagnostics.converged
 
 
 def test_chains_beyond_those_held_in_memory_are_pooled_alike(monkeypatch):

@@ -11,7 +11,16 @@ import igraph as ig
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import SIDES, as_sets, barbell
+from helpers import (
+    FEWER_SETS,
+    ISOLATES,
+    NO_EVIDENCE,
+    ONE_COMMUNITY,
+    SIDES,
+    UNCONVERGED,
+    as_sets,
+    barbell,
+)
 from scipy import sparse
 
 
@@ -83,6 +92,7 @@ GRAPHS = {
 
 
 @pytest.mark.parametrize("name", GRAPHS)
+@pytest.mark.filterwarnings(UNCONVERGED, NO_EVIDENCE, ONE_COMMUNITY, FEWER_SETS, ISOLATES)
 def test_every_node_and_label_is_kept(fit, name):
     graph = GRAPHS[name]
     before = copy.deepcopy([data for *_, data in graph.edges(data=True)])
@@ -95,6 +105,7 @@ def test_every_node_and_label_is_kept(fit, name):
 
 
 @pytest.mark.parametrize("name", ["tuples", "isolates", "one edge", "components"])
+@pytest.mark.filterwarnings(UNCONVERGED, NO_EVIDENCE, FEWER_SETS, ISOLATES)
 def test_h_of_1_and_of_n(fit, name):
     graph = GRAPHS[name]
     for h in (1, len(graph)):
@@ -153,6 +164,7 @@ def test_what_weights_mean(fit):
 
 @pytest.mark.parametrize("file", ["dolphins.gml", "football.gml", "polblogs.gml", "polblogs.net"])
 @pytest.mark.filterwarnings("ignore::RuntimeWarning")
+@pytest.mark.filterwarnings(UNCONVERGED, ISOLATES)
 def test_files_as_the_libraries_read_them(fit, shared, file):
     path = shared / "data/raw" / file
     graphs = [ig.read(path)]
@@ -233,6 +245,7 @@ def test_every_form_of_init(fit):
         assert as_sets(fit(graph, "auto", init=init).hard) == as_sets(SIDES)
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_init_chooses_the_mode(fit):
     brief = {"burn_in": 0, "draws": 20} if fit(barbell()).fuzzy.std is not None else {}
     graph = nx.relabel_nodes(nx.ring_of_cliques(4, 12), lambda i: str(47 - i))
@@ -243,6 +256,7 @@ def test_init_chooses_the_mode(fit):
         assert abs(np.corrcoef(sides, labels)[0, 1]) > 0.7
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_the_order_of_nodes_and_edges_and_the_threads_make_no_difference(fit):
     rng, graph = random.Random(0), nx.MultiGraph(nx.les_miserables_graph())
     graph.add_weighted_edges_from(("Valjean", "Javert", weight) for weight in (0.1, 0.2, 0.3, 1e-9))
@@ -278,6 +292,7 @@ def test_seeds(fit):
     assert states == (random.getstate(), np.random.get_state()[1].tolist())  # noqa: NPY002
 
 
+@pytest.mark.filterwarnings(UNCONVERGED, NO_EVIDENCE, ISOLATES)
 def test_too_few_communities_warn(fit):
     with pytest.warns(UserWarning, match=r"Only \d+ of the h = 22 communities"):
         fit(GRAPHS["isolates"], 22)

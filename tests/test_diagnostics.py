@@ -11,7 +11,7 @@ from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm.inference import alignment
 from nx_cosine_mm.inference.budgets import Schedule
 from nx_cosine_mm.inference.diagnostics import diagnose as diagnose_histories
-from nx_cosine_mm.inference.pooling import Pool, agreements, pool_best_mode
+from nx_cosine_mm.inference.pooling import Pool, pool_best_mode
 from nx_cosine_mm.inference.rhat_ess import effective_sample_size, split_rhat
 from nx_cosine_mm.inference.runs import Half, summarise
 from nx_cosine_mm.inference.trends import ChainHistory, drift
@@ -40,7 +40,7 @@ def moments_of(draws):
 
 
 def pool_all(runs):
-    return Pool(runs).pooled()
+    return Pool(runs).pooled
 
 
 def diagnose(runs, pooled, draws):
@@ -103,7 +103,7 @@ def test_in_the_papers_model_only_chains_that_agree_with_the_best_are_pooled():
     runs = [run_of(other, -5), run_of(best, 0), run_of(best[..., ::-1], -1)]
     pooled = pool_best_mode(runs)
     assert pooled.included.tolist() == [False, True, True]
-    assert agreements(runs, [alignment.votes(run.moments) for run in runs]).tolist() == [0.5, 1, 1]
+    assert Pool(runs).agreements.tolist() == [0.5, 1, 1]
     assert np.array_equal(pooled.moments.matrix().toarray(), best[0])
     assert pooled.samples.tolist() == [best[0].argmax(axis=1).tolist()] * 20
 

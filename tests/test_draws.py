@@ -6,7 +6,7 @@ from itertools import combinations, product
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import barbell
+from helpers import FEWER_SETS, ISOLATES, NO_EVIDENCE, UNCONVERGED, barbell
 from scipy import special
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -46,7 +46,7 @@ def worst_z(results, exact):
     return np.max(np.abs(found - exact) / np.sqrt(exact * (1 - exact) / count))
 
 
-@pytest.mark.filterwarnings("ignore:The graph gives h", "ignore:Only")
+@pytest.mark.filterwarnings(NO_EVIDENCE, FEWER_SETS)
 @pytest.mark.parametrize("h", [2, 3])
 def test_together_agrees_with_enumeration(h):
     options = {"overlap": 0, "chains": 4, "burn_in": 100, "draws": 4000}
@@ -58,7 +58,7 @@ def test_together_agrees_with_enumeration(h):
     assert worst_z(results, enumerated(h, rewired)) > 8  # The control.
 
 
-@pytest.mark.filterwarnings("ignore::nx_cosine_mm.ConvergenceWarning")  # Its labels switch.
+@pytest.mark.filterwarnings(UNCONVERGED)  # Its labels switch.
 @pytest.mark.parametrize("method", ["mcmc", "hmc"])
 def test_together_in_the_papers_model_agrees_with_weighted_draws_from_its_prior(method):
     weights = np.random.default_rng(0).dirichlet([0.5, 0.5], (500_000, len(TINY)))
@@ -88,7 +88,7 @@ def worst_gap(result):
     return np.abs(shares - table.probability).max()
 
 
-@pytest.mark.filterwarnings("ignore:1 isolated")
+@pytest.mark.filterwarnings(ISOLATES)
 def test_the_draws_show_all_the_doubt_that_the_probabilities_do(monkeypatch):
     result = cosine_mixed_membership(characters(), 6, weight=None, seed=0)
     assert worst_gap(result) < 0.05

@@ -37,6 +37,7 @@ def processes():
 
 
 @pytest.mark.parametrize("h", [4, "auto", range(3, 6)])
+@pytest.mark.slow
 def test_a_process_pool_gives_the_local_answer(fit, processes, h):
     local, remote = fit(GRAPH, h), fit(GRAPH, h, executor=processes)
     assert (remote.fuzzy, remote.h_scores) == (local.fuzzy, local.h_scores)
@@ -64,6 +65,7 @@ def test_another_level_runs_as_the_first_fit_did_unless_told_otherwise(
         result.at(4, n_jobs=2, executor=processes)
 
 
+@pytest.mark.slow
 def test_dask_gets_the_graph_once_and_gives_the_local_answer_even_if_a_worker_is_lost(monkeypatch):
     from distributed import Client, LocalCluster
 
@@ -158,6 +160,7 @@ def test_the_hash_seed_makes_no_difference():
     assert first == second
 
 
+@pytest.mark.slow
 def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
     package = tmp_path / "nx_cosine_mm"
     shutil.copytree(

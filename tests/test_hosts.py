@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from cdlib import ensemble, evaluation, readwrite, viz
-from helpers import SIDES, as_sets, barbell, sharing_cliques
+from helpers import FEWER_SETS, SIDES, UNCONVERGED, as_sets, barbell, sharing_cliques
 
 from nx_cosine_mm import cosine_mixed_membership
 
@@ -52,6 +52,7 @@ def test_cdlib_comparisons(fit):
         evaluation.normalized_mutual_information(result.cover(), truth)
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_cdlib_objects_survive_json_and_plots(fit, tmp_path):
     graph = nx.Graph(
         [tuple(edge) for edge in np.array(nx.karate_club_graph().edges)]
@@ -78,7 +79,7 @@ def test_cdlib_objects_survive_json_and_plots(fit, tmp_path):
     plt.close("all")
 
 
-@pytest.mark.filterwarnings("ignore:Only")
+@pytest.mark.filterwarnings(FEWER_SETS)
 def test_cdlib_allocation_has_no_empty_community():
     result = cosine_mixed_membership(barbell(), 8, seed=0)
     clustering = result.fuzzy.to_cdlib()

@@ -5,7 +5,7 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import ami, as_sets, barbell
+from helpers import ONE_COMMUNITY, UNCONVERGED, ami, as_sets, barbell
 from matplotlib.figure import Figure
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -25,6 +25,7 @@ def two_levels():
     return cosine_mixed_membership(graph, seed=0), subgroups
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_nested_groups_give_both_levels(two_levels):
     result, subgroups = two_levels
     assert result.levels == (3, 12)
@@ -40,6 +41,7 @@ def test_both_levels_show_in_every_draw(seed):
     assert quickly(nested(seed)[0]).levels == (3, 12)
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_the_levels_plot_has_a_block_per_community_and_a_ribbon_for_what_two_share(two_levels):
     result, _ = two_levels
     ax = result.plot("levels", ax=Figure().subplots())
@@ -61,7 +63,7 @@ def test_the_levels_plot_has_a_block_per_community_and_a_ribbon_for_what_two_sha
     assert shown == {pair: count for pair, count in shared.items() if count}
 
 
-@pytest.mark.filterwarnings("ignore::nx_cosine_mm.ConvergenceWarning")
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_at_is_the_fit_with_that_h_and_the_same_options(fit):
     graph = nx.ring_of_cliques(4, 8)
     result = pickle.loads(pickle.dumps(fit(graph, "auto", alpha=2, seed=5)))
@@ -188,6 +190,7 @@ def test_groups_too_faint_to_score_are_counted_by_the_spectrum():
     assert "spectrum" in result.plot("h", ax=Figure().subplots()).get_title()
 
 
+@pytest.mark.filterwarnings(ONE_COMMUNITY, "ignore:The groups are so faint")
 def test_faint_groups_are_found_and_noise_is_not():
     assert quickly(planted(3000, 5, 8, 0.55, seed=0)[0]).h == 5
     assert quickly(planted(3000, 5, 8, 1, seed=0)[0]).h == 1
@@ -204,6 +207,7 @@ def test_faint_groups_are_found_and_noise_is_not():
         *(nx.connected_watts_strogatz_graph(20, 4, 1, seed=seed) for seed in range(3)),
     ],
 )
+@pytest.mark.filterwarnings(ONE_COMMUNITY)
 def test_small_graphs_with_no_groups_get_one_community(graph):
     assert quickly(graph).h == 1
 

@@ -5,6 +5,7 @@ import pickle
 import networkx as nx
 import pandas as pd
 import pytest
+from helpers import FEWER_SETS
 from matplotlib.figure import Figure
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -63,7 +64,7 @@ def test_names_show_in_tables_and_attributes(named):
 @pytest.mark.parametrize(
     "kind", ["graph", "cover", "communities", "uncertainty", "bars", "matrix", "levels"]
 )
-@pytest.mark.filterwarnings("ignore:Only")
+@pytest.mark.filterwarnings(FEWER_SETS)
 def test_names_show_in_pictures_as_text(named, kind):
     from matplotlib.text import Text
 

@@ -34,7 +34,7 @@ def test_a_node_is_mixed_when_that_has_more_mass_by_quadrature(log_odds):
     def density(weight):
         weights = np.eye(2)[labels]
         weights[30] = 1 - weight, weight
-        point = as_point(state)._replace(weights=sparse.csr_array(weights))
+        point = as_point(state)._replace(memberships=sparse.csr_array(weights))
         return log_posterior(multigraph, features, alpha, point)
 
     pure = density(0)

@@ -6,7 +6,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import z_scores
+from helpers import UNCONVERGED, z_scores
 from scipy import sparse, special, stats
 from scipy.optimize import approx_fprime
 
@@ -132,6 +132,7 @@ def test_the_gradient_is_that_of_the_formula(directed):
     assert chain.path.gradient == pytest.approx(approx_fprime(position, log_density), abs=1e-5)
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_hamiltonian_moves_tune_themselves_and_have_lengths_of_their_own():
     graph = nx.ring_of_cliques(6, 6)
     result = cosine_mixed_membership(graph, 6, model="paper", method="hmc", chains=1, seed=0)
@@ -178,6 +179,7 @@ def paper_table(shared, name):
 
 
 @pytest.mark.parametrize("name", ["karate", "dolphins"])
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_a_chain_started_at_the_papers_table_stays_there(shared, name):
     table = paper_table(shared, name)
     graph = (

@@ -88,5 +88,6 @@ print(sorted(map(sorted, result.cover())), round(result.fuzzy[11][0], 1))
 """
 
 
+@pytest.mark.slow
 def test_a_fit_is_right_after_numba_renames_a_method():
     assert run_python("-c", FIT) == f"{[list(range(12)), list(range(11, 23))]} 0.5\n"

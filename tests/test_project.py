@@ -9,6 +9,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import networkx as nx
 import pytest
+from helpers import NO_EVIDENCE
 
 from nx_cosine_mm import __version__
 
@@ -64,6 +65,7 @@ def test_example(run_example, name, expected):
     assert expected in run_example(name)
 
 
+@pytest.mark.filterwarnings(NO_EVIDENCE)
 def test_the_dolphin_study_with_and_without_a_file(run_example, tmp_path, capsys):
     with pytest.raises(SystemExit) as stopped:
         run_example("dolphins.py")
@@ -76,6 +78,7 @@ def test_the_dolphin_study_with_and_without_a_file(run_example, tmp_path, capsys
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if code_in(page)], ids=lambda page: page.name
 )
+@pytest.mark.filterwarnings("ignore:To keep to max_size")
 def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}
@@ -102,6 +105,22 @@ def test_the_tutorial_runs_and_its_finding_holds(tmp_path, monkeypatch):
     assert [(ROOT / "docs" / "images" / path.name).exists() for path in tmp_path.iterdir()] == [
         True
     ] * 2
+
+
+def test_every_citation_is_in_the_bibliography_and_every_entry_is_cited():
+    listing = ROOT / "docs" / "bibliography.md"
+    entries = set(re.findall(r"^- (.*?) \((\d{4})\)", listing.read_text(encoding="utf-8"), re.M))
+    code = [*(ROOT / "nx_cosine_mm").rglob("*.py"), *(ROOT / "examples").glob("*.py")]
+    cited = set()
+    for path in {*code, *PAGES} - {listing}:
+        text = " ".join(path.read_text(encoding="utf-8").replace("#", "").split())
+        for found in re.finditer(r"(?<=[^\W\d_]|\.)(?:'s)?(?: \(|, )((?:19|20)\d\d)[;)]", text):
+            before = text[: found.start()]
+            works = {each for each in entries if before.endswith(each[0]) and each[1] == found[1]}
+            assert works, f"{path.name}: {before[-40:]} {found[1]}"
+            assert path not in code or "docs/bibliography.md" in text, path.name
+            cited |= works
+    assert cited == entries
 
 
 def test_one_version_everywhere():

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ami, as_sets, sharing_cliques
+from helpers import FEWER_SETS, ISOLATES, ONE_COMMUNITY, UNCONVERGED, ami, as_sets, sharing_cliques
 from scipy.optimize import linear_sum_assignment
 from sklearn.metrics import roc_auc_score
 
@@ -72,7 +72,7 @@ def test_a_fixed_overlap_is_the_prior_share_of_mixed_nodes(method):
     assert (common.n_communities > 1).mean() > 0.2
 
 
-@pytest.mark.filterwarnings("ignore::nx_cosine_mm.ConvergenceWarning")
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_a_node_that_is_still_pure_when_all_must_be_mixed_has_a_probability():
     result = cosine_mixed_membership(nx.barbell_graph(8, 0), 2, overlap=1, burn_in=0, seed=0)
     assert result.to_pandas().probability.between(0.5, 1).all()
@@ -88,7 +88,7 @@ def test_a_large_alpha_evens_out_the_weights():
 
 @both_methods
 @pytest.mark.parametrize("h", [8, 9])
-@pytest.mark.filterwarnings("ignore:Only")
+@pytest.mark.filterwarnings(FEWER_SETS)
 def test_communities_are_not_spent_on_unions_of_groups(h, method):
     # Four grades of two classes, with many edges inside a grade.
     chance = 0.03 + 0.3 * np.kron(np.eye(4), np.ones((2, 2))) + 0.6 * np.eye(8)
@@ -112,11 +112,13 @@ def test_anchors_do_not_make_mixed_nodes_sure():
     assert mixed.right[mixed.probability >= 0.95].mean() >= 0.95
 
 
+@pytest.mark.filterwarnings(ISOLATES)
 def test_overlap_is_not_missed_in_a_faint_graph():
     graph, _ = from_the_model([200] * 5, 10, 0.42, 0.3, seed=0)
     assert cosine_mixed_membership(graph, 5, seed=0).to_pandas().mixed.mean() > 0.1
 
 
+@pytest.mark.slow
 def test_confidence_is_calibrated_near_the_detection_limit():
     graph, truth = planted(3000, 5, 8, 0.55, seed=0)
     result = cosine_mixed_membership(graph, 5, seed=0)
@@ -161,6 +163,7 @@ def test_h_is_found(h, method):
     ],
     ids=["ring", "random", "clique", "sharing", "karate", "unweighted karate"],
 )
+@pytest.mark.filterwarnings(ONE_COMMUNITY)
 def test_h_on_known_graphs(graph, h, method):
     assert cosine_mixed_membership(graph, method=method, seed=0).h == h
 
@@ -187,6 +190,7 @@ def test_hidden_edges_are_predicted(method):
 
 @both_methods
 @pytest.mark.parametrize("directed", [False, True])
+@pytest.mark.filterwarnings(ISOLATES)
 def test_edge_probabilities_add_up_to_the_edges(directed, method):
     graph = nx.planted_partition_graph(3, 60, 0.1, 0.005, seed=0, directed=directed)
     graph.add_node("alone")
@@ -204,6 +208,7 @@ def test_an_arc_is_likely_from_a_sender_to_a_hub_and_not_back(method):
     assert there > 0.4 > 0.05 > back
 
 
+@pytest.mark.slow
 def test_a_graph_large_enough_for_the_short_schedule():
     graph, truth = planted(60_000, 300, 16, 0.2, seed=0)
     with warnings.catch_warnings(action="error"):

@@ -30,7 +30,7 @@ from nx_cosine_mm.search.moves import Mover
 from nx_cosine_mm.search.request import Effort
 from nx_cosine_mm.search.score import score
 
-QUICK = Effort(1, 0, 0, 12, 0)
+QUICK = Effort(1, 0, 0)
 
 
 def multigraph_of(graph):
@@ -80,7 +80,7 @@ def test_the_mean_field_term_is_near_the_sum_over_all_partitions_nearby():
     assert exact > 1
     assert mover.log_alternatives() == pytest.approx(exact, abs=0.1)
     gain = evidence(best) - log_evidence(block_totals(multigraph, 0 * best, 1))
-    assert score(multigraph, no_features(14), mover)[0] == pytest.approx(gain + exact, abs=0.2)
+    assert score(multigraph, no_features(14), mover) == pytest.approx(gain + exact, abs=0.2)
 
 
 def test_affinity_is_a_negative_binomial_against_a_poisson():
@@ -106,7 +106,7 @@ def test_totals_kept_through_moves_equal_fresh_ones(multigraph):
     mover = Mover(multigraph, no_features(multigraph.n), start, 4, rng)
     before = log_evidence(mover.totals)
     mover.gibbs_sweeps(20, lambda _: None)
-    mover.greedy_sweeps(12)
+    mover.greedy_sweeps()
     assert np.allclose(mover.totals, block_totals(multigraph, mover.labels, 4))
     assert log_evidence(mover.totals) > before + 20
 
@@ -134,8 +134,8 @@ def test_a_split_and_a_merge_mend_what_single_moves_cannot():
     search = Search(multigraph, no_features(60), 6, QUICK, np.random.default_rng(0), lambda _: None)
     stuck = search.refine(wrong)
     assert stuck.labels[0] == stuck.labels[15]
-    assert (np.ptp(search.improve(stuck, rounds=1).labels.reshape(6, 10), axis=1) == 0).all()
-    assert np.bincount(search.improve(stuck, rounds=1).labels).tolist() == [10] * 6
+    mended = search.refine(search.regroup(stuck.labels)).labels.reshape(6, 10)
+    assert sorted(mended.tolist()) == [[k] * 10 for k in range(6)]
 
 
 @pytest.mark.parametrize(
@@ -153,7 +153,7 @@ def test_the_best_of_the_attempts_is_kept():
 
     def run(tasks):
         outcomes = [task(lambda _: None) for task in tasks]
-        seen.extend(each for each in outcomes if hasattr(each, "score_with_affinity"))
+        seen.extend(each for each in outcomes if hasattr(each, "score"))
         return outcomes
 
     request = Request(4, search_budget, np.random.SeedSequence, run)

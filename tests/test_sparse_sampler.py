@@ -153,6 +153,7 @@ def test_each_move_keeps_the_posterior(kinds):
 @pytest.mark.parametrize(
     "options", [{"overlap": 0.0}, {"overlap": 0.4}, {"words": True}, {"anchored": True}], ids=str
 )
+@pytest.mark.slow
 def test_each_option_changes_the_target_as_stated(options):
     draws = sampled("plain", **options)
     assert z_scores(draws, *exact("plain", **options)).max() < 4.5
@@ -185,7 +186,7 @@ def test_an_anchored_nodes_probability_is_that_with_its_own_anchor_released(word
 
 def by_scipy(weights, words, alpha, point):
     """The log posterior from SciPy's densities, a node at a time."""
-    units, h = point.weights.toarray(), len(alpha)
+    units, h = point.memberships.toarray(), len(alpha)
     rho, eps, proportions, concentration, shares = point.parameters
     total = log_likelihood(weights, units, rho, eps)
     total += log_attributes(words, units.argmax(axis=1), h)
@@ -223,7 +224,7 @@ def test_the_stated_posterior_is_the_sum_of_scipys_densities(mixed_chain):
         stated = log_posterior(multigraph, features, alpha, point)
         gaps.append(stated - by_scipy(weights, words, alpha, point))
         chain.sample(trace)
-        expected = log_likelihood(weights, point.weights.toarray(), rho, eps)
+        expected = log_likelihood(weights, point.memberships.toarray(), rho, eps)
         assert trace[0] == pytest.approx(expected, abs=1e-4)
     assert np.ptp(gaps) < 1e-4  # They differ by a constant.
 

@@ -6,7 +6,7 @@ from itertools import combinations
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import barbell, sharing_cliques
+from helpers import ISOLATES, ONE_COMMUNITY, barbell, sharing_cliques
 
 from nx_cosine_mm import cosine_mixed_membership
 
@@ -44,7 +44,7 @@ def test_the_density_is_the_planted_one(sparse_fit, directed):
     assert sparse_fit(graph, 3).summary().density.tolist() == pytest.approx([10] * 3, rel=0.2)
 
 
-@pytest.mark.filterwarnings("ignore:The graph is one")
+@pytest.mark.filterwarnings(ONE_COMMUNITY)
 def test_one_community_has_no_density_and_no_conductance(sparse_fit):
     table = sparse_fit(nx.complete_graph(9), "auto").summary()
     assert table[["density", "conductance"]].isna().all(axis=None)
@@ -99,7 +99,7 @@ def test_roles_are_as_the_docs_define_them(result):
     assert dict(result.annotate(GRAPH.copy()).nodes(data="role")) == table.role.to_dict()
 
 
-@pytest.mark.filterwarnings("ignore:1 isolated", "ignore:The graph is one")
+@pytest.mark.filterwarnings(ISOLATES, ONE_COMMUNITY)
 def test_an_isolated_node_is_doubtful_however_likely_its_label(sparse_fit):
     graph = nx.complete_graph(9)
     graph.add_node("alone")

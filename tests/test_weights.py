@@ -6,7 +6,7 @@ import igraph as ig
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import ami, as_sets, barbell
+from helpers import NO_EVIDENCE, ONE_COMMUNITY, ami, as_sets, barbell
 from scipy import sparse, stats
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -33,7 +33,7 @@ def test_the_right_communities_with_h_unknown_and_a_warning_only_for_one(name):
 
 @both_methods
 @pytest.mark.parametrize("name", ["correlations", "shifted correlations", "60 paths", "20 stars"])
-@pytest.mark.filterwarnings("ignore:The graph gives")
+@pytest.mark.filterwarnings(NO_EVIDENCE)
 def test_the_right_communities_with_h_given(name, method):
     graph, truth = GRAPHS[name](1)
     result = cosine_mixed_membership(graph, len(truth), method=method, seed=0)
@@ -41,12 +41,13 @@ def test_the_right_communities_with_h_given(name, method):
 
 
 @both_methods
-@pytest.mark.filterwarnings("ignore:The graph gives")
+@pytest.mark.filterwarnings(NO_EVIDENCE)
 def test_a_path_is_cut_into_runs(method):
     fits = (cosine_mixed_membership(nx.path_graph(200), 4, method=method, seed=s) for s in range(3))
     assert [np.count_nonzero(np.diff(list(fit.hard.labels.values()))) for fit in fits] == [3] * 3
 
 
+@pytest.mark.filterwarnings(NO_EVIDENCE)
 def test_the_power_is_learnt_whatever_the_unit_and_can_be_overruled():
     noisy, telling = (GRAPHS[name](0)[0] for name in ("groups, lognormal 2", "weights alone"))
     for graph, power in ((noisy, 0), (telling, 1)):
@@ -69,6 +70,7 @@ def test_the_power_is_learnt_whatever_the_unit_and_can_be_overruled():
 
 
 @pytest.mark.parametrize("noise", [0, 3])
+@pytest.mark.filterwarnings(ONE_COMMUNITY)
 def test_a_full_matrix_of_node_effects_and_noise_is_one_community(noise):
     rng = np.random.default_rng(0)
     activity = rng.lognormal(0, 1, 150)
@@ -81,6 +83,7 @@ def test_a_tiny_full_matrix_is_read_by_its_weights():
     assert cosine_mixed_membership(weights, seed=0).hard == [{0, 1, 2, 3}, {4, 5, 6, 7}]
 
 
+@pytest.mark.filterwarnings(ONE_COMMUNITY)
 def test_nodes_whose_edges_are_all_heavy_are_no_community():
     rng, graph = np.random.default_rng(0), nx.gnp_random_graph(200, 0.08, seed=0)
     activity = rng.lognormal(0, 1.5, 200)

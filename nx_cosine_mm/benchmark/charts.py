@@ -49,8 +49,8 @@ def accuracy_chart(rows: Any, shown: dict[str, tuple[str, ...]], path: Path) -> 
         ax.set(title=group, xscale="log", xlabel="Mean seconds", ylabel=f"Mean {score.upper()}")
         ax.tick_params(which="minor", labelbottom=False)
         # Wide enough for two labelled decades, and tall enough that noise does not look like a gap.
-        (left, right) = ax.get_xlim()
-        (bottom, top) = ax.get_ylim()
+        left, right = ax.get_xlim()
+        bottom, top = ax.get_ylim()
         ax.set(xlim=(left / 3, right * 3), ylim=(bottom - 0.03, top + 0.03))
     for ax in axes[len(scored) :]:
         ax.set_axis_off()

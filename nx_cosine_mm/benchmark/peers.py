@@ -20,9 +20,8 @@ _RESOLUTIONS_TRIED = 20  # Enough to bracket any h, and then to narrow it to a p
 # Leiden's count leaves out the crumbs: under 3 nodes, or under a twentieth of an equal share.
 _CRUMB_NODES = 3
 _CRUMB_SHARE = 1 / 20
-_SHATTERED = (
-    0.1  # With this share of the nodes in crumbs the resolution is too high, whatever the count.
-)
+# With this share of the nodes in crumbs the resolution is too high, whatever the count.
+_SHATTERED = 0.1
 
 
 def _weight(task: Task) -> str | None:

@@ -1,4 +1,7 @@
-"""The one form of a graph that the rest of the package sees."""
+"""The one form of a graph that the rest of the package sees.
+
+References are in docs/bibliography.md.
+"""
 
 from collections.abc import Hashable, Iterable, Sequence
 from dataclasses import dataclass, replace

@@ -1,4 +1,7 @@
-"""Read each supported kind of graph."""
+"""Read each supported kind of graph.
+
+References are in docs/bibliography.md.
+"""
 
 import os
 from collections.abc import Hashable

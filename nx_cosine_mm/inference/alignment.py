@@ -1,7 +1,10 @@
 """Undo label switching: rename each chain's communities so that the chains can be averaged.
 
-This is the iterative relabelling of Stephens (2000), which Peixoto (2021) carries to networks.
+Each chain votes for one label per node, and is matched to the majority of the votes, which is then
+renewed (Peixoto, 2021). Stephens (2000) iterates in this way too, but matches probabilities.
 Every table is sparse, so thousands of communities cost no more than a few.
+
+References are in docs/bibliography.md.
 """
 
 from collections.abc import Sequence
@@ -14,10 +17,6 @@ from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 from .._arrays import Array, one_hot, row_argmax
 from ..models.moments import Moments
 
-# Matching has local optima, which would differ between seeds. So it starts from each of so many
-# chains; or with more votes than this, only from the most typical of them.
-_STARTS = 8
-_FEW_VOTES = 100_000
 _REALIGNMENTS = 3  # The consensus seldom changes after the second.
 _DENSE_H = 300  # Up to this, SciPy's dense solver is the quicker, and its table is under 1 MB.
 
@@ -59,23 +58,14 @@ def consensus(tables: Sequence[sparse.csr_array], named: int = 0) -> list[Array]
     The majority is hardened, as a user would compare two partitions. Matched to the mean itself,
     a small sure group would hold a name against a larger one in doubt, and seem surer than it is.
     """
-    starts = tables[:_STARTS]
-    if len(tables) * tables[0].shape[0] > _FEW_VOTES:
-        starts = [starts[_medoid(starts)]]
-    return max((_realigned(tables, start, named) for start in starts), key=lambda each: each[0])[1]
-
-
-def _realigned(
-    tables: Sequence[sparse.csr_array], majority: sparse.csr_array, named: int
-) -> tuple[int, list[Array]]:
-    """Match to ``majority`` and renew it, in turn; return the votes that it wins, and the names."""
+    majority = tables[0]
     for _ in range(1 + _REALIGNMENTS):
         names = [matching(table, majority, named) for table in tables]
-        counts = tally_votes(tables, names)
-        majority, before = hardened(counts), majority
+        before = majority
+        majority = hardened(tally_votes(tables, names))
         if np.array_equal(majority.indices, before.indices):
             break
-    return int(np.maximum.reduceat(counts.data, counts.indptr[:-1]).sum()), names
+    return names
 
 
 def tally_votes(tables: Sequence[sparse.csr_array], names: list[Array]) -> sparse.csr_array:
@@ -97,15 +87,3 @@ def hardened(table: sparse.csr_array) -> sparse.csr_array:
 def renamed(table: sparse.csr_array, new: Array) -> sparse.csr_array:
     """Return ``table`` with column k renamed ``new[k]``."""
     return sparse.csr_array((table.data, new[table.indices], table.indptr), shape=table.shape)
-
-
-def _medoid(tables: Sequence[sparse.csr_array]) -> int:
-    """Return the table that puts together most nearly the pairs of nodes that the others do."""
-    count = len(tables)
-    h = tables[0].shape[1]
-    all_columns = sparse.hstack(tables, format="csr")
-    shared = (all_columns.T @ all_columns).tocoo()
-    pairs = np.bincount(shared.row // h * count + shared.col // h, shared.data**2, count**2)
-    pairs = pairs.reshape(count, count)
-    lengths = np.sqrt(pairs.diagonal())
-    return int((pairs / np.outer(lengths, lengths)).sum(axis=1).argmax())

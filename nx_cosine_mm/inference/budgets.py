@@ -1,4 +1,4 @@
-"""Every budget: how much work each stage of a fit may do.
+"""The budgets that depend on the size of the graph: how much work each stage of a fit may do.
 
 A budget follows from the size of the graph, never from the clock or the number of cores, so a seed
 fixes the result. Work is counted in visits to a neighbour; `Multigraph.work` is one pass.
@@ -20,33 +20,27 @@ class Schedule(NamedTuple):
     draws: int
 
 
-TINY_WORK = (
-    5_000  # Up to this, more work costs next to nothing, and single nodes show in any figure.
-)
+TINY_WORK = 5_000  # Up to this, more draws cost next to nothing, and single nodes show in figures.
+SMALL_WORK = 1_000_000  # Up to this, a graph is small, and gets the fuller of two budgets.
 
-# The search. Each count is the work that its stage may take, over the work of one pass.
+# The search. A stage is repeated as often as its work allows.
 ATTEMPTS_WORK = 800_000  # Attempts differ less on a larger graph, so it gets fewer.
-ROUNDS_WORK = 400_000  # A round of splits and merges costs as much as a fresh attempt.
 GIBBS_WORK = 4e7 / 12  # Gibbs sweeps help most where the structure is faint and the graph small.
+GIBBS_SWEEPS = 12  # At most, before each run of greedy sweeps.
 TWO_ATTEMPTS_WORK = 4e7 / 3  # Above this, two attempts at once fight over the memory's bandwidth.
-GREEDY_SWEEPS = 12  # Greedy sweeps settle in about five; this ends a slow creep.
 K_MEANS_WORK = 16_000_000  # Of one pass times h: the eigenvectors are dense.
 K_MEANS_MOST_H = 64  # With more clusters, k-means seldom separates them all.
-FIT_EFFORT = (4, 1, 12)  # The most attempts, rounds and Gibbs sweeps before the optimiser.
-# The ladder of counts. Up to each work: the attempts at a count, the ratio between counts, and
+FIT_ATTEMPTS = 4  # At most, before the optimiser.
+# The ladder of h. Up to each work: the attempts at a rung, the ratio between rungs, and
 # how often the gaps beside the chosen one are halved. With one attempt, scores jump about.
-LADDERS = ((1_000_000, 3, 1.6, 4), (math.inf, 2, 4.0, 2))
-RUNG_ROUNDS_WORK = 30_000  # A count gets a round of splits and merges only where that is cheap.
+LADDERS = ((SMALL_WORK, 3, 1.6, 4), (math.inf, 2, 4.0, 2))
 MOST_DIVIDED = 32  # Each community takes a search of its own, and more are fine enough already.
-ALL_FOLDS_WORK = 20_000  # With more edges, one part of the weights is enough to test them.
 
 # The sparse model's sampler. It starts short, and grows only while the chains show a need.
-SMALL_WORK = 1_000_000  # Up to this, a graph can afford the full first schedule below.
 FIRST = Schedule(16, 10, 20)  # 16 chains seldom all agree by chance on a node in doubt.
 FIRST_IF_TINY = Schedule(16, 20, 60)
 FIRST_IF_LARGE = Schedule(8, 3, 6)  # A large graph's chains differ by mode more than by draw.
-CHAIN_EFFORT = (2, 1, 12)  # As `FIT_EFFORT`. With less, chains start in poor modes more often.
-FAINT_FACTOR = 6  # Near the detection limit, a start needs this many times the Gibbs sweeps.
+CHAIN_ATTEMPTS = 2  # With one, chains start in poor modes more often.
 # Each sweep gives a probability, so few will do.
 ANCHOR_SWEEPS = 20
 ANCHOR_SWEEPS_IF_LARGE = 4
@@ -62,7 +56,6 @@ KEPT_DRAWS = 1_000  # Enough for the ends of a 90% interval.
 KEPT_LABELS = 20_000_000  # Of draws times nodes: 20 MB up to 256 communities, and then 40 MB.
 
 # The optimiser. Its steps shrink so that the memberships end within a few percent of their best.
-FEW_SWEEPS_WORK = 1_000_000  # Above this, nodes get one chance to gain communities.
 FEW_SWEEPS = (Sweep(1.6, True), Sweep(1.35, False), Sweep(1.15, False), Sweep(1.06, False))
 MANY_SWEEPS = tuple(Sweep(step, True) for step in (1.6, 1.4, 1.2, 1.1, 1.04) for _ in range(2))
 
@@ -74,29 +67,24 @@ PAPER_SWEEP_WORK = 500_000_000  # Of n * n * h. Beyond this a fit would take hou
 
 
 def search_budget(work: int) -> Budget:
-    """Return how hard to search for h, for the weights' power and for the optimiser's start."""
-    fit = _effort(work, *FIT_EFFORT)
+    """Return how hard to search for h and for the optimiser's start."""
+    fit = _effort(work, FIT_ATTEMPTS)
     _, attempts, ratio, halvings = next(ladder for ladder in LADDERS if work <= ladder[0])
-    rung = fit._replace(attempts=attempts, rounds=int(work <= RUNG_ROUNDS_WORK), rough=False)
-    return Budget(
-        fit, rung, ratio, halvings, MOST_DIVIDED, folds=3 if work <= ALL_FOLDS_WORK else 1
-    )
+    rung = fit._replace(attempts=attempts, regroups=False, rough=False)
+    return Budget(fit, rung, ratio, halvings, MOST_DIVIDED)
 
 
 def chain_effort(graph: Multigraph) -> Effort:
     """Return how hard each chain searches for its own start."""
-    effort = _effort(graph.work, *CHAIN_EFFORT)._replace(samples=True)
-    effort = effort._replace(faint_sweeps=FAINT_FACTOR * effort.gibbs_sweeps)
-    return effort if graph.work <= SMALL_WORK else effort._replace(attempts=1)
+    return _effort(graph.work, CHAIN_ATTEMPTS if graph.work <= SMALL_WORK else 1)
 
 
-def _effort(work: int, attempts: int, rounds: int, gibbs_sweeps: int) -> Effort:
+def _effort(work: int, attempts: int) -> Effort:
     return Effort(
         attempts=min(attempts, max(ATTEMPTS_WORK // work, 2 if work < TWO_ATTEMPTS_WORK else 1)),
-        rounds=min(rounds, ROUNDS_WORK // work),
-        gibbs_sweeps=min(gibbs_sweeps, int(GIBBS_WORK / work)),
-        greedy_sweeps=GREEDY_SWEEPS,
+        gibbs_sweeps=min(GIBBS_SWEEPS, int(GIBBS_WORK / work)),
         k_means_most_h=min(K_MEANS_WORK // work, K_MEANS_MOST_H),
+        regroups=work <= SMALL_WORK,
         rough=work > SMALL_WORK,
     )
 
@@ -142,4 +130,4 @@ def anchor_sweeps(graph: Multigraph) -> int:
 
 def ascent_plan(graph: Multigraph) -> tuple[Sweep, ...]:
     """Return the optimiser's sweeps."""
-    return FEW_SWEEPS if graph.work > FEW_SWEEPS_WORK else MANY_SWEEPS
+    return FEW_SWEEPS if graph.work > SMALL_WORK else MANY_SWEEPS

@@ -23,7 +23,5 @@ class Fit:
     related: tuple[int, ...] = ()  # Which attributes were used.
     weight_power: float | None = None
     standalone: Array | None = None
-    score_with_affinity: float | None = (
-        None  # Of the best start: above 0 if it beats one community.
-    )
+    score: float | None = None  # Of the best start: above 0 if it beats one community.
     samples: Array | None = None  # A sampler's kept draws of the dominant communities.

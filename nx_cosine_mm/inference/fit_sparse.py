@@ -72,5 +72,5 @@ def _optimise(start: Start, problem: SparseProblem, settings: Settings, tick: Ti
     return Fit(
         point_moments(state),
         diagnose_ascent(trace, start.graph.n),
-        score_with_affinity=start.score_with_affinity,
+        score=start.score,
     )

@@ -1,5 +1,7 @@
 """Average the chains of a fit, once their labels are aligned."""
 
+from functools import cached_property
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -56,7 +58,7 @@ class Pool:
         # The even and the odd chains are also pooled apart, as two fits would be.
         groups = (ballots, ballots[::2], ballots[1::2])
         self._all, *self._sets = (_ChainSet(group, self._named) for group in groups if group)
-        self._agreement = float(agreements(runs, ballots).min())
+        self.agreements = _agreements(runs, ballots)
         self._count = 0
         self._total: Moments | None = None
         self._samples: list[Array] = []
@@ -80,9 +82,11 @@ class Pool:
         self._squares += moments.squared_lengths()
         self._half_squares += run.half_squares
         self._count += 1
+        vars(self).pop("pooled", None)
 
+    @cached_property
     def pooled(self) -> Pooled:
-        """Return the means of the chains so far."""
+        """The means of the chains so far."""
         assert self._total is not None
         count = self._count
         return Pooled(
@@ -90,7 +94,7 @@ class Pool:
             np.concatenate(self._samples),
             included=np.ones(count, np.bool_),
             set_agreement=self._set_agreement(),
-            agreement=self._agreement,
+            agreement=float(self.agreements.min()),
             half_squares=self._half_squares / count,
             batch_squares=self._squares / count,
             batches=count,
@@ -110,29 +114,21 @@ def pool_best_mode(runs: list[Run]) -> Pooled:
     This suits a few long chains: an average over their modes would say more about which of them
     got stuck than about the posterior. Each half of a long chain counts as a batch.
     """
-    ballots = [votes(run.moments) for run in runs]
-    best = ballots[_best(runs)]
-    included = agreements(runs, ballots) >= 1 - TOLERATED
-    chosen = [runs[at].relabelled(matching(ballots[at], best)) for at in np.flatnonzero(included)]
-    samples = np.concatenate([run.samples for run in chosen])
-    squares = np.mean([run.half_squares for run in chosen], axis=0)
-    return (
-        Pool(runs)
-        .pooled()
-        ._replace(
-            moments=combine([run.moments for run in chosen], [1 / len(chosen)] * len(chosen)),
-            samples=samples[: kept_draws(samples.shape[1])],
-            included=included,
-            half_squares=squares,
-            batch_squares=squares,
-            batches=2 * len(chosen),
-        )
+    pool = Pool(runs)
+    included = pool.agreements >= 1 - TOLERATED
+    chosen = (pool if included.all() else Pool(list(compress(runs, included)))).pooled
+    return chosen._replace(
+        included=included,
+        set_agreement=pool.pooled.set_agreement,
+        agreement=pool.pooled.agreement,
+        batch_squares=chosen.half_squares,
+        batches=2 * chosen.batches,
     )
 
 
-def agreements(runs: list[Run], ballots: list[sparse.csr_array]) -> Array:
+def _agreements(runs: list[Run], ballots: list[sparse.csr_array]) -> Array:
     """Return the share of nodes that each chain does not dispute with the best."""
-    best = _best(runs)
+    best = int(np.argmax([run.history.trace.mean() for run in runs]))
     reference = runs[best].moments.matrix()
     names = (matching(ballot, ballots[best], runs[0].named) for ballot in ballots)
     tables = map(renamed, (run.moments.matrix() for run in runs), names)
@@ -145,7 +141,3 @@ def _agreement(first: sparse.csr_array, second: sparse.csr_array) -> float:
     differ = np.flatnonzero(labels[0] != labels[1])
     moved = abs(first[differ] - second[differ]).sum(axis=1) / 2
     return 1 - np.count_nonzero(moved >= DISPUTED) / first.shape[0]
-
-
-def _best(runs: list[Run]) -> int:
-    return int(np.argmax([run.history.trace.mean() for run in runs]))

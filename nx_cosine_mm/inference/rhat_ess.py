@@ -1,4 +1,7 @@
-"""How well chains mix in one number per draw: split R-hat and the effective sample size."""
+"""How well chains mix in one number per draw: split R-hat and the effective sample size.
+
+References are in docs/bibliography.md.
+"""
 
 import numpy as np
 

@@ -1,7 +1,10 @@
 """Sample the sparse model with many short chains, each from a search of its own.
 
 A chain of single-node moves never leaves the mode that it starts in, so one long chain is sure of
-much that another start would change. Many short ones (Margossian et al., 2024) show the modes.
+much that another start would change. Many short ones show the modes, and their spread shows the
+Monte Carlo error, much as Margossian et al. (2025) check many short chains.
+
+References are in docs/bibliography.md.
 """
 
 from collections.abc import Sequence
@@ -38,7 +41,7 @@ class _Checkpoint(NamedTuple):
     state: SparseState
     rng: np.random.Generator
     sweeps: int  # How many it has done.
-    score_with_affinity: float  # Of its start.
+    score: float  # Of its start.
 
 
 _Origin = _Checkpoint | np.random.SeedSequence  # A chain to go on with, or the seed of a new one.
@@ -49,7 +52,7 @@ class _ChainSummary(NamedTuple):
 
     history: ChainHistory
     anchored: float
-    score_with_affinity: float
+    score: float
 
 
 class _FinishedChain(NamedTuple):
@@ -86,7 +89,7 @@ def sample_sparse(
             pool.add(each.run)
             summaries.append(each.summary)
     finished.clear()
-    pooled = pool.pooled()
+    pooled = pool.pooled
     diagnostics = diagnose([summary.history for summary in summaries], pooled, job.schedule)
     anchored = float(np.mean([summary.anchored for summary in summaries]))
     return Fit(
@@ -94,7 +97,7 @@ def sample_sparse(
         replace(diagnostics, anchored=anchored),
         job.schedule,
         modes,
-        score_with_affinity=max(summary.score_with_affinity for summary in summaries),
+        score=max(summary.score for summary in summaries),
         samples=pooled.samples,
     )
 
@@ -106,8 +109,8 @@ def _prepared(start: Start, settings: Settings, workers: Workers) -> Start:
     if start.memberships is None:
         [points] = workers.run("Searching", [partial(start.embedding, effort, rng)])
         return start._replace(points=points)
-    [score_with_affinity] = workers.run("Searching", [partial(start.polished_score, effort, rng)])
-    return start._replace(score_with_affinity=score_with_affinity)
+    [polished] = workers.run("Searching", [partial(start.polished, effort, rng)])
+    return start._replace(score=polished.score)
 
 
 def _first_chains(
@@ -152,7 +155,7 @@ def _first_schedule(start: Start, settings: Settings) -> Schedule:
 
 
 def _needs_more_chains(pool: Pool, schedule: Schedule, graph: Multigraph) -> bool:
-    pooled = pool.pooled()
+    pooled = pool.pooled
     factor = variance_factor(monte_carlo_error(pooled, schedule.draws), pooled.set_agreement)
     return is_worth_widening(schedule, factor, graph)
 
@@ -165,7 +168,7 @@ def _run(job: _Job, origins: Sequence[_Origin], workers: Workers) -> list[_Finis
 def _advance(job: _Job, origin: _Origin, tick: Tick) -> _FinishedChain:
     """Run a new chain, or an earlier one further, to the end of the job's schedule."""
     # A copy, so that a task which an executor runs again starts from the same place.
-    state, rng, done, score_with_affinity = (
+    state, rng, done, score = (
         deepcopy(origin) if isinstance(origin, _Checkpoint) else _begin(job, origin, tick)
     )
     _, burn_in, draws = job.schedule
@@ -177,14 +180,9 @@ def _advance(job: _Job, origin: _Origin, tick: Tick) -> _FinishedChain:
     # should it go on, will not use.
     stream = cast(np.random.PCG64, rng.bit_generator).jumped(2)
     redraw(run.samples, run.moments, state.anchored & ~state.known, stream, stride)
-    checkpoint = (
-        _Checkpoint(state, rng, burn_in + draws, score_with_affinity) if job.resumable else None
-    )
-    return _FinishedChain(
-        run,
-        _ChainSummary(run.history, float(state.anchored.mean()), score_with_affinity),
-        checkpoint,
-    )
+    checkpoint = _Checkpoint(state, rng, burn_in + draws, score) if job.resumable else None
+    summary = _ChainSummary(run.history, float(state.anchored.mean()), score)
+    return _FinishedChain(run, summary, checkpoint)
 
 
 def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
@@ -209,7 +207,7 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
         state.anchored[state.known] = True
     if problem.memberships is None and problem.overlap == LEARN:
         _open_overlap(problem, state, rng, check)
-    return _Checkpoint(state, rng, 0, start.score_with_affinity)
+    return _Checkpoint(state, rng, 0, start.score)
 
 
 def _open_overlap(

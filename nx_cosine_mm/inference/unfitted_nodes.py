@@ -97,7 +97,7 @@ def _within_components(moments: Moments, labels: Array, components: Array) -> Mo
 def _with_components(moments: Moments, standalone: Array) -> Moments:
     """Make each component that stands alone a community, whose members are pure and sure."""
     rows = np.flatnonzero(standalone >= 0)
-    (_, eps, proportions) = moments.parameters
+    _, eps, proportions = moments.parameters
     if not len(rows):
         return moments
     h = len(proportions)

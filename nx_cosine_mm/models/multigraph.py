@@ -1,4 +1,7 @@
-"""The graph as the sparse model and the search see it: a multigraph, with node statistics."""
+"""The graph as the sparse model and the search see it: a multigraph, with node statistics.
+
+References are in docs/bibliography.md.
+"""
 
 from typing import NamedTuple
 

@@ -1,4 +1,7 @@
-"""The log-gamma function, and gamma and binomial variables, for kernels."""
+"""The log-gamma function, and gamma and binomial variables, for kernels.
+
+References are in docs/bibliography.md.
+"""
 
 import math
 

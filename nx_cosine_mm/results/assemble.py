@@ -62,7 +62,7 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
 
 def _largest_first(moments: Moments, labels: Array | None) -> tuple[Moments, Array, Array]:
     """Sort the communities by size, then by first member; return the labels and new names too."""
-    (n, h) = moments.shape
+    n, h = moments.shape
     labels = moments.labels() if labels is None else labels
     # Break exact ties for good, so that the argmax is the same in any order of the columns.
     top = moments.columns == labels[moments.rows]

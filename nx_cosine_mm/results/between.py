@@ -19,7 +19,7 @@ def edge_weights(record: Record) -> sparse.csr_array:
 
 
 def shared_members(record: Record) -> sparse.csr_array:
-    """Return the count of nodes that the default cover puts in both of two communities."""
+    """Return the number of nodes that the default cover puts in both of two communities."""
     cover = record.cover[:, : len(record.sizes)]
     return (cover.T @ cover).tocsr()
 

@@ -33,12 +33,7 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
             f"Only {used} of the h = {h} communities are any node's label, so "
             "result.hard has fewer than h sets. The graph may support no more: try a smaller h."
         )
-    if (
-        settings.h is not None
-        and fitted > 1
-        and fit.score_with_affinity is not None
-        and fit.score_with_affinity <= 0
-    ):
+    if settings.h is not None and fitted > 1 and fit.score is not None and fit.score <= 0:
         yield UserWarning(
             f"The graph gives h = {h} no more evidence than one community, so these communities "
             "may be noise. The model looks for groups that are denser inside than between. "

@@ -25,7 +25,7 @@ def available_bytes() -> float:
 
 def to_dense(table: sparse.csr_array, instead: str) -> Array:
     """Return ``table`` as an array, or raise a MemoryError that points to ``instead``."""
-    (n, h) = table.shape
+    n, h = table.shape
     size = 8 * table.shape[0] * table.shape[1]
     if size <= available_bytes():
         with suppress(MemoryError):

@@ -27,7 +27,8 @@ from .view import View
 class Result(PosteriorMethods, ExportMethods, PictureMethods):
     """The communities of a graph. Immutable and picklable.
 
-    NetworkX's and cdlib's functions take it as its hard partition.
+    NetworkX's and cdlib's functions take it as its hard partition, and iterating over it gives the
+    sets of `hard`.
 
     Examples
     --------
@@ -84,7 +85,7 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
 
     @property
     def levels(self) -> tuple[int, ...]:
-        """A few numbers of communities to look at the graph with, coarse to fine; `h` is one.
+        """Up to four numbers of communities to look at the graph with, coarse to fine; `h` is one.
 
         Just ``(h,)`` if h was given. `at` gives the communities of a level.
         """
@@ -178,11 +179,12 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
 
         It is searched and fitted in its own right, and then kept. So it need not nest in another
         level, and it does not use ``init``. A community that continues a named one has its name.
+        A result that 0.1.0 stored with attributes cannot be fitted again.
 
         Parameters
         ----------
         k : int
-            One of `levels`, or any other count.
+            One of `levels`, or any other number of communities.
         n_jobs, executor, progress : optional
             As in `cosine_mixed_membership`. `n_jobs` and `progress` are by default those of this
             result's fit. An executor is not kept, so pass it again.

@@ -18,13 +18,10 @@ from .aggregation import contract
 # The pairs' rates are gamma, with the background as their mean and the best of these shapes.
 _SHAPES = 2.0 ** np.arange(-5, 7)[:, None]
 _BINS = 48  # Enough that the volumes in one bin are alike.
-_FEWEST_GROUPS = 3  # Two groups are one pair, whose rate is the background.
 
 
 def log_affinity(graph: Multigraph, labels: Array, h: int) -> float:
     """Return the log Bayes factor of a rate for each pair of communities, against one for all."""
-    if h < _FEWEST_GROUPS:
-        return 0.0
     groups = contract(graph, labels, h)
     if not len(groups.counts):
         return 0.0

@@ -1,4 +1,4 @@
-"""One attempt at the best partition: start, refine, then split and merge while that pays."""
+"""One attempt at the best partition: start, move single nodes, regroup, and split."""
 
 from typing import NamedTuple
 
@@ -8,6 +8,7 @@ from .._arrays import Array, renumber
 from ..models.chain import Tick
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
+from .affinity import log_affinity
 from .aggregation import contract
 from .label_spreading import spread_labels, with_unnamed
 from .louvain import find_subgroups, resolution_for
@@ -18,24 +19,20 @@ from .score import DECISIVE, FAINT, score
 from .spectral import embed, k_means
 from .splits import split_off
 
-# For each community: merging needs some choice.
-_ENOUGH_SUBGROUPS = 4
-_TOO_FEW_SUBGROUPS = 2
-_STALLED = 0.8  # Aggregation ends once a level keeps this share of the nodes below it.
-_SETTLED = 0.001  # Of the score. A large graph would go on gaining less for dozens of rounds.
+_SUBGROUPS = 4  # Aggregation ends at so many per community, to leave merging some choice.
 
 
 class ScoredPartition(NamedTuple):
-    """A partition with no empty community, and the two parts of its `score.score`."""
+    """A partition with no empty community, its `score.score` and its `log_affinity`."""
 
     labels: Array
     h: int
     score: float
-    affinity: float
+    affinity: float = 0.0  # Only where partitions of one h are compared.
 
     @property
     def score_with_affinity(self) -> float:
-        """The score with the affinity, which compares partitions of the same h."""
+        """What partitions of the same h are ranked by."""
         return self.score + self.affinity
 
 
@@ -61,12 +58,6 @@ class Search:
         self._enough = FAINT * graph.n if effort.rough else np.inf
         self.points: Array | None = None  # An `embedding`, if searches share one.
 
-    def pick(self, rivals: list[ScoredPartition]) -> ScoredPartition:
-        """Return the best; or if the effort says so, one at random in proportion to evidence."""
-        noise = self._rng.gumbel(size=len(rivals)) if self._effort.samples else 0
-        scores = [self._ranking_score(found) for found in rivals]
-        return rivals[np.argmax(np.add(scores, noise))]
-
     def embedding(self) -> Array | None:
         """Return the points that k-means starts from, if the effort allows."""
         if not self._h or self._h > self._effort.k_means_most_h:
@@ -80,30 +71,24 @@ class Search:
         although the many balanced ones together are far more probable. So a search that finds
         nothing starts again, with sizes held equal until groups have had time to form.
         """
-        h = self._h
         whole = np.zeros(self._graph.n, np.int32)
-        if h == 1:
+        if self._h == 1:
             return self.refine(whole)
         if k_means and (labels := self._k_means()) is not None:
             found = self.refine(labels, balanced=True)
         else:
-            found = self.refine(self._regroup(whole, h or self._guess, balanced=False))
-            if h and found.score_with_affinity <= DECISIVE:
-                found = self.refine(self._regroup(whole, h, balanced=True), balanced=True)
-        return self._with_splits(self.improve(found, self._effort.rounds))
+            found = self.refine(self.regroup(whole))
+            if self._h and found.score_with_affinity <= DECISIVE:
+                found = self.refine(self.regroup(whole, balanced=True), balanced=True)
+        if self._effort.regroups:
+            found = self._better(found, self.regroup(found.labels))
+        return found if found.score > self._enough else self._better(found, self._resplit(found))
 
-    def _with_splits(self, found: ScoredPartition) -> ScoredPartition:
-        """Try `_resplit` for as long as it gains decisively, and the score has not settled."""
-        if found.score > self._enough:
-            return found
-        while (labels := self._resplit(found)) is not None:
-            rival = self.refine(labels)
-            before = self._ranking_score(found)
-            if rival.score_with_affinity > DECISIVE:
-                found = self.pick([found, rival])
-            if self._ranking_score(found) < before + max(DECISIVE, _SETTLED * before):
-                break
-        return found
+    def _better(self, found: ScoredPartition, labels: Array | None) -> ScoredPartition:
+        """Return ``found``, unless ``labels`` beat both that and one community, once refined."""
+        rival = found if labels is None else self.refine(labels)
+        wins = rival.score_with_affinity > max(found.score_with_affinity, DECISIVE)
+        return rival if wins else found
 
     def _resplit(self, found: ScoredPartition) -> Array | None:
         """Merge the communities that are not worth having, and split off dense ones instead."""
@@ -112,33 +97,17 @@ class Search:
         kept = int(labels.max()) + 1
         if kept == self._h:
             return None
-        resolution = resolution_for(self._guess)
-        subgroups, _ = find_subgroups(
-            graph, labels, resolution, self._effort.greedy_sweeps, self._rng
-        )
+        subgroups, _ = find_subgroups(graph, labels, resolution_for(self._guess), self._rng)
         labels = split_off(graph, labels, subgroups, self._h and self._h - kept)
         count = labels.max() + 1
         return labels if (count == self._h if self._h else count > kept) else None
-
-    def _ranking_score(self, found: ScoredPartition) -> float:
-        return found.score_with_affinity if self._h else found.score
-
-    def improve(self, found: ScoredPartition, rounds: int) -> ScoredPartition:
-        """Split every community and merge the subgroups anew; keep the result if it is better."""
-        for _ in range(rounds):
-            rival = self.refine(self._regroup(found.labels, found.h, balanced=False))
-            if _is_same_partition(rival.labels, found.labels):  # More rounds would find it again.
-                break
-            if rival.score_with_affinity > DECISIVE:
-                found = self.pick([found, rival])
-        return found
 
     def from_known(self, known: Array) -> ScoredPartition:
         """Search with the nodes whose ``known`` label is not -1 held in those communities."""
         labels = spread_labels(self._graph, known, self._rng)
         if self._h and self._h > known.max() + 1:
             labels = with_unnamed(labels, self.attempt(k_means=True).labels, known, self._h)
-        return self.refine(labels, balanced=True, known=known)
+        return self.refine(labels, known=known)
 
     def refine(
         self, labels: Array, balanced: bool = False, known: Array | None = None
@@ -152,10 +121,11 @@ class Search:
             mover.gibbs_sweeps(sweeps // 2, self._check)
             mover.balanced = False
             mover.gibbs_sweeps(sweeps - sweeps // 2, self._check)
-            mover.greedy_sweeps(self._effort.greedy_sweeps)
-        return ScoredPartition(
-            mover.labels, h, *score(self._graph, self._features, mover, self._enough)
-        )
+            mover.greedy_sweeps()
+        value = score(self._graph, self._features, mover, self._enough)
+        if not self._h or value > self._enough:
+            return ScoredPartition(mover.labels, h, value)
+        return ScoredPartition(mover.labels, h, value, log_affinity(self._graph, mover.labels, h))
 
     def _check(self, _: int = 0) -> None:
         self._tick(0)  # A search has no set length, so it counts no steps; but it can be stopped.
@@ -164,9 +134,9 @@ class Search:
         points = self.points if self.points is not None else self.embedding()
         return None if points is None else k_means(points, self._rng)
 
-    def _regroup(self, parents: Array, h: int, balanced: bool) -> Array:
-        """Break the groups of ``parents`` into more than ``h`` subgroups, and merge these."""
-        levels, maps = self._coarsen(parents, h)
+    def regroup(self, parents: Array, balanced: bool = False) -> Array:
+        """Break the groups of ``parents`` into dense subgroups, and merge these anew."""
+        levels, maps = self._coarsen(parents, self._h or self._guess)
         self._check()
         labels = (
             merge_to(levels[-1], self._h, balanced, self._rng)
@@ -178,41 +148,29 @@ class Search:
             self._check()
             mover = Mover(level, no_features(level.n), labels, count, self._rng)
             mover.balanced = balanced
-            mover.greedy_sweeps(self._effort.greedy_sweeps)
+            mover.greedy_sweeps()
             labels = mover.labels[subgroups]
         return labels
 
     def _coarsen(self, parents: Array, h: int) -> tuple[list[Multigraph], list[Array]]:
-        """Return ever smaller graphs of subgroups, and the map from each to the next."""
+        """Return ever smaller graphs of more than h subgroups, and the map of each to the next."""
         resolution = resolution_for(h)
         levels: list[Multigraph] = [self._graph]
         maps: list[Array] = []
-        while (level := levels[-1]).n > (_ENOUGH_SUBGROUPS * h if maps else h):
+        while (level := levels[-1]).n > (_SUBGROUPS * h if maps else h):
             self._check()
-            subgroups, count = find_subgroups(
-                level, parents, resolution, self._effort.greedy_sweeps, self._rng
-            )
+            subgroups, count = find_subgroups(level, parents, resolution, self._rng)
             if count <= h and not maps:
                 resolution *= 2
                 continue
-            if (count < _TOO_FEW_SUBGROUPS * h and maps) or count == level.n:
+            if count <= h or count == level.n:
                 break
             levels.append(contract(level, subgroups, count))
             maps.append(subgroups)
-            parents, finer = np.empty(count, np.int32), parents
-            parents[subgroups] = finer
-            if count > _STALLED * level.n:
-                break
+            parents = parents[np.unique(subgroups, return_index=True)[1]]
         return levels, maps
 
 
 def free_search(graph: Multigraph, effort: Effort, tick: Tick) -> ScoredPartition:
     """Search the edges alone for as many communities as have evidence, whatever the seed."""
     return Search(graph, no_features(graph.n), None, effort, graph_rng(0), tick).attempt()
-
-
-def _is_same_partition(first: Array, second: Array) -> bool:
-    """Tell whether two labellings with no gaps differ in the names alone."""
-    name = np.zeros(first.max() + 1, second.dtype)
-    name[first] = second
-    return bool(first.max() == second.max() and (name[first] == second).all())

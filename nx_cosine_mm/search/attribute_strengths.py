@@ -15,10 +15,9 @@ from ..models.block_sums import block_totals
 from ..models.features import community_counts
 from ..models.multigraph import Multigraph
 from .evidence import log_evidence
+from .score import CLEAR_Z, DECISIVE
 
 _CONCENTRATIONS = 2.0 ** np.arange(0, 25)  # From one pseudo-count to more than any data outweigh.
-_RELEVANT_LOG_FACTOR = 3.0  # "Strong" evidence on the scale of Kass and Raftery (1995).
-_RELEVANT_Z = 3.5  # Noise passes this about once in 4,000 attributes.
 _MOST_EDGES = 100_000  # A sample of this many shows any homophily that matters.
 
 
@@ -34,7 +33,7 @@ def learn_concentrations(
     # The edges alone support no partition, which is when attributes are needed most. One that
     # neighbours share then gets a flat prior at least: a pseudo-count for each of its values.
     return [
-        min(beta, block.shape[1]) if _homophily(block, graph) > _RELEVANT_Z else beta
+        min(beta, block.shape[1]) if _homophily(block, graph) > CLEAR_Z else beta
         for block, beta in zip(blocks, learnt, strict=True)
     ]
 
@@ -53,7 +52,7 @@ def _best_concentration(block: sparse.csr_array, labels: Array, h: int) -> float
         - (gammaln(sizes + beta) - gammaln(beta)).sum()
         for beta in _CONCENTRATIONS
     ]
-    related = max(evidence) - seen @ np.log(share) > _RELEVANT_LOG_FACTOR
+    related = max(evidence) - seen @ np.log(share) > DECISIVE
     return float(_CONCENTRATIONS[np.argmax(evidence)]) if related else math.inf
 
 

@@ -1,8 +1,10 @@
-"""Count faint communities by the Bethe Hessian (Saade, Krzakala and Zdeborova, 2014).
+"""Count faint communities by the Bethe Hessian (Saade, Krzakala and Zdeborová, 2014).
 
 Near the detection limit no single partition has evidence, although all the near ones together do.
 The matrix (r^2 - 1) I - r A + D then still has a negative eigenvalue for each community, where r is
 the radius of the noise in the non-backtracking spectrum.
+
+References are in docs/bibliography.md.
 """
 
 import math
@@ -15,7 +17,6 @@ from .request import graph_rng
 from .spectral import leading_eigenpairs
 
 _EIGENVALUES = (8, 32, 128)  # So many are found, for as long as all of them count.
-_DENSE_NODES = 300  # Up to this, all eigenvalues cost less than a few.
 
 
 def count_by_spectrum(graph: Multigraph) -> int:
@@ -27,11 +28,9 @@ def count_by_spectrum(graph: Multigraph) -> int:
     # By Sylvester's law of inertia, this has an eigenvalue above 1 for each negative one of that.
     scale = sparse.diags_array((degrees + radius**2 - 1) ** -0.5)
     matrix = radius * (scale @ edges @ scale)
-    if graph.n <= _DENSE_NODES:
-        return int(np.count_nonzero(np.linalg.eigvalsh(matrix.toarray()) > 1))
     count = 0
     for wanted in _EIGENVALUES:
-        values, _ = leading_eigenpairs(matrix, wanted, graph_rng(0))
+        values, _ = leading_eigenpairs(matrix, min(wanted, graph.n - 1), graph_rng(0))
         count = max(count, int(np.count_nonzero(values > 1)))
         if count < wanted:
             break

@@ -1,6 +1,7 @@
 """Choose the number of communities, and the other levels at which to look at the graph."""
 
 import math
+from functools import cache, partial
 from typing import NamedTuple
 
 from .._arrays import Array
@@ -42,19 +43,20 @@ class Choice(NamedTuple):
 
 def choose_h(ladder: Ladder, fewest: int, request: Request) -> Choice:
     """Return the default number of communities, which is ``fewest`` or more, with its levels."""
-    choice = scored = _searched(ladder, request)
-    if fewest > 1 and choice.reason == "enough":
-        groups = min(_clear_groups(ladder.graph, request), _best(ladder.scores))
-        choice = _at_least(choice, groups, "components")
-    if max(ladder.scores.values()) < FAINT * ladder.graph.n:
-        choice = _at_least(choice, count_by_spectrum(ladder.graph), "spectrum")
-    choice = _at_least(choice, fewest, "components")
-    ladder.add([choice.h])
-    levels = {h for h in _other_levels(ladder, choice, request) if h >= fewest} | {choice.h}
-    ladder.add(levels)
-    if by_score(ladder.scores, _is_clear(ladder)).h != scored.h:  # A new rung has done better.
-        return choose_h(ladder, fewest, request)
-    return choice._replace(scores=ladder.scores, levels=tuple(sorted(levels)))
+    clear_groups = cache(partial(_clear_groups, ladder.graph, request))
+    by_spectrum = cache(partial(count_by_spectrum, ladder.graph))
+    while True:
+        choice = scored = _searched(ladder, request)
+        if fewest > 1 and choice.reason == "enough":
+            choice = _at_least(choice, min(clear_groups(), _best(ladder.scores)), "components")
+        if max(ladder.scores.values()) < FAINT * ladder.graph.n:
+            choice = _at_least(choice, by_spectrum(), "spectrum")
+        choice = _at_least(choice, fewest, "components")
+        ladder.add([choice.h])
+        levels = {h for h in _other_levels(ladder, choice, request) if h >= fewest} | {choice.h}
+        ladder.add(levels)
+        if by_score(ladder.scores, _is_clear(ladder)).h == scored.h:  # No new rung has done better.
+            return choice._replace(scores=ladder.scores, levels=tuple(sorted(levels)))
 
 
 def _searched(ladder: Ladder, request: Request) -> Choice:
@@ -88,10 +90,10 @@ def among(scores: dict[int, float]) -> Choice:
 
 
 def by_score(scores: dict[int, float], is_clear: bool) -> Choice:
-    """Return the count of best score if the groups are clear, and otherwise a coarser one.
+    """Return the h of best score if the groups are clear, and otherwise a coarser one.
 
     Most real graphs hold structure at every scale, so ever finer cuts go on adding a little to the
-    score. Of the counts that score enough, the one with most score per bit of a label is taken.
+    score. Of those that score enough, the one with most score per bit of a label is taken.
     That is the fewest, unless the score is still climbing as steeply as it began.
     """
     best = _best(scores)

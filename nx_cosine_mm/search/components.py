@@ -22,8 +22,7 @@ from .request import Effort, Request
 
 # The score has one background rate, which is 0 if each component is one community. So a search of
 # the whole graph can miss the groups of a large component, and each of those is searched alone.
-_PEER_SHARE = 0.1  # Of the largest's nodes.
-_PEER_NODES = 30  # Smaller ones may number thousands, and are too small for faint groups.
+_LARGE_NODES = 30  # Smaller ones may number thousands, and are too small for faint groups.
 
 
 class Components(NamedTuple):
@@ -67,9 +66,8 @@ def _is_divided(graph: Multigraph, components: Array, effort: Effort, tick: Tick
     labels = free_search(graph, effort, tick).labels
     first = labels[np.unique(components, return_index=True)[1]]
     is_split = np.bincount(components, labels != first[components]) > 0
-    is_peer = sizes >= max(_PEER_SHARE * sizes.max(), _PEER_NODES)
     divided = np.arange(len(sizes)) == sizes.argmax()
-    tried = np.flatnonzero((is_split | is_peer) & ~divided)
+    tried = np.flatnonzero((is_split | (sizes >= _LARGE_NODES)) & ~divided)
     for component, alone in zip(tried, each_alone(graph, components, tried), strict=True):
         divided[component] = free_search(alone, effort, tick).score > 0
     return divided

@@ -2,6 +2,8 @@
 
 The model has no such rule: it will put together nodes that no edge joins, if only because they fit
 nowhere else.
+
+References are in docs/bibliography.md.
 """
 
 from collections.abc import Iterable, Iterator

@@ -5,6 +5,8 @@ Inside community k it is also linked, independently, at odds of rho_k x. Where t
 where a pair can hold any number of edges, this is the sampler's Poisson count of mean
 (eps + rho_k) x. It is a Bayesian, degree-corrected planted partition model, close to that of Zhang
 and Peixoto (2020).
+
+References are in docs/bibliography.md.
 """
 
 import math

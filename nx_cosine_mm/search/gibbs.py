@@ -1,8 +1,10 @@
 """Gibbs sweeps over a partition: draw each node's community in proportion to the evidence.
 
 Most nodes of most graphs stay where they are, so a node is looked at only as often as it might
-leave: this is thinning (Lewis and Shedler, 1979), by a bound that is lowered whenever a neighbour
+leave: this is thinning (Lewis and Shedler, 1979), by a bound that is dropped whenever a neighbour
 moves.
+
+References are in docs/bibliography.md.
 """
 
 import math
@@ -11,7 +13,7 @@ import numpy as np
 
 from .._numba import as_int64, helper, kernel
 from ..models.neighbours import clear, gather
-from .evidence import Scoring, best_density, pairs_of
+from .evidence import Scoring
 from .move_state import (
     MoveState,
     is_alone,
@@ -25,8 +27,6 @@ from .move_state import (
 
 # A margin shrinks by this factor per sweep, to allow for changes in the rates and the sizes.
 _AGEING = 0.85
-# Below this, a neighbour's move gets a node looked at, for its doubt to be right.
-_SAFE_MARGIN = 8.0
 
 
 @kernel
@@ -36,22 +36,12 @@ def gibbs_sweeps(
     """Sweep the nodes, and add to each one's doubt. ``concentration`` is that of `Scoring`."""
     for _ in range(sweeps):
         settings = score_communities(state, concentration)
-        _note_ratios(state, settings)
         for i in state.order:
             state.margin[i] *= _AGEING
             level = rng.standard_exponential()
             if level > state.margin[i] and not state.held[i]:
                 _visit(state, i, settings, math.exp(-level), rng)
             state.doubt[i] += state.away[i]
-
-
-@helper
-def _note_ratios(state: MoveState, settings: Scoring) -> None:
-    totals = state.totals
-    eps = settings.background
-    for k in range(state.h):
-        rho = best_density(pairs_of(totals, k, totals, k, 0.0, 0.0), eps, settings.h)
-        state.log_ratios[k] = math.log(1 + rho / eps)
 
 
 @helper
@@ -73,22 +63,10 @@ def _visit(
     chosen = _draw(state, i, listed, uniform)
     if chosen != own:
         move(state, i, as_int64(chosen))
-        _lower_margins(state, i, own)
+        for at in range(state.graph.indptr[i], state.graph.indptr[i + 1]):
+            j = state.graph.indices[at]
+            state.margin[j] *= labels[j] == chosen  # Any other neighbour may now want to follow.
     clear(links, found)
-
-
-@helper
-def _lower_margins(state: MoveState, i: int, old: int) -> None:
-    """Take from each neighbour's margin the most that node i's move can have cost it."""
-    graph = state.graph
-    new = state.labels[i]
-    for at in range(graph.indptr[i], graph.indptr[i + 1]):
-        j = graph.indices[at]
-        label = state.labels[j]
-        cost = state.log_ratios[new] + (label == old) * state.log_ratios[old]
-        margin = state.margin[j] - graph.counts[at] * cost
-        if label != new:
-            state.margin[j] = margin if margin > _SAFE_MARGIN else 0.0
 
 
 @helper

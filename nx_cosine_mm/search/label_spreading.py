@@ -2,6 +2,8 @@
 
 A free search, named afterwards, would follow the graph's strongest divisions and not the user's.
 So the labels spread from their nodes by personalised PageRank (Andersen, Chung and Lang, 2006).
+
+References are in docs/bibliography.md.
 """
 
 import numpy as np

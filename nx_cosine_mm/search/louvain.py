@@ -2,6 +2,8 @@
 
 The moves are Louvain's (Blondel et al., 2008). Keeping them within a parent partition is the
 refinement step of the Leiden algorithm (Traag, Waltman and van Eck, 2019).
+
+References are in docs/bibliography.md.
 """
 
 import math
@@ -14,11 +16,10 @@ from ..models.chain import Tick
 from ..models.multigraph import IN, OUT, Multigraph
 from ..models.neighbours import Links, clear, gather
 from .aggregation import contract
-from .visiting import visiting_order, wake_neighbours
+from .visiting import GREEDY_SWEEPS, visiting_order, wake_neighbours
 
 _TYPICAL_MIXING = 0.3  # The share of edges that ignore the communities, in a typical graph.
 _SETTLED = 0.02  # Subgroups are only raw material, so sweeps end once this share of nodes moves.
-_CACHED_NODES = 200_000  # Up to this many, the arrays stay in the cache by themselves.
 
 
 def resolution_for(h: int) -> float:
@@ -31,7 +32,7 @@ def resolution_for(h: int) -> float:
 
 
 def find_subgroups(
-    graph: Multigraph, parents: Array, resolution: float, sweeps: int, rng: np.random.Generator
+    graph: Multigraph, parents: Array, resolution: float, rng: np.random.Generator
 ) -> tuple[Array, int]:
     """Return each node's subgroup, which lies within one of ``parents``, and their number."""
     labels = np.arange(graph.n, dtype=np.int32)
@@ -42,18 +43,18 @@ def find_subgroups(
     links = Links(table[:, 2], np.empty(graph.n + 1, np.int32))
     order = visiting_order(graph.n, rng)
     awake = np.ones(graph.n, np.bool_)
-    for _ in range(sweeps):
+    for _ in range(GREEDY_SWEEPS):
         moved = _sweep(graph, parents, resolution, order, labels, degrees, awake, links)
         if moved <= _SETTLED * graph.n:
             break
     return renumber(labels)
 
 
-def louvain(graph: Multigraph, sweeps: int, rng: np.random.Generator, tick: Tick) -> Array:
+def louvain(graph: Multigraph, rng: np.random.Generator, tick: Tick) -> Array:
     """Return a partition of high modularity: a rough one, but quick, and it needs no h."""
     labels = np.arange(graph.n, dtype=np.int32)
     while True:
-        subgroups, count = find_subgroups(graph, np.zeros(graph.n, np.int32), 1.0, sweeps, rng)
+        subgroups, count = find_subgroups(graph, np.zeros(graph.n, np.int32), 1.0, rng)
         if count == graph.n:
             return labels
         graph = contract(graph, subgroups, count)
@@ -87,7 +88,7 @@ def _sweep(
 ) -> int:
     moved = 0
     for place, i in enumerate(order):
-        if len(order) > _CACHED_NODES and place + 2 < len(order):
+        if place + 2 < len(order):
             _look_ahead(graph, order[place + 1], order[place + 2], labels, degrees, awake)
         if not awake[i]:
             continue

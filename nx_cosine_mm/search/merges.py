@@ -1,6 +1,8 @@
 """Merge whole blocks, the pairs that gain most evidence first.
 
 This is the agglomerative heuristic of Peixoto (2014).
+
+References are in docs/bibliography.md.
 """
 
 import math
@@ -8,7 +10,7 @@ import math
 import numpy as np
 
 from .._arrays import Array, renumber
-from .._numba import as_int64, helper, kernel
+from .._numba import as_int64, kernel
 from ..models.multigraph import IN, NODES, OUT, Multigraph
 from ..models.priors import CONCENTRATIONS, best_concentration
 from .aggregation import contract
@@ -17,7 +19,6 @@ from .evidence import Scoring, background, evidence_of, evidence_with, log_evide
 # The share of the groups that one round may merge away. Fewer is slower but less hasty.
 _PACE = 0.25
 _SMALL = 16  # A group is small beside one of this many times its volume.
-_CONTENDERS = 6  # A neighbour this many times less close than the closest is not worth scoring.
 _LEAST_PROGRESS = 8  # A round makes at least one in this many of the merges that it may.
 
 
@@ -25,8 +26,7 @@ def merge_to(groups: Multigraph, h: int, balanced: bool, rng: np.random.Generato
     """Return the community of each node of ``groups`` once only ``h`` are left."""
     labels = np.arange(groups.n, dtype=np.int32)
     while groups.n > h:
-        # Slow down towards the end, where a wrong merge cannot be made up for.
-        most = min(math.ceil((groups.n - h) / 2), math.ceil(_PACE * groups.n))
+        most = min(groups.n - h, math.ceil(_PACE * groups.n))
         merged, groups = _merge_round(groups, most, balanced, rng)
         labels = merged[labels]
     return labels
@@ -89,13 +89,6 @@ def _merge_round(
     return merged, contract(groups, merged, size)
 
 
-@helper
-def _closeness(groups: Multigraph, at: int) -> float:
-    """Return how many edges lead to a neighbour, squared, over how many chance would give."""
-    other = groups.indices[at]
-    return groups.counts[at] ** 2 / (groups.stats[other, OUT] + groups.stats[other, IN])
-
-
 @kernel
 def _best_partners(
     groups: Multigraph, concentration: float, evidences: Array, partners: Array, gains: Array
@@ -110,12 +103,7 @@ def _best_partners(
             evidence_with(stats, as_int64(partners[k]), stats, k, 0.0, 1.0, settings)
             - evidences[partners[k]]
         )
-        closest = 0.0
         for at in range(groups.indptr[k], groups.indptr[k + 1]):
-            closest = max(closest, _closeness(groups, at))
-        for at in range(groups.indptr[k], groups.indptr[k + 1]):
-            if _closeness(groups, at) * _CONTENDERS < closest:
-                continue
             other = as_int64(groups.indices[at])
             between = np.float64(groups.counts[at])
             gain = evidence_with(stats, other, stats, k, between, 1.0, settings) - evidences[other]

@@ -26,7 +26,6 @@ class MoveState(NamedTuple):
     feature_totals: Totals
     evidences: Array  # Each community's `evidence_of`,
     changed: Array  # and what that would be if the node in hand left it or joined it.
-    log_ratios: Array  # Each community's log((eps + rho) / eps), as a Gibbs sweep began.
     awake: Array
     margin: Array  # Minus the log of a bound on each node's probability of leaving.
     first: Array  # Each node's first community,

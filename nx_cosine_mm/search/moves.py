@@ -2,6 +2,8 @@
 
 A greedy sweep takes each node's best community, with the rates integrated out. It looks again only
 at the neighbours of nodes that moved, as Leiden does (Traag, Waltman and van Eck, 2019).
+
+References are in docs/bibliography.md.
 """
 
 import math
@@ -28,10 +30,9 @@ from .move_state import (
     score_communities,
     weigh_candidates,
 )
-from .visiting import visiting_order, wake_neighbours
+from .visiting import GREEDY_SWEEPS, visiting_order, wake_neighbours
 
 _STICKINESS = 1e-6  # A node moves only for a larger gain than this, so rounding cannot move it.
-_NO_DOUBT = 1e-9  # Below this a node shares nothing, and its neighbours need not be read.
 
 
 class Mover:
@@ -64,7 +65,6 @@ class Mover:
             self.feature_totals,
             evidences=np.empty(h),
             changed=np.empty(h),
-            log_ratios=np.empty(h),
             awake=np.ones(graph.n, np.bool_),
             margin=np.zeros(graph.n),
             first=self.labels.copy(),
@@ -75,10 +75,10 @@ class Mover:
             gains=np.empty(h + 1),
         )
 
-    def greedy_sweeps(self, most: int) -> None:
-        """Move nodes to their best community until none moves, or for ``most`` sweeps."""
+    def greedy_sweeps(self) -> None:
+        """Move nodes to their best community until none moves."""
         self._state.awake[:] = True
-        _greedy_sweeps(self._state, self._concentration(), most, self._rng)
+        _greedy_sweeps(self._state, self._concentration(), self._rng)
         self._state.margin[:] = 0
 
     def gibbs_sweeps(self, sweeps: int, tick: Tick) -> Array:
@@ -112,17 +112,13 @@ class Mover:
 
 
 @kernel
-def _greedy_sweeps(
-    state: MoveState, concentration: float, most: int, rng: np.random.Generator
-) -> None:
+def _greedy_sweeps(state: MoveState, concentration: float, rng: np.random.Generator) -> None:
     """Move each node that is awake to its best community, until none moves."""
     graph, labels, links = state.graph, state.labels, state.links
     has_features = len(state.features.sign) > 0
-    moved = True
-    while moved and most > 0:
+    for _ in range(GREEDY_SWEEPS):
         settings = score_communities(state, concentration)
         moved = False
-        most -= 1
         for i in state.order:
             if not state.awake[i] or state.held[i] or is_alone(state, i):
                 continue
@@ -139,6 +135,8 @@ def _greedy_sweeps(
                     wake_neighbours(graph, labels, i, state.awake)
                     moved = True
             clear(links, found)
+        if not moved:
+            return
 
 
 @kernel
@@ -165,11 +163,10 @@ def _shared_doubt(graph: Multigraph, each: Array) -> float:
     total = 0.0
     indptr = graph.indptr
     for i in range(len(each)):
-        if each[i] > _NO_DOUBT:
-            for at in range(indptr[i], indptr[i + 1]):
-                j = graph.indices[at]
-                degrees = (indptr[i + 1] - indptr[i]) * (indptr[j + 1] - indptr[j])
-                total += math.sqrt(each[i] * each[j] / degrees)
+        for at in range(indptr[i], indptr[i + 1]):
+            j = graph.indices[at]
+            degrees = (indptr[i + 1] - indptr[i]) * (indptr[j + 1] - indptr[j])
+            total += math.sqrt(each[i] * each[j] / degrees)
     return total
 
 

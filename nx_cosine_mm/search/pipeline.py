@@ -59,18 +59,8 @@ def _with_partition(start: Start, request: Request) -> Start:
 def _with_labels(start: Start, request: Request) -> Start:
     """Return the best of several attempts, which run side by side."""
     effort = request.budget(start.graph.work).fit
-    count = effort.attempts if start.h > 1 else 1
-    found = []
-    numbers = range(count)
-    if count > 2:  # Those that start from k-means come second, and share one embedding.
-        embed = partial(start.embedding, effort, np.random.default_rng(request.seeds(count)))
-        tasks = [partial(_attempt, start, effort, request.seeds(at), at) for at in numbers[::2]]
-        points, *found = request.run([embed, *tasks])
-        start = start._replace(points=points)
-        numbers = numbers[1::2]
-    found += request.run(
-        [partial(_attempt, start, effort, request.seeds(at), at) for at in numbers]
-    )
+    numbers = range(effort.attempts if start.h > 1 else 1)
+    found = request.run([partial(_attempt, start, effort, request.seeds(at), at) for at in numbers])
     return start.at(max(found, key=lambda each: each.score_with_affinity))
 
 

@@ -14,12 +14,9 @@ class Effort(NamedTuple):
     """How hard to search. `inference.budgets` has the numbers and their reasons."""
 
     attempts: int
-    rounds: int  # Of splitting and merging, in each attempt.
     gibbs_sweeps: int  # Before each run of greedy sweeps.
-    greedy_sweeps: int  # At most, in one run.
     k_means_most_h: int
-    faint_sweeps: int = 0  # Further Gibbs sweeps for a chain's start, if its structure is faint.
-    samples: bool = False  # Whether a partition that is nearly the best gets its chance too.
+    regroups: bool = False  # Whether an attempt breaks up its communities and merges them anew.
     rough: bool = False  # Whether a partition that is not faint skips splits and its full score.
 
 
@@ -27,11 +24,10 @@ class Budget(NamedTuple):
     """How much work each stage may do. `inference.budgets` has the numbers and their reasons."""
 
     fit: Effort  # For the partition that a fit starts from.
-    rung: Effort  # For each count of communities that is scored.
-    rung_ratio: float  # Between one such count and the next.
-    halvings: int  # How often the gaps beside the chosen count are halved.
+    rung: Effort  # For each number of communities that is scored.
+    rung_ratio: float  # Between one such number and the next.
+    halvings: int  # How often the gaps beside the chosen one are halved.
     most_divided: int  # Up to this many communities, each is searched for a finer level.
-    folds: int  # How many parts of the weights are hidden in turn, to choose their power.
 
 
 class Request(NamedTuple):

@@ -2,6 +2,8 @@
 
 The first is regularised spectral clustering (Qin and Rohe, 2013). The second smooths as a simple
 graph convolution does (Wu et al., 2019).
+
+References are in docs/bibliography.md.
 """
 
 import inspect
@@ -16,9 +18,8 @@ from ..models.features import Features
 from ..models.multigraph import Multigraph
 
 _HOPS = 4  # Enough to average out a node's noise, and too few to cross a community.
-# On fewer, merging is as good and ARPACK fragile.
-_NODES_PER_CLUSTER = 4
-_FEWEST_NODES = 50
+_NODES_PER_CLUSTER = 4  # With fewer, merging is as good as k-means.
+_FEWEST_NODES = 50  # On fewer, merging is as good, and ends in more of the modes.
 # A start needs only rough eigenvectors.
 _TOLERANCE = 1e-3
 _ARPACK_RESTARTS = 60
@@ -78,30 +79,29 @@ def k_means(points: Array, rng: np.random.Generator) -> Array | None:
     """Return as many clusters as ``points`` has columns, or None if one of them comes out empty."""
     from scipy.cluster.vq import ClusterError, kmeans2  # Slow to import, and often not needed.
 
+    centres = _first_centres(points, rng)
     try:
-        return kmeans2(points, _seeds(points, rng), _LLOYD_STEPS, minit="matrix", missing="raise")[
-            1
-        ]
+        return kmeans2(points, centres, _LLOYD_STEPS, minit="matrix", missing="raise")[1]
     except ClusterError:
         return None
 
 
-def _seeds(points: Array, rng: np.random.Generator) -> Array:
+def _first_centres(points: Array, rng: np.random.Generator) -> Array:
     """Return first centres by greedy k-means++ (Arthur and Vassilvitskii, 2007).
 
     SciPy's own takes the first candidate, and so often puts two centres in one cluster.
     """
-    (n, h) = points.shape
-    seeds = []
+    n, h = points.shape
+    chosen = []
     squares = np.full(n, 4, np.float32)  # Distances on the unit sphere.
     for _ in range(h):
         chances = squares.cumsum(dtype=np.float64)
         candidates = np.searchsorted(chances, rng.random(_CANDIDATES) * chances[-1]) % n
         after = np.minimum(np.abs(2 - 2 * (points[candidates] @ points.T)), squares)
         best = after.sum(axis=1).argmin()
-        seeds.append(candidates[best])
+        chosen.append(candidates[best])
         squares = after[best]
-    return points[seeds]
+    return points[chosen]
 
 
 def _regularised(graph: Multigraph) -> sparse.csr_array:

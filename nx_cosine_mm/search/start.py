@@ -16,6 +16,7 @@ from .moves import Mover
 from .request import Effort
 from .score import FAINT
 
+_FAINT_FACTOR = 6  # Faint groups take this many times the Gibbs sweeps to form.
 _BEYOND_DOUBT = 0.005  # A node that is elsewhere less often than this is an anchor.
 
 
@@ -29,11 +30,10 @@ class Start(NamedTuple):
     labels: Array
     choice: Choice | None = None  # Unless h was given. It counts the components that stand alone.
     weight_power: float = 1.0
-    standalone: Array | None = (
-        None  # For every node, its component if that is a community, else -1.
-    )
+    # For every node, its component if that is a community, else -1.
+    standalone: Array | None = None
     related: tuple[int, ...] = ()  # Which attributes are used.
-    score_with_affinity: float = 0.0  # Above 0 if the partition beats one community.
+    score: float = 0.0  # Above 0 if the partition beats one community.
     points: Array | None = None  # An embedding that further searches share.
     known: Array | None = None  # Each node's fixed community, or -1.
     memberships: sparse.csr_array | None = None  # The user's start, of which `labels` is the gist.
@@ -58,15 +58,13 @@ class Start(NamedTuple):
         """Return a start with as many communities, from a new search of its own."""
         search = Search(self.graph, self.features, self.h, effort, rng, tick)
         attempts = [self.attempt(search, number) for number in range(effort.attempts)]
-        found = search.pick(attempts)
-        if (
-            found.score_with_affinity < FAINT * self.graph.n
-        ):  # Faint groups take many more sweeps to form.
-            longer = effort._replace(gibbs_sweeps=effort.faint_sweeps)
+        # With Gumbel noise, each is taken in proportion to its evidence.
+        found = max(attempts, key=lambda each: each.score_with_affinity + rng.gumbel())
+        if found.score_with_affinity < FAINT * self.graph.n:
+            longer = effort._replace(gibbs_sweeps=_FAINT_FACTOR * effort.gibbs_sweeps)
             search = Search(self.graph, self.features, self.h, longer, rng, tick)
-            found = search.pick(
-                [found, search.refine(found.labels, balanced=True, known=self.known)]
-            )
+            rival = search.refine(found.labels, balanced=True, known=self.known)
+            found = max(found, rival, key=lambda each: each.score_with_affinity + rng.gumbel())
         return self.at(found)
 
     def attempt(self, search: Search, number: int) -> ScoredPartition:
@@ -79,21 +77,15 @@ class Start(NamedTuple):
     def polished(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return this start after greedy sweeps. Unlike a search, they keep the names."""
         mover = Mover(self.graph, self.features, self.labels, self.h, rng, self.known)
-        mover.greedy_sweeps(effort.greedy_sweeps)
+        mover.greedy_sweeps()
         search = Search(
             self.graph, self.features, self.h, effort._replace(gibbs_sweeps=0), rng, tick
         )
-        return self._replace(
-            labels=mover.labels, score_with_affinity=search.refine(mover.labels).score_with_affinity
-        )
-
-    def polished_score(self, effort: Effort, rng: np.random.Generator, tick: Tick) -> float:
-        """Return the score with affinity that this start has once it is `polished`."""
-        return self.polished(effort, rng, tick).score_with_affinity
+        return self._replace(labels=mover.labels, score=search.refine(mover.labels).score)
 
     def at(self, found: ScoredPartition) -> "Start":
         """Return this start at the partition that a search found."""
-        return self._replace(labels=found.labels, score_with_affinity=found.score_with_affinity)
+        return self._replace(labels=found.labels, score=found.score)
 
     def connect(self, labels: Array) -> Array:
         """Return ``labels`` with every community connected, unless attributes may join pieces."""

@@ -6,8 +6,8 @@ from .._arrays import Array
 from .._numba import helper
 from ..models.multigraph import Multigraph
 
-_LEAST_RUNS = 4096  # This many shuffled runs are as good as a full shuffle.
-_LONGEST_RUN = 64  # Longer runs of consecutive nodes save no more cache misses.
+GREEDY_SWEEPS = 12  # Greedy moves settle in about five sweeps; this ends a slow creep.
+_RUNS = 4096  # This many shuffled runs of consecutive nodes are as good as a full shuffle.
 
 
 @helper
@@ -20,6 +20,6 @@ def wake_neighbours(graph: Multigraph, labels: Array, i: int, awake: Array) -> N
 
 def visiting_order(n: int, rng: np.random.Generator) -> Array:
     """Return the nodes in a random order; on a large graph, in runs that suit the cache."""
-    run = min(1 + n // _LEAST_RUNS, _LONGEST_RUN)
+    run = 1 + n // _RUNS
     order = (rng.permutation(-(-n // run))[:, None] * run + np.arange(run)).ravel()
     return order[order < n]

@@ -3,6 +3,8 @@
 An edge's presence and its weight are taken apart, as by Aicher, Jacobs and Clauset (2015). Some
 weights are hidden, the graph is divided without them, and they are then asked whether they are
 larger inside the communities. A heavy edge thus cannot support a community that it made itself.
+
+References are in docs/bibliography.md.
 """
 
 from functools import partial
@@ -17,15 +19,12 @@ from ..models.chain import Tick
 from ..models.multigraph import Multigraph, make_multigraph, relative_weights
 from .louvain import louvain
 from .request import Request, graph_rng
+from .score import CLEAR_Z
 
 _POWERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # Finer steps change the communities less than a seed does.
-_TRIAL_POWERS = (0.25, 1.0)  # One that heavy tails cannot upset, one that hears the weights alone.
-_PARTS = (
-    3  # A third of the weights is hidden at a time: enough to test, and leaves enough to learn.
-)
+_PARTS = 3  # A third of the weights is hidden at a time: enough to test, and to learn from.
 _NEARLY_BEST = 0.9  # The weights are flattened only as far as that gains more than a tenth.
 _FEWEST_TO_TEST = 100  # On fewer weights, even clear groups often fail the test below.
-_RELEVANT_Z = 3.5  # The parts' scores are correlated, so noise passes about once in a hundred.
 
 
 class _Edges(NamedTuple):
@@ -57,18 +56,14 @@ def learn_power(adjacency: sparse.csr_array, directed: bool, request: Request) -
     if np.ptp(relative_weights(adjacency)) == 0:
         return 1.0
     edges = _edges(adjacency, directed)
-    budget = request.budget(adjacency.nnz)
-    trial = partial(_trial, edges, budget.rung.greedy_sweeps)
-    jobs = [(power, part) for power in _TRIAL_POWERS for part in range(budget.folds)]
-    trials = request.run([partial(trial, *job) for job in jobs])
-    best = max((trials[at : at + budget.folds] for at in range(0, len(jobs), budget.folds)), key=_z)
-    if _z(best) < _RELEVANT_Z:
+    trials = request.run([partial(_trial, edges, part) for part in range(_PARTS)])
+    if _z(trials) < CLEAR_Z:  # The parts are correlated, so noise passes about once in a hundred.
         # Where every pair is linked, the edges alone say nothing. So the weights keep a small part
         # if the user wants communities all the same, or if they were too few to prove themselves.
         is_complete = 2 * len(edges.weights) == edges.n * (edges.n - 1)
         is_unproven = request.h is not None or len(edges.weights) < _FEWEST_TO_TEST
         return _POWERS[1] if is_complete and is_unproven else _POWERS[0]
-    ratios = {power: _signal_to_noise(edges, best, power) for power in _POWERS}
+    ratios = {power: _signal_to_noise(edges, trials, power) for power in _POWERS}
     enough = max(ratios.values()) - (1 - _NEARLY_BEST) * abs(max(ratios.values()))
     return max(power for power in _POWERS if ratios[power] >= enough)
 
@@ -89,7 +84,7 @@ def _edges(adjacency: sparse.csr_array, directed: bool) -> _Edges:
     )
 
 
-def _trial(edges: _Edges, sweeps: int, power: float, part: int, tick: Tick) -> _Trial:
+def _trial(edges: _Edges, part: int, tick: Tick) -> _Trial:
     """Divide the graph with one part of the weights replaced by what their nodes would expect."""
     hidden = edges.parts == part
     if hidden.all() or not hidden.any():
@@ -98,7 +93,7 @@ def _trial(edges: _Edges, sweeps: int, power: float, part: int, tick: Tick) -> _
     weights = edges.weights.copy()
     seen = np.sort(weights[~hidden])
     weights[hidden] = seen[np.clip(expected * len(seen), 0, len(seen) - 1).astype(np.int64)]
-    labels = louvain(edges.multigraph(weights, power), sweeps, graph_rng(part), tick)
+    labels = louvain(edges.multigraph(weights, 1.0), graph_rng(part), tick)
     inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
     surprise = edges.ranks[hidden] - expected
     terms = (inside - inside.mean()) * (surprise - surprise.mean())

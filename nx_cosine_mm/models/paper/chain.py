@@ -43,7 +43,7 @@ class PaperChain:
     """Algorithm 1."""
 
     def __init__(self, problem: PaperProblem, rng: np.random.Generator) -> None:
-        (_, n, padded) = problem.absent.shape
+        _, n, padded = problem.absent.shape
         h = len(problem.alpha)
         start = problem.memberships
         if start is None:

@@ -2,6 +2,8 @@
 
 A Dirichlet vector is h gamma variables over their sum. A path runs in the logarithms of those,
 where there is no boundary, and the sum is drawn afresh for each path.
+
+References are in docs/bibliography.md.
 """
 
 import math

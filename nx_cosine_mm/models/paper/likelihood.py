@@ -65,6 +65,16 @@ def _log_product(absent: Array, cosines: Array, needed: float) -> float:
 
 
 @helper
+def _with_block(
+    total: float, absent: Array, i: int, start: int, block: Array, needed: float
+) -> float:
+    """Return ``total`` plus the log of node i's terms for one block of cosines."""
+    for layer in range(len(absent)):
+        total += _log_product(absent[layer, i, start : start + _BLOCK], block, needed - total)
+    return total
+
+
+@helper
 def node_log_likelihood(
     absent: Array, units: Array, vector: Array, i: int, needed: float, cosines: Array
 ) -> float:
@@ -76,8 +86,7 @@ def node_log_likelihood(
     for start in range(0, len(cosines), _BLOCK):
         block = cosines[start : start + _BLOCK]
         fill_cosines(units, vector, i, start, block)
-        for layer in range(len(absent)):
-            total += _log_product(absent[layer, i, start : start + _BLOCK], block, needed - total)
+        total = _with_block(total, absent, i, start, block, needed)
         if total < needed:
             break
     return total
@@ -88,7 +97,5 @@ def log_likelihood_at(absent: Array, cosines: Array, i: int, needed: float) -> f
     """Do as `node_log_likelihood`, with cosines that are known already."""
     total = 0.0
     for start in range(0, len(cosines), _BLOCK):
-        block = cosines[start : start + _BLOCK]
-        for layer in range(len(absent)):
-            total += _log_product(absent[layer, i, start : start + _BLOCK], block, needed - total)
+        total = _with_block(total, absent, i, start, cosines[start : start + _BLOCK], needed)
     return total

@@ -2,6 +2,8 @@
 
 It is the Gibbs step of `parameters` with each draw replaced by its mean. That climbs the posterior
 density of the parameters' logarithms, which has no peak at zero.
+
+References are in docs/bibliography.md.
 """
 
 import math

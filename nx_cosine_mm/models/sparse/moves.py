@@ -3,6 +3,8 @@
 Adding and dropping change the dimension, so they are a reversible jump (Green, 1995).
 
 Each ``_propose`` function writes a proposal to the spare row and returns a `Move`.
+
+References are in docs/bibliography.md.
 """
 
 import math

@@ -7,6 +7,8 @@ With one community per node it is a degree-corrected block model (Karrer and New
 nodes follow the cosine of Ouyang, Dey and Zhang (2023), with degree factors theta_i = d_i / |u_i|_1
 that keep each node's expected degree at its observed one. As theta_i u_i = d_i Z_i, the code needs
 only the memberships Z, and the likelihood has the form of Ball, Karrer and Newman (2011).
+
+References are in docs/bibliography.md.
 """
 
 from typing import NamedTuple
@@ -75,7 +77,7 @@ def size_prior(count: int) -> Array:
 
 def _log_prior_of_memberships(alpha: Array, point: Point) -> float:
     """Sum over the nodes: how many communities each has, which, and its memberships of them."""
-    (memberships, parameters) = point
+    memberships, parameters = point
     h = len(alpha)
     rows = row_of_entries(memberships.indptr)
     own = memberships.indices

@@ -118,7 +118,7 @@ def pure_state(
 
 def _rates_of(totals: Array) -> Array:
     """Return rho and eps as a partition implies them. On a dense graph they are slow to learn."""
-    (count, exposure) = outside(totals)
+    count, exposure = outside(totals)
     inner = totals[:, INNER]
     eps = (count + 1) / (exposure + 1)
     rho = (inner + 1) / (exposures(totals) + 1 / len(totals)) - eps

@@ -2,6 +2,8 @@
 
 Each edge is put down to one term of its rate. This data augmentation (Dunson and Herring, 2005)
 makes the rates conjugate.
+
+References are in docs/bibliography.md.
 """
 
 import math

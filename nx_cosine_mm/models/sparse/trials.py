@@ -1,4 +1,7 @@
-"""The optimiser's moves on one node. Each is kept if it raises the posterior."""
+"""The optimiser's moves on one node. Each is kept if it raises the posterior.
+
+References are in docs/bibliography.md.
+"""
 
 import math
 

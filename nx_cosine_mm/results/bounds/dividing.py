@@ -1,4 +1,7 @@
-"""Divide the communities that are too large."""
+"""Divide the communities that are too large.
+
+References are in docs/bibliography.md.
+"""
 
 import numpy as np
 from scipy.sparse.csgraph import reverse_cuthill_mckee
@@ -62,4 +65,4 @@ def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Arra
     fit = fit_sparse(part, [], settings, workers)
     assert fit.labels is not None
     has_standalone = fit.standalone is not None and fit.standalone.max() >= 0
-    return fit.labels, bool(has_standalone) or (fit.score_with_affinity or 0) > 0
+    return fit.labels, bool(has_standalone) or (fit.score or 0) > 0

@@ -1,4 +1,7 @@
-"""One colour per community, the same in every picture."""
+"""One colour per community, the same in every picture.
+
+References are in docs/bibliography.md.
+"""
 
 import numpy as np
 

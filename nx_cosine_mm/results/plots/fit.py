@@ -7,7 +7,7 @@ import numpy as np
 from ..record import Record
 from .colours import colour
 
-_LINEAR_RANGE = 20  # Over a wider range of h, a linear axis would crowd the small counts.
+_LINEAR_RANGE = 20  # Over a wider range of h, a linear axis would crowd the small values.
 _REASONS = {
     "best": "It has the best score",
     "enough": "Above the line, it has the most score per log h",

@@ -30,8 +30,8 @@ def gathered_name(is_gathered: Array) -> str:
 
 def shelved(radii: Array, above: Array) -> Array:
     """Return places for discs of these radii, in rows under the box of the points ``above``."""
-    (left, bottom) = above.min(axis=0)
-    (right, top) = above.max(axis=0)
+    left, bottom = above.min(axis=0)
+    right, top = above.max(axis=0)
     widths = 2 * radii + 0.5
     width = max(right - left, np.sqrt((widths**2).sum()))  # Very many make a square.
     starts = np.cumsum(widths) - widths

@@ -34,7 +34,7 @@ def layout(record: Record) -> Array:
     Linked communities are close. On a small graph, a node in several lies between them. Nodes are
     about 1 apart.
     """
-    (tails, heads, _) = edge_arrays(record.network)
+    tails, heads, _ = edge_arrays(record.network)
     labels = record.labels
     n = len(record.nodes)
     links = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(n, n))

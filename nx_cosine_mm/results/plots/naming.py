@@ -55,7 +55,7 @@ def notable_names(record: Record, places: Array, numbers: Array) -> dict[int, st
     names = {}
     for row in rows:
         text = _among_many(record.nodes[row])
-        (across, up) = np.abs(taken - places[row]).T / _FONT
+        across, up = np.abs(taken - places[row]).T / _FONT
         if ((across > _LETTER * (lengths + len(text)) / 2) | (up > _LINE)).all():
             names[row] = text
             taken = np.vstack([taken, places[row]])
