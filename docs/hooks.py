@@ -22,6 +22,8 @@ def on_page_content(page_html: str, **_: Any) -> str:
 
     def rendered(match: re.Match[str]) -> str:
         display = "block" if match[1] == "div" else "inline"
-        return str(convert(html.unescape(match[2]), display=display))
+        # TeX would leave space around an operator by itself.
+        formula = html.unescape(match[2]).replace(r"\log", r"\,\log\,")
+        return str(convert(formula, display=display))
 
     return _FORMULA.sub(rendered, page_html)

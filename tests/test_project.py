@@ -90,21 +90,47 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
         assert names["cells"].probability.between(0.9, 1).all()
 
 
-def test_the_tutorial_runs_and_its_finding_holds(tmp_path, monkeypatch):
-    """Its digits may differ between processors, so they are not compared."""
+def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
+    """Its digits may differ between processors, so those are compared roughly."""
     monkeypatch.chdir(tmp_path)
     text, names = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), {}
     exec("\n".join(re.findall(r"^>>> (.*)", text, re.M)), names)
     plt.close("all")
-    assert names["table"].mixed[["Valjean", "Marius", "Gavroche"]].min() > 0.9
-    assert names["table"].probability["Boulatruelle"] < 0.6
-    assert names["table"].probability[["Child1", "Jondrette"]].max() < 0.2
-    students = names["summary"].loc[names["students"]]
-    assert [students.size_low, students.size_high] == pytest.approx([12, 16], abs=1)
-    assert (names["default"].h, names["default"].levels[1]) == (3, 5)
-    assert [(ROOT / "docs" / "images" / path.name).exists() for path in tmp_path.iterdir()] == [
-        True
-    ] * 2
+    G, default, result, table = (names[name] for name in ("G", "default", "result", "table"))
+    assert (default.h, default.levels) == (3, (3, 5, 8))
+    assert default.method_parameters["weight_power"] == 0
+    assert default.diagnostics.converged
+    assert result.diagnostics.converged
+
+    students, friends, trial = table.community[["Courfeyrac", "Favourite", "Champmathieu"]]
+    parents = list(result.match(default).values())
+    assert [parents.count(parents[k]) for k in (students, friends, trial)] == [1, 1, 3]
+    assert set(table.groupby("community").probability.mean().nlargest(2).index) == {friends, trial}
+
+    assert len(names["bridges"]) == pytest.approx(10, abs=1)
+    assert table.mixed[["Valjean", "Fantine", "Javert", "Gavroche", "Marius"]].min() > 0.95
+    assert table.confidence["Valjean"] == pytest.approx(0.5, abs=0.1)
+
+    assert list(G["Boulatruelle"]) == ["Thenardier"]
+    assert table.role[["Boulatruelle", "Thenardier"]].tolist() == ["doubtful", "bridge"]
+    four = {"Jondrette", "MmeBurgon", "Child1", "Child2"}
+    assert nx.node_boundary(G, four) == {"Gavroche"}
+    assert four | {"Gavroche"} <= result.hard[students]
+    assert table.probability[list(four)].max() < 0.2
+    assert {result.fuzzy.matrix[result.nodes.index(node)].argmax() for node in four} == {0}
+
+    size, low, high = names["summary"].loc[students, ["size", "size_low", "size_high"]]
+    assert [low, high] == pytest.approx([12, 17], abs=1)
+    assert size > high
+    together = result.together([("Marius", "Courfeyrac"), ("Marius", "Cosette")])
+    assert together == pytest.approx([0.59, 0.41], abs=0.1)
+
+    assert len(names["sure"]) == pytest.approx(44, abs=3)
+    divided = names["sure"].groupby("community").leiden.nunique() > 1
+    assert (len(names["leiden"]), divided.tolist()) == (6, [True, False, False, False, False])
+    assert {path.name for path in tmp_path.iterdir()} == {
+        path.name for path in (ROOT / "docs" / "images").glob("tutorial-*")
+    }
 
 
 def test_every_citation_is_in_the_bibliography_and_every_entry_is_cited():
