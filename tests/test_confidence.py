@@ -26,12 +26,24 @@ def advice_in(caught):
     return {name: int(n) for name, n in re.findall(r"(chains|burn_in|draws)=(\d+)", message)}
 
 
+def cliques_in_a_row(end, middle):
+    """At h = 2, the small middle clique fits as well with either end."""
+    graph = nx.disjoint_union_all(map(nx.complete_graph, (end, middle, end)))
+    last = end + middle
+    graph.add_edges_from([(0, end), (1, end + 1), (last - 2, last), (last - 1, last + 1)])
+    return graph
+
+
 @pytest.fixture(scope="module")
 def two_modes():
-    """Three cliques in a row, h = 2: the small middle one fits as well with either end."""
-    graph = nx.disjoint_union_all(map(nx.complete_graph, (20, 8, 20)))
-    graph.add_edges_from([(0, 20), (1, 21), (26, 28), (27, 29)])
+    graph = cliques_in_a_row(20, 8)
     return graph, cosine_mixed_membership(graph, 2, chains=64, seed=0)
+
+
+@pytest.mark.parametrize("end", [20, 30])  # The larger has spectral starts too.
+def test_mirror_images_are_equally_probable(end):
+    result = cosine_mixed_membership(cliques_in_a_row(end, 8), 2, chains=256, seed=0)
+    assert result.together([(5, end + 3)])[0] == pytest.approx(0.5, abs=0.1)
 
 
 def test_a_group_that_fits_two_ways_is_in_doubt_as_a_whole(two_modes):

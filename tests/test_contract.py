@@ -281,6 +281,7 @@ def test_the_method_parameters_repeat_the_fit(fit, weight):
     assert fit(nx.karate_club_graph(), **result.method_parameters).fuzzy == result.fuzzy
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)  # The short runs of a few fresh seeds.
 def test_seeds(fit):
     graph = nx.karate_club_graph()
     for make in (np.int64, np.random.default_rng, np.random.RandomState, random.Random):

@@ -85,10 +85,16 @@ class Search:
         return found if found.score > self._enough else self._better(found, self._resplit(found))
 
     def _better(self, found: ScoredPartition, labels: Array | None) -> ScoredPartition:
-        """Return ``found``, unless ``labels`` beat both that and one community, once refined."""
-        rival = found if labels is None else self.refine(labels)
-        wins = rival.score_with_affinity > max(found.score_with_affinity, DECISIVE)
-        return rival if wins else found
+        """Return ``found`` or the refined ``labels``, which must also beat one community.
+
+        With logistic noise each wins in proportion to its evidence. Without it, the searches would
+        nearly all end in one of two modes that are as good as equal.
+        """
+        if labels is None:
+            return found
+        rival = self.refine(labels)
+        to_beat = max(found.score_with_affinity + self._rng.logistic(), DECISIVE)
+        return rival if rival.score_with_affinity > to_beat else found
 
     def _resplit(self, found: ScoredPartition) -> Array | None:
         """Merge the communities that are not worth having, and split off dense ones instead."""

@@ -80,9 +80,8 @@ def _merge_round(
     partners[by_volume] = by_volume[np.minimum(np.arange(size) ^ 1, size - 1)]
     partners[by_volume[-1]] = by_volume[-2]
     concentration = CONCENTRATIONS[-1] if balanced else best_concentration(groups.stats[:, NODES])
-    _best_partners(groups, concentration, np.empty(size), partners, gains)
-    # With Gumbel noise, each merge comes first in proportion to its evidence, so equal ones vary.
-    order = np.argsort(-gains - rng.gumbel(size=size), kind="stable")[: 2 * most]
+    _best_partners(groups, concentration, rng.gumbel(size=size), np.empty(size), partners, gains)
+    order = np.argsort(-gains, kind="stable")[: 2 * most]
     merged = np.arange(size, dtype=np.int32)
     _pair_up(order, partners, volumes, most, np.zeros(size, np.bool_), merged)
     merged, size = renumber(merged)
@@ -91,13 +90,22 @@ def _merge_round(
 
 @kernel
 def _best_partners(
-    groups: Multigraph, concentration: float, evidences: Array, partners: Array, gains: Array
+    groups: Multigraph,
+    concentration: float,
+    noise: Array,
+    evidences: Array,
+    partners: Array,
+    gains: Array,
 ) -> None:
-    """Replace each group's partner by a neighbour where that gains more."""
+    """Replace each group's partner by a neighbour where that gains more.
+
+    A gain includes the Gumbel ``noise`` of both groups. So a group's rival partners win in
+    proportion to their evidence, and not by their numbers when they tie.
+    """
     stats = groups.stats
     settings = Scoring(background(groups.stats), len(gains), concentration)
     for k in range(len(stats)):
-        evidences[k] = evidence_of(stats, k, settings)
+        evidences[k] = evidence_of(stats, k, settings) - noise[k]
     for k in range(len(stats)):
         best = (
             evidence_with(stats, as_int64(partners[k]), stats, k, 0.0, 1.0, settings)
