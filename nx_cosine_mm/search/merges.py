@@ -99,8 +99,8 @@ def _best_partners(
 ) -> None:
     """Replace each group's partner by a neighbour where that gains more.
 
-    A gain includes the Gumbel ``noise`` of both groups. So a group's rival partners win in
-    proportion to their evidence, and not by their numbers when they tie.
+    A group's Gumbel ``noise`` counts when it is chosen as a partner, and in its own gain. So rival
+    merges win in proportion to their evidence, and a tie does not go to the lower number.
     """
     stats = groups.stats
     settings = Scoring(background(groups.stats), len(gains), concentration)
@@ -118,7 +118,7 @@ def _best_partners(
             if gain > best:
                 best = gain
                 partners[k] = other
-        gains[k] = best - evidences[k]
+        gains[k] = best - evidences[k] - noise[partners[k]]
 
 
 @kernel
