@@ -181,6 +181,13 @@ def test_one_community_gets_one_warning_and_levels_that_divide_it(graph):
         assert nx.community.modularity(graph, result.at(result.levels[-1]).hard) > 0.75
 
 
+@pytest.mark.parametrize("h", ["auto", 2])
+def test_a_large_star_is_not_divided_in_silence(h):
+    with pytest.warns(UserWarning, match="but one is a single node, so") as caught:
+        quickly(nx.star_graph(1500), h)
+    assert len(caught) == 1
+
+
 def test_groups_too_faint_to_score_are_counted_by_the_spectrum():
     graph = nx.Graph(planted(3000, 2, 4, 0.42, seed=0)[0])
     with pytest.warns(UserWarning, match="so faint.*h = 2.*probability is then too high"):

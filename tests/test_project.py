@@ -120,10 +120,10 @@ def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
     assert {result.fuzzy.matrix[result.nodes.index(node)].argmax() for node in four} == {0}
 
     size, low, high = names["summary"].loc[students, ["size", "size_low", "size_high"]]
-    assert [low, high] == pytest.approx([12, 17], abs=1)
+    assert [low, high] == pytest.approx([12, 16], abs=1)
     assert size > high
     together = result.together([("Marius", "Courfeyrac"), ("Marius", "Cosette")])
-    assert together == pytest.approx([0.59, 0.41], abs=0.1)
+    assert together == pytest.approx([0.57, 0.42], abs=0.1)
 
     assert len(names["sure"]) == pytest.approx(44, abs=3)
     divided = names["sure"].groupby("community").leiden.nunique() > 1

@@ -39,6 +39,12 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
             "may be noise. The model looks for groups that are denser inside than between. "
             'Try h="auto".'
         )
+    elif 0 < np.count_nonzero(record.sizes == 1) == used - (h - fitted) - 1:
+        yield UserWarning(
+            f"Every community but one is a single node{', or a component' * (h > fitted)}, so the "
+            "graph shows no groups. The model can see false evidence for them where one node is on "
+            "nearly every edge, as in a star."
+        )
     if settings.h is None and fitted == 1 and np.mean(record.labels == 0) > 0.5:
         yield UserWarning(
             f"{'The graph' if h == 1 else 'Apart from its small components, the graph'} is one "
