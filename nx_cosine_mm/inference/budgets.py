@@ -70,6 +70,8 @@ def search_budget(work: int) -> Budget:
     """Return how hard to search for h and for the optimiser's start."""
     fit = _effort(work, FIT_ATTEMPTS)
     _, attempts, ratio, halvings = next(ladder for ladder in LADDERS if work <= ladder[0])
+    # Regrouping on every rung takes up to half as long again. It gains .02 of AMI on the faintest
+    # LFR graphs, and nothing on real ones.
     rung = fit._replace(attempts=attempts, regroups=False, rough=False)
     return Budget(fit, rung, ratio, halvings, MOST_DIVIDED)
 
