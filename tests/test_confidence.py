@@ -3,6 +3,7 @@
 import pickle
 import re
 import warnings
+from itertools import permutations
 
 import networkx as nx
 import numpy as np
@@ -92,11 +93,15 @@ def test_sure_nodes_keep_their_labels_where_there_are_many_modes():
     graph = graph.subgraph(max(nx.connected_components(graph), key=len))
 
     def share_of_sure_that_move(**options):
-        first, second = (cosine_mixed_membership(graph, 5, seed=s, **options) for s in (0, 1))
-        sure = first.to_pandas().probability.to_numpy() >= 0.95
-        assert sure.mean() > 0.1
-        labels = (result.to_pandas().community.to_numpy() for result in (first, second))
-        return relabelled_nodes(*labels)[sure].mean()
+        # Two single chains often end in the same mode, so one pair of seeds shows little.
+        fits = [cosine_mixed_membership(graph, 5, seed=seed, **options) for seed in range(6)]
+        shares = []
+        for first, second in permutations([fit.to_pandas() for fit in fits], 2):
+            sure = first.probability.to_numpy() >= 0.95
+            assert sure.mean() > 0.1
+            moved = relabelled_nodes(first.community.to_numpy(), second.community.to_numpy())
+            shares.append(moved[sure].mean())
+        return np.mean(shares)
 
     assert share_of_sure_that_move() <= 0.01
     with pytest.warns(ConvergenceWarning, match="One chain"):
