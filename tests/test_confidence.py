@@ -11,7 +11,7 @@ import pytest
 from helpers import FEWER_SETS, NO_EVIDENCE, sharing_cliques
 
 from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
-from nx_cosine_mm.benchmark.stability import relabelled_nodes
+from nx_cosine_mm.benchmark.stability import SURE, relabelled_nodes
 from nx_cosine_mm.benchmark.synthetic import planted
 from nx_cosine_mm.inference import budgets
 from nx_cosine_mm.inference.extending import is_worth_lengthening, is_worth_widening
@@ -92,20 +92,20 @@ def test_sure_nodes_keep_their_labels_where_there_are_many_modes():
     graph = nx.random_geometric_graph(500, 0.09, seed=1)
     graph = graph.subgraph(max(nx.connected_components(graph), key=len))
 
-    def share_of_sure_that_move(**options):
-        # Two single chains often end in the same mode, so one pair of seeds shows little.
+    def shares_of_sure_that_move(**options):
         fits = [cosine_mixed_membership(graph, 5, seed=seed, **options) for seed in range(6)]
         shares = []
         for first, second in permutations([fit.to_pandas() for fit in fits], 2):
-            sure = first.probability.to_numpy() >= 0.95
+            sure = first.probability.to_numpy() >= SURE
             assert sure.mean() > 0.1
             moved = relabelled_nodes(first.community.to_numpy(), second.community.to_numpy())
             shares.append(moved[sure].mean())
-        return np.mean(shares)
+        return shares
 
-    assert share_of_sure_that_move() <= 0.01
+    assert max(shares_of_sure_that_move()) <= 0.01
+    # Two single chains often end in the same mode, so one pair of seeds shows little.
     with pytest.warns(ConvergenceWarning, match="One chain"):
-        assert share_of_sure_that_move(chains=1) > 0.05
+        assert np.mean(shares_of_sure_that_move(chains=1)) > 0.05
 
 
 @pytest.mark.parametrize("seed", range(10))
