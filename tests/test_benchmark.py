@@ -6,6 +6,7 @@ import os
 import subprocess
 import sys
 import time
+import warnings
 
 import cdlib
 import igraph as ig
@@ -17,11 +18,12 @@ from helpers import SIDES, barbell, sharing_cliques
 from scipy import sparse
 from sklearn.metrics import adjusted_rand_score
 
+from nx_cosine_mm import ConvergenceWarning
 from nx_cosine_mm.benchmark import compare, peers
 from nx_cosine_mm.benchmark.case import Case, Outcome, make_task, read_groups
 from nx_cosine_mm.benchmark.cli import main
 from nx_cosine_mm.benchmark.folders import DataError, read_datasets
-from nx_cosine_mm.benchmark.ours import OURS
+from nx_cosine_mm.benchmark.ours import OURS, from_one_start
 from nx_cosine_mm.benchmark.scores import Scorer
 from nx_cosine_mm.benchmark.stability import Stability, shuffled
 from nx_cosine_mm.benchmark.suites import huge, paper, planted, real, speed
@@ -284,6 +286,13 @@ def test_the_variance_between_runs_ignores_names():
     seen, table = Stability(), np.eye(2)[[0, 0, 1, 1]]
     assert np.isnan(seen.variance(table))
     assert seen.variance((0.8 * table + 0.1)[:, ::-1]) == pytest.approx(0.01)
+
+
+def test_only_the_timed_chain_from_one_start_can_warn():
+    with warnings.catch_warnings(action="error"):
+        run = from_one_start("mcmc").prepare(make_task(nx.karate_club_graph(), 2), 0)
+    with pytest.warns(ConvergenceWarning):
+        run(burn_in=0, draws=20)
 
 
 def test_an_igraph_clustering_is_scored_by_its_names_and_peers_at_their_best():

@@ -1,6 +1,7 @@
 """The package's models and methods, and the user's own functions, as benchmark methods."""
 
 import inspect
+import warnings
 from collections.abc import Callable
 from functools import partial
 from typing import Any
@@ -9,6 +10,7 @@ import numpy as np
 
 from ..api import cosine_mixed_membership
 from ..graphs.write import to_igraph
+from ..inference.diagnostics import ConvergenceWarning
 from ..results.result import Result
 from .case import Method, Outcome, Task, outcome_of, read_groups
 
@@ -86,7 +88,9 @@ def from_one_start(method: str) -> Method:
 
     def prepare(task: Task, seed: int) -> Callable[[], Result]:
         graph = task.network.adjacency
-        start = fit(graph, task.h or 2, method="hmc", draws=200, seed=0).fuzzy.matrix
+        # A start need only be near a mode, so its short chain need not have converged.
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):
+            start = fit(graph, task.h or 2, method="hmc", draws=200, seed=0).fuzzy.matrix
         return partial(fit, graph, method=method, init=start, seed=seed)
 
     return Method(
