@@ -10,6 +10,12 @@ os.environ.setdefault("OPENBLAS_NUM_THREADS", "1")
 SHARED = Path(__file__).parents[2] / "shared"
 
 
+def pytest_configure():
+    from seeds import shift_seeds  # It imports NumPy, which must see the setting above.
+
+    shift_seeds()
+
+
 @pytest.fixture(autouse=True)
 def default_threads(monkeypatch):
     """One, as the tests fill the cores already. `test_execution.py` keeps the real default."""

@@ -291,8 +291,8 @@ def test_the_variance_between_runs_ignores_names():
 def test_only_the_timed_chain_from_one_start_can_warn():
     with warnings.catch_warnings(action="error"):
         run = from_one_start("mcmc").prepare(make_task(nx.karate_club_graph(), 2), 0)
-    with pytest.warns(ConvergenceWarning):
-        run(burn_in=0, draws=20)
+    with pytest.warns(ConvergenceWarning, match="cannot show convergence"):
+        run(burn_in=0, draws=2)
 
 
 def test_an_igraph_clustering_is_scored_by_its_names_and_peers_at_their_best():

@@ -15,6 +15,7 @@ from pathlib import Path
 import networkx as nx
 import pytest
 from helpers import barbell, run_python
+from seeds import shift_seeds
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import nx_cosine_mm
@@ -32,7 +33,7 @@ def default_threads():
 
 @pytest.fixture(scope="module")
 def processes():
-    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn")) as pool:
+    with ProcessPoolExecutor(2, multiprocessing.get_context("spawn"), shift_seeds) as pool:
         yield pool
 
 
@@ -75,6 +76,7 @@ def test_dask_gets_the_graph_once_and_gives_the_local_answer_even_if_a_worker_is
         n_workers=2, threads_per_worker=1, host="127.0.0.1", dashboard_address=None
     )
     with cluster, Client(cluster) as client:
+        client.run(shift_seeds)
         pids, submit, sent, killed = client.run(os.getpid), client.submit, [], []
 
         def weigh(task, *arguments, **keywords):
