@@ -7,6 +7,7 @@ from numpy.typing import NDArray
 from scipy import sparse
 
 Array = NDArray[Any]
+Arrays = tuple[Array, ...]  # A plain tuple, which a kernel takes apart once, before its loops.
 
 
 def row_of_entries(indptr: Array) -> Array:

@@ -137,8 +137,8 @@ def cosine_mixed_membership(  # noqa: PLR0913
         If a sampler did not converge.
     UserWarning
         If fewer than `h` communities end up with members, if `h` has no more evidence than one
-        community, if "auto" finds just one or only very faint ones, if there are isolated nodes,
-        or if the weights seem to be under another name.
+        community, if "auto" finds just one, only very faint ones or only cuts of a continuum, if
+        there are isolated nodes, or if the weights seem to be under another name.
 
     References
     ----------

@@ -112,6 +112,7 @@ def test_memory_does_not_grow_with_the_draws(model):
 
 
 @pytest.mark.parametrize("method", ["mcmc", "map"])
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_no_dense_table_is_built_unless_asked_for(method, monkeypatch):
     graph, options = (
         nx.to_scipy_sparse_array(nx.ring_of_cliques(4000, 5)),

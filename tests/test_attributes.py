@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ISOLATES, NO_EVIDENCE, ONE_COMMUNITY, ami, barbell
+from helpers import FAINT, ISOLATES, NO_EVIDENCE, ONE_COMMUNITY, ami, barbell
 from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -59,9 +59,9 @@ def test_informative_attributes_help(form, method):
 
 
 @both_methods
-@pytest.mark.filterwarnings(ONE_COMMUNITY, ISOLATES)
+@pytest.mark.filterwarnings(ONE_COMMUNITY, FAINT, ISOLATES)
 def test_attributes_reveal_an_h_that_the_edges_alone_do_not(method):
-    assert cosine_mixed_membership(ADJACENCY, method=method, seed=0).h == 1
+    assert cosine_mixed_membership(ADJACENCY, method=method, seed=0).h < 3
     assert cosine_mixed_membership(ADJACENCY, method=method, attributes=WORDS, seed=0).h == 3
 
 

@@ -244,7 +244,7 @@ def test_the_command_line_reports_bad_data_before_any_work(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
-    ("suite", "groups"), [(paper, 1), (planted, 10), (real, 3), (speed, 5), (huge, 1)]
+    ("suite", "groups"), [(paper, 1), (planted, 10), (real, 3), (speed, 6), (huge, 1)]
 )
 def test_every_suite_builds_its_cases(suite, groups):
     cases = list(suite.cases([], quick=True))

@@ -3,14 +3,14 @@
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import ONE_COMMUNITY, as_sets
+from helpers import ISOLATES, ONE_COMMUNITY, as_sets
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.cliques import GRAPHS
 
 
 @pytest.mark.parametrize("name", GRAPHS)
-@pytest.mark.filterwarnings("error")
+@pytest.mark.filterwarnings("error", ISOLATES)
 def test_each_group_is_a_community(name, sparse_fit):
     draw, h = GRAPHS[name]
     graph, truth = draw(1)

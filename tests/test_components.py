@@ -15,7 +15,7 @@ from nx_cosine_mm.benchmark.case import groups_of
 from nx_cosine_mm.models.features import no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.search.connecting import components_of, connected
-from nx_cosine_mm.search.moves import Mover
+from nx_cosine_mm.search.moves import Partition
 from nx_cosine_mm.search.score import score
 
 both_methods = pytest.mark.parametrize("method", ["mcmc", "map"])
@@ -139,15 +139,11 @@ def test_scores_are_against_one_community_and_the_same_among_candidates(scattere
     free = cosine_mixed_membership(graph, method="map", seed=0)
     among = cosine_mixed_membership(graph, range(1, 12), method="map", seed=0)
     whole = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
-    mover = Mover(
-        whole,
-        no_features(230),
-        np.int32(list(free.hard.labels.values())),
-        9,
-        np.random.default_rng(0),
-    )
+    labels = np.int32(list(free.hard.labels.values()))
+    partition = Partition(whole, no_features(230), labels, np.random.default_rng(0))
+    partition.greedy_sweeps()
     assert free.h_scores[1] == 0
-    assert free.h_scores[9] == pytest.approx(score(whole, no_features(230), mover), rel=0.03)
+    assert free.h_scores[9] == pytest.approx(score(partition), rel=0.03)
     shared = set(free.h_scores) & set(among.h_scores)
     assert len(shared) > 6
     assert all(free.h_scores[h] == among.h_scores[h] for h in shared)
@@ -174,7 +170,7 @@ def test_no_community_spans_components(scattered, method):
     assert all(
         len({nx.has_path(graph, 0, node) for node in group}) == 1 for group in result.cover(0.001)
     )
-    assert {220, 221} in result.at(7).hard
+    assert set(range(222, 227)) in result.at(7).hard  # The largest of the small ones is first.
     assert result.at(7).h == 7
     assert result.at(2).h == 2
 
@@ -191,13 +187,34 @@ def test_edge_probabilities_suit_each_component(scattered, method):
     assert result.link_probability(pairs).sum() == pytest.approx(four_groups().size(), rel=0.15)
 
 
+def test_each_further_community_goes_to_the_groups_then_the_small_components_then_finer_groups():
+    graph = nx.disjoint_union_all(
+        [nx.ring_of_cliques(6, 12), *map(nx.path_graph, [5, 4] + [2] * 8)]
+    )
+    default = cosine_mixed_membership(graph, method="map", seed=0)
+    assert "h = 16 (of which 10 small components)" in repr(default)
+    assert default.summary().small_component.tolist() == [False] * 6 + [True] * 10
+    for h, on_largest in [(2, 2), (6, 6), (7, 6), (11, 6), (16, 6), (18, 8)]:
+        result = cosine_mixed_membership(graph, h, method="map", seed=0)
+        assert len({result.hard.labels[node] for node in range(72)}) == on_largest
+        assert sum(min(group) >= 72 for group in result.hard) == h - on_largest
+        assert (result.h, result.hard) == (h, default.at(h).hard)
+        assert cosine_mixed_membership(graph, **result.method_parameters).fuzzy == result.fuzzy
+
+
+def test_the_place_of_a_component_with_no_community_of_its_own_is_not_sure():
+    graph = nx.disjoint_union(nx.ring_of_cliques(4, 12), nx.complete_graph(5))
+    result = cosine_mixed_membership(graph, 4, seed=0, chains=64)
+    assert max(result.hard.probability[node] for node in range(48, 53)) < 0.6
+
+
 def test_attributes_can_join_components():
-    graph = nx.disjoint_union_all([nx.complete_graph(4)] * 20)
+    graph = nx.disjoint_union_all([nx.path_graph(2)] * 40)
     words = np.random.default_rng(0).poisson(0.02 + np.kron(np.eye(2), np.ones((40, 20))) / 2)
     result = cosine_mixed_membership(
         graph, attributes=sparse.csr_array(words), method="map", seed=0
     )
-    assert result.h < 20
+    assert result.h < 40
     assert all(max(group) < 40 or min(group) >= 40 for group in result.hard)
 
 

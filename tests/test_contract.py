@@ -276,6 +276,7 @@ def test_the_order_of_nodes_and_edges_and_the_threads_make_no_difference(fit):
 
 
 @pytest.mark.parametrize("weight", ["weight", None])
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_the_method_parameters_repeat_the_fit(fit, weight):
     result = fit(nx.karate_club_graph(), "auto", weight=weight)
     assert fit(nx.karate_club_graph(), **result.method_parameters).fuzzy == result.fuzzy
@@ -316,6 +317,7 @@ def test_results_are_immutable_and_picklable(fit):
     assert sum(result.fuzzy[0].values()) == pytest.approx(1)
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_cover_thresholds(fit):
     result = fit(nx.karate_club_graph())
     for threshold in (0.1, 0.5):

@@ -64,6 +64,7 @@ def test_together_in_the_papers_model_agrees_with_weighted_draws_from_its_prior(
     weights = np.random.default_rng(0).dirichlet([0.5, 0.5], (500_000, len(TINY)))
     units = weights / np.linalg.norm(weights, axis=2, keepdims=True)
     cosines = (units[:, FIRST] * units[:, SECOND]).sum(axis=2)
+    cosines = np.minimum(cosines, 1)  # Rounding can pass it.
     likelihood = np.where(nx.to_numpy_array(TINY)[FIRST, SECOND], cosines, 1 - cosines).prod(axis=1)
     dominant = weights.argmax(axis=2)
     same = dominant[:, FIRST] == dominant[:, SECOND]

@@ -10,7 +10,7 @@ from helpers import z_scores
 from scipy import special, stats
 
 from nx_cosine_mm.models.block_sums import block_totals
-from nx_cosine_mm.models.multigraph import make_multigraph
+from nx_cosine_mm.models.multigraph import INNER, make_multigraph
 from nx_cosine_mm.models.priors import (
     CONCENTRATIONS,
     draw_concentration,
@@ -110,7 +110,7 @@ def test_the_typical_pair_has_the_geometric_mean_of_the_chances(kind):
     multigraph = multigraph_of(graph.to_directed() if kind == "returned" else graph)
     totals = block_totals(multigraph, np.int32(np.arange(30) >= 12), 2)
     expected = math.exp(special.xlogy(chances, chances).sum() / chances.sum())
-    typical = pairs_of(totals, 0, totals, 0, 0.0, 0.0).typical
+    typical = pairs_of(totals, 0, totals[0, INNER]).typical
     assert typical == pytest.approx(0 if kind == "weighted" else expected)
 
 

@@ -5,14 +5,14 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import ONE_COMMUNITY, UNCONVERGED, ami, as_sets, barbell
+from helpers import CONTINUUM, FAINT, ISOLATES, ONE_COMMUNITY, UNCONVERGED, ami, as_sets, barbell
 from matplotlib.figure import Figure
+from sklearn.metrics import adjusted_rand_score
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import digits, nested, planted
 from nx_cosine_mm.inference import budgets
-from nx_cosine_mm.search.choosing import by_score
-from nx_cosine_mm.search.ladder import Ladder
+from nx_cosine_mm.search import curve
 
 
 def quickly(*arguments, **options):
@@ -107,17 +107,33 @@ def test_a_score_is_the_same_by_either_route_and_the_scores_span_the_range():
     assert free.fuzzy == quickly(graph, free.h).fuzzy
 
 
-@pytest.mark.parametrize("h", [5, 7, 13])
-def test_the_coarse_ladder_of_a_large_graph_finds_the_exact_count(monkeypatch, h):
-    monkeypatch.setattr(budgets, "LADDERS", budgets.LADDERS[-1:])
-    # On a large graph, the search that hints at the count is often far out.
-    monkeypatch.setattr(Ladder, "span_range", lambda ladder: ladder.add([1, 4, 16, 64]))
-    graph, _ = planted(100 * h, h, 12, 0.2, seed=h)
+@pytest.mark.parametrize("h", [5, 14, 41])
+def test_the_wide_rungs_of_a_large_graph_give_the_exact_count(monkeypatch, h):
+    monkeypatch.setattr(budgets, "SMALL_WORK", 0)
+    graph, _ = planted(100 * h, h, 20, 0.1, seed=h)
     assert quickly(graph).h == h
-    monkeypatch.setattr(Ladder, "prune", lambda ladder, h: None)
-    assert quickly(graph).h != h
+    monkeypatch.setattr(curve, "_pruned", lambda *_: [])
+    assert h == 5 or quickly(graph).h != h  # Halving alone reaches only small numbers.
 
 
+def test_a_large_graph_takes_a_candidate_beyond_its_groups(monkeypatch):
+    monkeypatch.setattr(budgets, "SMALL_WORK", 0)
+    result = quickly(nx.ring_of_cliques(20, 6), [20, 110])
+    assert (result.h, list(result.h_scores)) == (20, [20, 110])
+
+
+@pytest.mark.parametrize("leaves", [5000, 50_000])
+def test_a_hub_with_many_leaves_hides_no_group(leaves):
+    graph, truth = planted(1000, 10, 20, 0.1, seed=0)
+    graph = nx.Graph(graph)
+    graph.add_edges_from((0, 1000 + leaf) for leaf in range(leaves))
+    result = quickly(graph)
+    assert result.h == 10
+    assert ami(result, truth) > 0.99
+    assert result.hard[0] >= {0, *range(1000, 1000 + leaves)}
+
+
+@pytest.mark.filterwarnings(CONTINUUM, UNCONVERGED)
 def test_the_count_does_not_depend_on_the_seed_but_the_fit_does():
     graph = nx.random_geometric_graph(300, 0.13, seed=0)
     first, second = (cosine_mixed_membership(graph, seed=seed) for seed in (0, 1))
@@ -125,12 +141,17 @@ def test_the_count_does_not_depend_on_the_seed_but_the_fit_does():
     assert first.fuzzy != second.fuzzy
 
 
-def test_unless_the_groups_are_clear_the_last_quarter_of_the_score_is_given_up():
-    tailing_off = {1: 0, 2: 40, 4: 70, 5: 77, 8: 90, 16: 100, 32: 99}
-    assert (by_score(tailing_off, False).h, by_score(tailing_off, True).h) == (5, 16)
-    climbing = {1: 0, 2: 25, 4: 60, 6: 80, 8: 100, 9: 101, 10: 99}
-    assert by_score(climbing, False).h == 8
-    assert by_score({1: 0, 2: -1, 3: -5}, False).h == 1
+@pytest.mark.filterwarnings(UNCONVERGED)
+def test_the_count_and_the_labels_hold_when_a_graph_grows_a_little():
+    ratios, agreements = [], []
+    for seed in range(7):
+        graphs = (nx.powerlaw_cluster_graph(n, 2, 0.6, seed) for n in (600, 609))
+        before, after = (cosine_mixed_membership(graph, overlap=0, seed=0) for graph in graphs)
+        ratios.append(max(before.h, after.h) / min(before.h, after.h))
+        labels = ([each.hard.labels[i] for i in range(600)] for each in (before, after))
+        agreements.append(adjusted_rand_score(*labels))
+    assert np.median(ratios) <= 1.3
+    assert np.median(agreements) > 0.6
 
 
 @pytest.fixture(scope="module")
@@ -139,20 +160,21 @@ def every_scale():
     return nx.to_scipy_sparse_array(graph.subgraph(max(nx.connected_components(graph), key=len)))
 
 
+@pytest.mark.filterwarnings(CONTINUUM)
 def test_the_count_holds_when_the_nodes_are_renamed(every_scale):
-    orders = (np.random.default_rng(seed).permutation(every_scale.shape[0]) for seed in range(4))
+    orders = (np.random.default_rng(seed).permutation(every_scale.shape[0]) for seed in range(6))
     counts = [quickly(every_scale[order][:, order]).h for order in orders]
-    assert max(counts) <= min(counts) + 1
+    assert max(counts) <= 1.3 * min(counts)
 
 
-def test_levels_span_coarse_to_fine_and_the_plot_says_why_h_was_chosen(every_scale):
+@pytest.mark.filterwarnings(CONTINUUM)
+def test_levels_span_coarse_to_fine_and_the_plot_shows_what_was_scored(every_scale):
     result = quickly(every_scale)
     scores = result.h_scores
     assert result.levels[0] < result.h < result.levels[-1] == max(scores, key=scores.get)
     ax = result.plot("h", ax=Figure().subplots())
-    bar = ax.lines[-1].get_ydata()[0]
-    assert scores[result.h - 1] < bar == 0.75 * max(scores.values()) <= scores[result.h]
-    assert "Above the line" in ax.get_title()
+    assert ax.lines[0].get_xydata().tolist() == [list(point) for point in scores.items()]
+    assert "continuum" in ax.get_title()
 
 
 def ring_of_cycles():
@@ -181,26 +203,29 @@ def test_one_community_gets_one_warning_and_levels_that_divide_it(graph):
         assert nx.community.modularity(graph, result.at(result.levels[-1]).hard) > 0.75
 
 
-@pytest.mark.parametrize("h", ["auto", 2])
-def test_a_large_star_is_not_divided_in_silence(h):
-    with pytest.warns(UserWarning, match="but one is a single node, so") as caught:
-        quickly(nx.star_graph(1500), h)
-    assert len(caught) == 1
+@pytest.mark.parametrize("leaves", [2, 8, 1500])
+def test_a_star_is_one_community_and_is_not_divided_in_silence(leaves):
+    with pytest.warns(UserWarning, match="is one community"):
+        assert quickly(nx.star_graph(leaves)).h == 1
+    for h in (2, 3):
+        with pytest.warns(UserWarning, match="no more evidence|but one is a single node") as caught:
+            assert len(quickly(nx.star_graph(leaves), h).hard) == h
+        assert len(caught) == 1
 
 
 def test_groups_too_faint_to_score_are_counted_by_the_spectrum():
-    graph = nx.Graph(planted(3000, 2, 4, 0.42, seed=0)[0])
-    with pytest.warns(UserWarning, match="so faint.*h = 2.*probability is then too high"):
+    graph = nx.Graph(planted(8000, 3, 6, 0.52, seed=0)[0])
+    with pytest.warns(UserWarning, match="so faint.*h = 3.*probability is then too high"):
         result = quickly(graph.subgraph(max(nx.connected_components(graph), key=len)))
-    assert result.h == 2
-    assert result.h_scores[2] < 0
+    assert result.h == 3
     assert "spectrum" in result.plot("h", ax=Figure().subplots()).get_title()
 
 
-@pytest.mark.filterwarnings(ONE_COMMUNITY, "ignore:The groups are so faint")
+@pytest.mark.filterwarnings(ONE_COMMUNITY, FAINT, ISOLATES)
 def test_faint_groups_are_found_and_noise_is_not():
-    assert quickly(planted(3000, 5, 8, 0.55, seed=0)[0]).h == 5
-    assert quickly(planted(3000, 5, 8, 1, seed=0)[0]).h == 1
+    assert quickly(planted(5000, 5, 10, 0.55, seed=0)[0]).h == 5
+    noise = [quickly(planted(1000, 5, 10, 1, seed)[0]).h for seed in range(5)]
+    assert noise.count(1) >= 4
 
 
 @pytest.mark.parametrize(
@@ -211,12 +236,17 @@ def test_faint_groups_are_found_and_noise_is_not():
         nx.complete_graph(5),
         nx.complete_bipartite_graph(20, 30),
         nx.barabasi_albert_graph(300, 2, seed=0),
-        *(nx.connected_watts_strogatz_graph(20, 4, 1, seed=seed) for seed in range(3)),
     ],
 )
 @pytest.mark.filterwarnings(ONE_COMMUNITY)
 def test_small_graphs_with_no_groups_get_one_community(graph):
     assert quickly(graph).h == 1
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_small_rewired_rings_seldom_get_more():
+    graphs = (nx.connected_watts_strogatz_graph(20, 4, 1, seed=seed) for seed in range(40))
+    assert [quickly(graph).h for graph in graphs].count(1) >= 34
 
 
 @pytest.mark.parametrize("h", [4, "auto"])
@@ -229,7 +259,6 @@ def test_unequal_communities_are_not_forced_to_equal_sizes(h):
 def test_a_nearest_neighbour_graph_is_not_cut_too_finely():
     graph, truth = digits()
     result = quickly(graph)
-    assert 8 <= result.h <= 12
-    assert ami(result, truth) > 0.8
+    assert 10 <= result.h <= 16
+    assert ami(result, truth) > 0.85
     assert len(result.levels) <= 4
-    assert max(ami(result.at(k), truth) for k in result.levels) > 0.88

@@ -159,7 +159,7 @@ def test_the_kept_likelihood_equals_the_formula(directed, density, kind):
         new_chain(adjacency, [0.02] * 6, kind=kind),
         np.empty(5),
     )  # Tiny cosines, so products underflow.
-    assert chain.sample(trace)[0] > 0
+    assert any(chain.sample(trace)[0] > 0 for _ in range(200))  # Until a move is accepted.
     units = chain.state.units[:, :150]
     terms = np.log(np.abs(1 - adjacency - units.T @ units) + FLOOR)
     np.fill_diagonal(terms, 0)
@@ -196,6 +196,7 @@ def test_a_chain_started_at_the_papers_table_stays_there(shared, name):
     assert np.median(errors) < 0.05
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_karate_gets_the_papers_labels():
     # The first cluster in the karate table of Ouyang, Dey and Zhang, numbered from 0.
     first = {0, 1, 2, 3, 4, 5, 6, 7, 9, 10, 11, 12, 13, 16, 17, 19, 21}

@@ -6,7 +6,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import barbell, sharing_cliques, with_small_components
+from helpers import ISOLATES, barbell, sharing_cliques, with_small_components
 from matplotlib.figure import Figure
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -133,6 +133,7 @@ def test_each_bar_stands_over_its_nodes_name(bridged):
     assert np.allclose(shown, bridged.fuzzy.matrix, atol=0.01)
 
 
+@pytest.mark.filterwarnings(ISOLATES)
 def test_the_layout_keeps_each_community_together():
     for size in (8, 40):  # One for each way of laying out.
         graph = nx.planted_partition_graph(12, size, 7 / size, 0.05 / size, seed=0)

@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import networkx as nx
 import pytest
-from helpers import NO_EVIDENCE
+from helpers import NO_EVIDENCE, UNCONVERGED
 
 from nx_cosine_mm import __version__
 
@@ -61,6 +61,7 @@ def run_example(tmp_path, monkeypatch, capsys):
         ("pictures.py", "Saved karate.png"),
     ],
 )
+@pytest.mark.filterwarnings(UNCONVERGED)
 def test_example(run_example, name, expected):
     assert expected in run_example(name)
 

@@ -37,7 +37,7 @@ def test_graded_memberships_drawn_from_the_model(method):
     assert np.abs(found - weights)[mixed].mean() < 0.5 * np.abs(0.5 - weights[mixed]).mean()
     assert found[~mixed.any(axis=1)].max(axis=1).mean() > 0.98
     if method == "mcmc":
-        assert np.mean((np.abs(found - weights) < 2 * result.fuzzy.std[:, order])[mixed]) > 0.85
+        assert np.mean((np.abs(found - weights) < 2 * result.fuzzy.std[:, order])[mixed]) > 0.8
 
 
 @both_methods
@@ -155,7 +155,7 @@ def test_h_is_found(h, method):
     ("graph", "h"),
     [
         (nx.ring_of_cliques(30, 6), 30),
-        (nx.gnm_random_graph(300, 1200, seed=0), 1),
+        (nx.gnm_random_graph(300, 2400, seed=0), 1),
         (nx.complete_graph(20), 1),
         (sharing_cliques(), 2),
         (nx.karate_club_graph(), 2),

@@ -8,29 +8,43 @@ import numpy as np
 import pytest
 from scipy import sparse, special, stats
 
-from nx_cosine_mm.graphs.read import read_graph
-from nx_cosine_mm.inference.budgets import search_budget
+from nx_cosine_mm.benchmark.synthetic import planted
 from nx_cosine_mm.models.block_sums import block_totals
-from nx_cosine_mm.models.features import no_features
-from nx_cosine_mm.models.multigraph import make_multigraph
-from nx_cosine_mm.models.special import log_gamma
-from nx_cosine_mm.search import Request, find_start
-from nx_cosine_mm.search.affinity import log_affinity
-from nx_cosine_mm.search.aggregation import contract
-from nx_cosine_mm.search.attempts import Search
-from nx_cosine_mm.search.evidence import (
-    Scoring,
-    background,
-    evidence_of,
-    evidence_with,
-    log_evidence,
+from nx_cosine_mm.models.features import (
+    feature_evidence,
+    feature_totals,
+    make_features,
+    no_features,
+    pooled_features,
 )
+from nx_cosine_mm.models.multigraph import NODES, make_multigraph
+from nx_cosine_mm.models.priors import best_concentration
+from nx_cosine_mm.models.special import log_gamma
+from nx_cosine_mm.search.affinity import log_affinity
+from nx_cosine_mm.search.coarsening import contract
+from nx_cosine_mm.search.core import Part, find_core
+from nx_cosine_mm.search.descent import Search
+from nx_cosine_mm.search.evidence import background, log_evidence
 from nx_cosine_mm.search.merges import merge_to
-from nx_cosine_mm.search.moves import Mover
+from nx_cosine_mm.search.moves import Partition
 from nx_cosine_mm.search.request import Effort
-from nx_cosine_mm.search.score import score
+from nx_cosine_mm.search.score import log_alternatives, score
 
-QUICK = Effort(1, 0, 0)
+both_rules = pytest.mark.parametrize("by_density", [False, True])
+
+
+def no_tick(_):
+    pass
+
+
+def partition_of(multigraph, labels, **options):
+    rng = np.random.default_rng(0)
+    return Partition(multigraph, no_features(multigraph.n), labels, rng, **options)
+
+
+def search_of(multigraph, gibbs_sweeps=2, seed=0):
+    rng = np.random.default_rng(seed)
+    return Search(multigraph, no_features(multigraph.n), Effort(gibbs_sweeps, 1), rng, no_tick)
 
 
 def multigraph_of(graph):
@@ -49,18 +63,50 @@ def test_log_gamma():
     assert np.allclose([log_gamma(x) for x in points], special.gammaln(points), 1e-13, 1e-10)
 
 
-def test_gibbs_sweeps_draw_from_the_evidence():
-    graph = nx.disjoint_union(nx.complete_graph(7), nx.complete_graph(5))
-    graph.add_edges_from([(12, 0), (12, 7), (13, 1), (13, 2), (13, 8)])
-    multigraph, best = multigraph_of(graph), np.array([0] * 7 + [1] * 5 + [1, 0], np.int32)
-    every = np.array([(0, *rest) for rest in product((0, 1), repeat=13) if any(rest)], np.int32)
-    chance = special.softmax([log_evidence(block_totals(multigraph, z, 2)) for z in every])
-    mover, together = Mover(multigraph, no_features(14), best, 2, np.random.default_rng(0)), []
-    for _ in range(4000):
-        mover.gibbs_sweeps(3, lambda _: None)
-        together.append(mover.labels == mover.labels[0])
-    assert np.mean(together, axis=0) == pytest.approx(chance @ (every == 0), abs=0.04)
-    assert np.mean(together, axis=0) != pytest.approx(best == 0, abs=0.2)
+def chances_by_numpy(multigraph, labels, i):
+    """Node i's probability of each community, from dense Poisson likelihoods at the held rates."""
+    h = labels.max() + 1
+    totals = block_totals(multigraph, labels, h)
+    counts, (out, into) = multigraph.matrix().toarray(), multigraph.stats[:, :2].T
+    exposures = (np.outer(out, into) + np.outer(into, out)) * (1 - np.eye(len(out)))
+    members, eps = np.eye(h)[labels], background(totals)
+    edges, pairs = (np.diag(members.T @ table @ members) / 2 for table in (counts, exposures))
+    rates = np.maximum((edges + 1) / (pairs + 1 / h), eps * (1 + (edges + 1) ** -0.5))
+    means = np.where(members.T, rates[:, None], eps) * exposures[i]
+    prior = np.log(totals[:, NODES] + best_concentration(totals[:, NODES]))
+    return special.softmax(stats.poisson.logpmf(counts[i], means).sum(axis=1) + prior)
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_a_gibbs_sweep_draws_from_the_likelihood_at_the_held_rates(directed):
+    graph = nx.DiGraph() if directed else nx.Graph()
+    graph.add_edges_from((i, i // 9 * 9 + (i + step) % 9) for i in range(36) for step in (1, 2))
+    graph.add_edges_from([(i, (i + 13) % 36) for i in range(36)] + [(36, 0), (9, 36), (36, 10)])
+    multigraph = multigraph_of(nx.DiGraph(sorted(graph.edges)) if directed else graph)
+    nodes = np.array(list(nx.DiGraph(sorted(graph.edges)) if directed else graph))
+    labels, free = (nodes // 9 % 4).astype(np.int32), int(np.flatnonzero(nodes == 36)[0])
+    known = np.where(nodes == 36, -1, labels)
+    rng, drawn = np.random.default_rng(0), []
+    for _ in range(6000):
+        partition = Partition(multigraph, no_features(37), labels, rng, known=known)
+        partition.gibbs_sweeps(1, no_tick)
+        drawn.append(partition.labels[free])
+    exact, shares = chances_by_numpy(multigraph, labels, free), np.bincount(drawn) / len(drawn)
+    assert shares == pytest.approx(exact, abs=0.03)
+    assert shares != pytest.approx(exact**2 / (exact @ exact), abs=0.06)
+    assert np.array_equal(np.delete(partition.labels, free), np.delete(labels, free))
+
+
+def test_thinning_leaves_the_share_of_sweeps_that_a_node_is_away():
+    graph = nx.disjoint_union(nx.circulant_graph(40, [1, 2, 3]), nx.circulant_graph(40, [1, 2, 3]))
+    graph.add_edges_from([(i, 40 + i) for i in range(40)] + [(80, 0), (80, 9), (80, 40)])
+    multigraph, labels = multigraph_of(graph), (np.arange(81) // 40 % 2).astype(np.int32)
+    partition = partition_of(multigraph, labels, known=np.append(labels[:80], -1))
+    away = [partition.gibbs_sweeps(2, no_tick) or partition.labels[80] for _ in range(8000)]
+    leaves = chances_by_numpy(multigraph, labels, 80)[1]
+    returns = chances_by_numpy(multigraph, np.append(labels[:80], np.int32(1)), 80)[0]
+    assert np.mean(away) == pytest.approx(leaves / (leaves + returns), abs=0.02)
+    assert np.mean(away) > 0.08  # Greedy moves would give 0.
 
 
 def test_the_mean_field_term_is_near_the_sum_over_all_partitions_nearby():
@@ -76,11 +122,12 @@ def test_the_mean_field_term_is_near_the_sum_over_all_partitions_nearby():
 
     every = [evidence((0, *rest)) for rest in product((0, 1), repeat=13) if any(rest)]
     exact = special.logsumexp(every) - evidence(best)
-    mover = Mover(multigraph, no_features(14), best, 2, np.random.default_rng(0))
+    partition = partition_of(multigraph, best)
+    partition.greedy_sweeps()
     assert exact > 1
-    assert mover.log_alternatives() == pytest.approx(exact, abs=0.1)
+    assert 0.85 * exact < log_alternatives(partition) < exact  # Held rates lean to a node's label.
     gain = evidence(best) - log_evidence(block_totals(multigraph, 0 * best, 1))
-    assert score(multigraph, no_features(14), mover) == pytest.approx(gain + exact, abs=0.2)
+    assert score(partition) == pytest.approx(gain + exact, abs=0.2)
 
 
 def test_affinity_is_a_negative_binomial_against_a_poisson():
@@ -100,63 +147,83 @@ def test_affinity_is_a_negative_binomial_against_a_poisson():
     assert log_affinity(multigraph, labels, 20) == pytest.approx(expected)
 
 
-def test_totals_kept_through_moves_equal_fresh_ones(multigraph):
-    rng = np.random.default_rng(0)
-    start = rng.integers(4, size=multigraph.n)
-    mover = Mover(multigraph, no_features(multigraph.n), start, 4, rng)
-    before = log_evidence(mover.totals)
-    mover.gibbs_sweeps(20, lambda _: None)
-    mover.greedy_sweeps()
-    assert np.allclose(mover.totals, block_totals(multigraph, mover.labels, 4))
-    assert log_evidence(mover.totals) > before + 20
+@pytest.mark.parametrize("size", [1, 3], ids=["nodes", "groups"])
+def test_totals_kept_through_moves_equal_fresh_ones(multigraph, size):
+    rng, groups = np.random.default_rng(0), np.arange(multigraph.n, dtype=np.int32) // size
+    count = multigraph.n // size
+    words = make_features([sparse.csr_array(rng.poisson(0.5, (multigraph.n, 6)) * 1.0)], [5.0])
+    level = contract(multigraph, groups, count), pooled_features(words, groups, count)
+    partition = Partition(*level, np.arange(count) % 4, rng)
+    before = log_evidence(partition.totals)
+    partition.gibbs_sweeps(20, no_tick, is_balanced=True)
+    partition.greedy_sweeps()
+    labels = partition.labels[groups]
+    assert np.allclose(partition.totals, block_totals(multigraph, labels, 4))
+    fresh = feature_evidence(words, feature_totals(words, labels, 4))
+    assert feature_evidence(level[1], partition.feature_totals) == pytest.approx(fresh)
+    assert log_evidence(partition.totals) > before
 
 
-def test_contraction_and_merging_equal_recomputation(multigraph):
+@both_rules
+def test_contraction_and_merging_equal_recomputation(multigraph, by_density):
     labels = np.arange(multigraph.n, dtype=np.int32) // 6
     coarse, members = contract(multigraph, labels, 8), np.eye(8)[labels]
     between = members.T @ multigraph.matrix() @ members * (1 - np.eye(8))
     assert np.allclose(coarse.matrix().toarray(), between)
     assert np.allclose(coarse.stats, block_totals(multigraph, labels, 8))
-    settings, merged = (
-        Scoring(background(coarse.stats), 8, 4.0),
-        block_totals(multigraph, labels // 2, 4),
-    )
-    joint = evidence_with(coarse.stats, 0, coarse.stats, 1, between[0, 1], 1.0, settings)
-    assert joint == pytest.approx(evidence_of(merged, 0, settings))
-    left = evidence_with(merged, 0, coarse.stats, 1, -between[0, 1], -1.0, settings)
-    assert left == pytest.approx(evidence_of(coarse.stats, 0, settings))
+    merged, four = merge_to(coarse, 4, by_density, np.random.default_rng(0))
+    assert np.allclose(four.stats, block_totals(multigraph, merged[labels], 4))
+    assert np.array_equal(merged[::2], merged[1::2])  # The halves of each planted group.
 
 
-def test_a_split_and_a_merge_mend_what_single_moves_cannot():
-    multigraph = multigraph_of(nx.ring_of_cliques(6, 10))
+def test_the_search_finds_what_single_moves_cannot():
+    search = search_of(multigraph_of(nx.ring_of_cliques(6, 10)), gibbs_sweeps=0)
     wrong = np.repeat([0, 0, 1, 2, 3, 4], 10).astype(np.int32)
     wrong[55:] = 5
-    search = Search(multigraph, no_features(60), 6, QUICK, np.random.default_rng(0), lambda _: None)
     stuck = search.refine(wrong)
     assert stuck.labels[0] == stuck.labels[15]
-    mended = search.refine(search.regroup(stuck.labels)).labels.reshape(6, 10)
-    assert sorted(mended.tolist()) == [[k] * 10 for k in range(6)]
+    assert sorted(search.divide(6).labels.reshape(6, 10).tolist()) == [[k] * 10 for k in range(6)]
 
 
+@both_rules
 @pytest.mark.parametrize(
     "graph", [nx.star_graph(3000), nx.Graph((i, i + 1) for i in range(0, 3000, 2))]
 )
-def test_merging_reaches_h_around_a_hub_and_across_components(graph):
-    adjacency = sparse.csr_array(nx.to_scipy_sparse_array(graph, dtype=float))
-    assert set(
-        merge_to(make_multigraph(adjacency, directed=False), 3, False, np.random.default_rng(0))
-    ) == {0, 1, 2}
+def test_merging_reaches_h_around_a_hub_and_across_components(graph, by_density):
+    labels, _ = merge_to(multigraph_of(graph), 3, by_density, np.random.default_rng(0))
+    assert set(labels) == {0, 1, 2}
 
 
-def test_the_best_of_the_attempts_is_kept():
-    graph, seen = nx.gnm_random_graph(200, 600, seed=0), []
+@both_rules
+def test_a_descent_starts_beyond_the_best_h_and_each_rung_is_what_it_says(by_density):
+    multigraph = make_multigraph(planted(600, 30, 12, 0.1, seed=0)[0].astype(float), False)
+    rungs = search_of(multigraph).descend(4 / 3, by_density)
+    counts = [rung.h for rung in rungs]
+    assert counts == sorted(set(counts), reverse=True)
+    assert (counts[0] >= 30, counts[-1]) == (True, 2)
+    for labels, h, value, entropy, _ in rungs:
+        sizes = np.bincount(labels)
+        assert (len(sizes), sizes.min() > 0) == (h, True)
+        assert entropy == pytest.approx(stats.entropy(sizes))
+        alone = log_evidence(block_totals(multigraph, labels, h))
+        alone -= log_evidence(block_totals(multigraph, 0 * labels, 1))
+        assert alone - 1e-6 <= value < alone + 0.5 * multigraph.n
 
-    def run(tasks):
-        outcomes = [task(lambda _: None) for task in tasks]
-        seen.extend(each for each in outcomes if hasattr(each, "score"))
-        return outcomes
 
-    request = Request(4, search_budget, np.random.SeedSequence, run)
-    start = find_start(read_graph(graph), [], request)
-    assert len({found.score_with_affinity for found in seen}) == 4
-    assert start.labels is max(seen, key=lambda found: found.score_with_affinity).labels
+def test_equal_modes_get_equal_shares_of_the_searches():
+    multigraph = multigraph_of(nx.ring_of_cliques(3, 8))
+    found = [search_of(multigraph, seed=seed).divide(2).labels[::8] for seed in range(300)]
+    alone = [np.flatnonzero(np.bincount(labels)[labels] == 1)[0] for labels in found]
+    assert np.bincount(alone) / 300 == pytest.approx([1 / 3] * 3, abs=0.12)
+
+
+def test_a_leaf_is_not_searched_but_follows_its_neighbour():
+    graph = nx.barbell_graph(4, 0)
+    graph.add_edges_from([(0, 8), (0, 9), (7, 10), (11, 12), (11, 13), (14, 15)])
+    part = Part(sparse.csr_array(nx.to_scipy_sparse_array(graph, range(16), dtype=float)), False)
+    core = find_core(part, part.multigraph())
+    spread = core.spread(np.arange(core.graph.n), np.random.default_rng(0))
+    assert spread.tolist() == [*range(8), 0, 0, 7, 8, 9, 8, 10, 11]  # A star keeps one leaf.
+    assert find_core(part, part.multigraph(), h=13).graph.n == 16
+    known = np.where(np.arange(16) == 9, 0, -1)
+    assert find_core(part, part.multigraph(), known=known).graph.n == 13

@@ -179,7 +179,9 @@ def test_an_anchored_nodes_probability_is_that_with_its_own_anchor_released(word
         return np.bincount(dominant[:, 0], weight) / weight.sum()
 
     others_held = weight * (dominant[:, 1] == 0) * (dominant[:, 3] == 1)
-    assert stated[0] == pytest.approx(of_node_0(others_held), abs=0.015)
+    error = 0.5 * np.linalg.norm(others_held) / others_held.sum()  # Of the weighted draws, at most.
+    assert error < 0.015
+    assert stated[0] == pytest.approx(of_node_0(others_held), abs=0.015 + 4 * error)
     assert stated[0] != pytest.approx(of_node_0(weight), abs=0.1)
     assert stated[3].tolist() == [0, 1, 0]  # A known label is never released.
 

@@ -60,7 +60,7 @@ def bare_sweeps(sweeps: int) -> Method:
         request = Request(
             task.h or 2,
             search_budget,
-            lambda attempt: np.random.SeedSequence([seed, attempt]),
+            np.random.SeedSequence(seed),
             run=lambda tasks: [each(lambda _: None) for each in tasks],
         )
         _, graph, features, h, labels, *_ = find_start(task.network, [], request)

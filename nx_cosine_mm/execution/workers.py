@@ -80,6 +80,8 @@ class Workers:
         self, stage: str, tasks: Sequence[Callable[[Tick], Returned]], steps: int = 1
     ) -> list[Returned]:
         """Return the outcomes of ``tasks``, each of which ticks off up to ``steps`` steps."""
+        if not tasks:
+            return []
         done = [0] * len(tasks)
 
         def ticker(task: int) -> Tick:

@@ -4,7 +4,6 @@ A budget follows from the size of the graph, never from the clock or the number 
 fixes the result. Work is counted in visits to a neighbour; `Multigraph.work` is one pass.
 """
 
-import math
 from typing import NamedTuple
 
 from ..models.multigraph import Multigraph
@@ -23,24 +22,24 @@ class Schedule(NamedTuple):
 TINY_WORK = 5_000  # Up to this, more draws cost next to nothing, and single nodes show in figures.
 SMALL_WORK = 1_000_000  # Up to this, a graph is small, and gets the fuller of two budgets.
 
-# The search. A stage is repeated as often as its work allows.
-ATTEMPTS_WORK = 800_000  # Attempts differ less on a larger graph, so it gets fewer.
-GIBBS_WORK = 4e7 / 12  # Gibbs sweeps help most where the structure is faint and the graph small.
-GIBBS_SWEEPS = 12  # At most, before each run of greedy sweeps.
-TWO_ATTEMPTS_WORK = 4e7 / 3  # Above this, two attempts at once fight over the memory's bandwidth.
-K_MEANS_WORK = 16_000_000  # Of one pass times h: the eigenvectors are dense.
-K_MEANS_MOST_H = 64  # With more clusters, k-means seldom separates them all.
-FIT_ATTEMPTS = 4  # At most, before the optimiser.
-# The ladder of h. Up to each work: the attempts at a rung, the ratio between rungs, and
-# how often the gaps beside the chosen one are halved. With one attempt, scores jump about.
-LADDERS = ((SMALL_WORK, 3, 1.6, 4), (math.inf, 2, 4.0, 2))
-MOST_DIVIDED = 32  # Each community takes a search of its own, and more are fine enough already.
+# The search. More Gibbs sweeps or cycles raise the score a little, but not the accuracy.
+SEARCH = Budget(
+    fit=Effort(gibbs_sweeps=6, cycles=1),
+    descents=2,
+    rung=Effort(gibbs_sweeps=2),
+    rung_ratio=4 / 3,
+    moves_groups=False,
+)
+SEARCH_IF_LARGE = SEARCH._replace(fit=Effort(gibbs_sweeps=2), rung_ratio=2, moves_groups=True)
+TINY_SEARCH_WORK = 10_000
+SEARCH_IF_TINY = SEARCH._replace(
+    descents=8, rung=Effort(6)
+)  # Here a descent is cheap, and its scores are noisy.
 
 # The sparse model's sampler. It starts short, and grows only while the chains show a need.
 FIRST = Schedule(16, 10, 20)  # 16 chains seldom all agree by chance on a node in doubt.
 FIRST_IF_TINY = Schedule(16, 20, 60)
 FIRST_IF_LARGE = Schedule(8, 3, 6)  # A large graph's chains differ by mode more than by draw.
-CHAIN_ATTEMPTS = 2  # With one, chains start in poor modes more often.
 # Each sweep gives a probability, so few will do.
 ANCHOR_SWEEPS = 20
 ANCHOR_SWEEPS_IF_LARGE = 4
@@ -67,28 +66,10 @@ PAPER_SWEEP_WORK = 500_000_000  # Of n * n * h. Beyond this a fit would take hou
 
 
 def search_budget(work: int) -> Budget:
-    """Return how hard to search for h and for the optimiser's start."""
-    fit = _effort(work, FIT_ATTEMPTS)
-    _, attempts, ratio, halvings = next(ladder for ladder in LADDERS if work <= ladder[0])
-    # Regrouping on every rung takes up to half as long again. It gains .02 of AMI on the faintest
-    # LFR graphs, and nothing on real ones.
-    rung = fit._replace(attempts=attempts, regroups=False, rough=False)
-    return Budget(fit, rung, ratio, halvings, MOST_DIVIDED)
-
-
-def chain_effort(graph: Multigraph) -> Effort:
-    """Return how hard each chain searches for its own start."""
-    return _effort(graph.work, CHAIN_ATTEMPTS if graph.work <= SMALL_WORK else 1)
-
-
-def _effort(work: int, attempts: int) -> Effort:
-    return Effort(
-        attempts=min(attempts, max(ATTEMPTS_WORK // work, 2 if work < TWO_ATTEMPTS_WORK else 1)),
-        gibbs_sweeps=min(GIBBS_SWEEPS, int(GIBBS_WORK / work)),
-        k_means_most_h=min(K_MEANS_WORK // work, K_MEANS_MOST_H),
-        regroups=work <= SMALL_WORK,
-        rough=work > SMALL_WORK,
-    )
+    """Return how hard to search: for h, and for the start of the optimiser or of a chain."""
+    if work <= TINY_SEARCH_WORK:
+        return SEARCH_IF_TINY
+    return SEARCH if work <= SMALL_WORK else SEARCH_IF_LARGE
 
 
 def first_schedule(graph: Multigraph) -> Schedule:

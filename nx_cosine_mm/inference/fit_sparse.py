@@ -14,7 +14,7 @@ from ..models.sparse.ascent import ascend, point_moments
 from ..models.sparse.chain import SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
 from ..search import Start
-from .budgets import ascent_plan, chain_effort
+from .budgets import ascent_plan
 from .diagnostics import diagnose_ascent
 from .fit import Fit
 from .run_search import run_search
@@ -66,7 +66,7 @@ def fit_sparse(
 def _optimise(start: Start, problem: SparseProblem, settings: Settings, tick: Tick) -> Fit:
     rng = np.random.default_rng(settings.stream(Stream.ASCENT))
     if settings.init is not None:  # The optimiser keeps each node's dominant community.
-        start = start.polished(chain_effort(start.graph), rng, tick)
+        start = start.polished(rng, tick)
     state = initial_state(problem, start.connect(start.labels))
     trace = ascend(problem, state, ascent_plan(start.graph), tick)
     return Fit(

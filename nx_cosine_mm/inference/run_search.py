@@ -18,11 +18,10 @@ def run_search(
     request = Request(
         settings.h,
         search_budget,
-        partial(settings.stream, Stream.SEARCH),
+        settings.stream(Stream.SEARCH),
         partial(workers.run, "Searching"),
         settings.init,
         settings.weight_power,
-        settings.standalone,
         wants_labels=settings.method == "map",
         known=settings.known,
         newcomers=settings.newcomers,

@@ -14,7 +14,7 @@ from .budgets import Schedule
 class Stream(IntEnum):
     """The kinds of task that draw random numbers."""
 
-    CHAIN, SEARCH, ASCENT, EMBEDDING, ISOLATES = range(5)
+    CHAIN, SEARCH, ASCENT, POLISH, ISOLATES = range(5)
 
 
 @dataclass(frozen=True)
@@ -33,7 +33,7 @@ class Settings:
     chains: int | None = None
     as_printed: bool = False
     init: sparse.csr_array | None = None  # Rows as in `Network.adjacency`, each summing to 1.
-    standalone: Array | None = None  # For `Result.at`: the `Start.standalone` of the first fit.
+    standalone: Array | None = None  # Not asked for, but kept: the fit's `Start.standalone`.
     known: Array | None = None  # Row by row, the place in `names` of the node's label, or -1.
     names: tuple[Hashable, ...] = ()
     newcomers: Array | None = None  # The rows that `init` lacked, if h is free to change.

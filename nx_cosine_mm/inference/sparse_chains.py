@@ -77,7 +77,8 @@ def sample_sparse(
 
     The result is the one that the final schedule gives when it is asked for outright.
     """
-    start = _prepared(start, settings, workers)
+    if start.memberships is not None:
+        start = _scored(start, settings, workers)
     job, pool, finished = _first_chains(start, problem, settings, workers)
     modes = tuple(each.run.moments.mode() for each in finished)
     summaries = [each.summary for each in finished]
@@ -102,14 +103,10 @@ def sample_sparse(
     )
 
 
-def _prepared(start: Start, settings: Settings, workers: Workers) -> Start:
-    """Work out once what all chains need: an embedding, or the score of the user's start."""
-    effort = budgets.chain_effort(start.graph)
-    rng = np.random.default_rng(settings.stream(Stream.EMBEDDING))
-    if start.memberships is None:
-        [points] = workers.run("Searching", [partial(start.embedding, effort, rng)])
-        return start._replace(points=points)
-    [polished] = workers.run("Searching", [partial(start.polished, effort, rng)])
+def _scored(start: Start, settings: Settings, workers: Workers) -> Start:
+    """Return the user's start with its score, which is worked out once for all chains."""
+    rng = np.random.default_rng(settings.stream(Stream.POLISH))
+    [polished] = workers.run("Searching", [partial(start.polished, rng)])
     return start._replace(score=polished.score)
 
 
@@ -190,13 +187,12 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
     start = job.start
     problem = job.problem
     rng = np.random.default_rng(seed)
-    effort = budgets.chain_effort(start.graph)
 
     def check(_: int) -> None:
         tick(0)  # These steps are not on the bar, but they can be stopped.
 
     if problem.memberships is None:
-        start = start.searched(effort, rng, check)
+        start = start.searched(budgets.search_budget(start.graph.work).fit, rng, check)
     state = initial_state(problem, start.labels)
     if problem.overlap != 0:  # Without overlap, no community can drift into a union of others.
         if problem.memberships is None:  # The optimiser grows the overlap faster than a chain.

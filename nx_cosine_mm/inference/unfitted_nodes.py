@@ -22,7 +22,7 @@ def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.See
     rows = start.rows
     own = start.connect(fit.moments.labels())
     moments = _with_entries(fit.moments, own)
-    if start.standalone is not None and not start.named:
+    if start.standalone is not None and not start.spans and not start.named:
         moments = _within_components(moments, own, components_of(start.graph))
     moments = moments._replace(rows=rows[moments.rows])
     if start.standalone is not None:

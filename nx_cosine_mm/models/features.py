@@ -61,6 +61,15 @@ def community_counts(counts: sparse.csr_array, labels: Array, h: int) -> sparse.
     return (one_hot(labels, h).T.tocsr() @ counts).sorted_indices()
 
 
+def pooled_features(features: Features, labels: Array, size: int) -> Features:
+    """Return the features of ``size`` groups: the sums of their members'."""
+    if not features.sign.size:
+        return no_features(size)
+    sums = community_counts(features.matrix(), labels, size)
+    indptr, indices = sums.indptr.astype(np.int64), sums.indices.astype(np.int32)
+    return features._replace(indptr=indptr, indices=indices, counts=sums.data)
+
+
 def feature_totals(features: Features, labels: Array, h: int) -> Totals:
     """Return each community's total in each column of ``features``."""
     if not features.sign.size:

@@ -48,7 +48,7 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
         h_scores=choice.scores,
         levels=choice.levels,
         h_reason=choice.reason,
-        h_bar=choice.bar,
+        h_bar=None,
         recipe=recipe._replace(settings=replace(learnt, init=None, newcomers=None)),
         markers=find_markers([attributes[at] for at in fit.related], labels, h),
         parameters=_parameters(h, network, recipe, fit),

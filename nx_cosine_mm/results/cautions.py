@@ -59,6 +59,14 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
             "may be more, or rarely none, and result.hard.probability is then too high. If you "
             "know h, give it."
         )
+    if settings.h is None and record.h_reason == "continuum":
+        yield UserWarning(
+            f"This division in h = {h} is one of many equally good ones: its boundaries cut "
+            "through close neighbours, as where nodes are linked for being near each other. "
+            "Nearest neighbours and correlations give such graphs even from pure noise, so neither "
+            "the evidence nor result.hard.probability shows that the groups are real. Compare "
+            "with the same graph made from shuffled data."
+        )
     if unplaced := _count_unplaced(record):
         yield UserWarning(
             f"{unplaced:,} isolated node{'s' * (unplaced > 1)} had nothing to be placed by. Such a "

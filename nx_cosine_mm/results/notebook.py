@@ -29,9 +29,11 @@ def headline(record: Record) -> str:
     power = parameters.get("weight_power")
     varied = power is not None and np.ptp(record.network.adjacency.data) > 0
     weights = f"weights to the power {power:g}, " if varied else ""
+    alone = record.h - record.fitted_h
+    components = f" (of which {alone:,} small component{'s' * (alone > 1)})" if alone else ""
     return (
-        f"{len(record.nodes):,} nodes, h = {record.h}, {weights}{parameters['model']} model, "
-        f"{parameters['method']}, {state}converged"
+        f"{len(record.nodes):,} nodes, h = {record.h}{components}, {weights}"
+        f"{parameters['model']} model, {parameters['method']}, {state}converged"
     )
 
 

@@ -33,7 +33,7 @@ class Record:
     h_scores: dict[int, float]
     levels: tuple[int, ...]
     h_reason: str  # As in `Choice`; empty if h was given, or before format 4.
-    h_bar: float | None
+    h_bar: float | None  # The score that was enough, in a result of a release that had such a rule.
     recipe: Recipe | None  # None if it was stored in format 1 with attributes.
     markers: tuple[tuple[tuple[Any, Any, float, float], ...], ...]
     parameters: dict[str, Any]
@@ -61,6 +61,16 @@ class Record:
         """The number of communities, less the components that stand alone."""
         standalone = self.recipe and self.recipe.settings.standalone
         return self.h if standalone is None else self.h - int(standalone.max()) - 1
+
+    @property
+    def stands_alone(self) -> Array:
+        """Whether each node's component is a community by itself."""
+        standalone = self.recipe and self.recipe.settings.standalone
+        return (
+            np.zeros(len(self.nodes), bool)
+            if standalone is None
+            else standalone[self.network.rows] >= 0
+        )
 
     @cached_property
     def sizes(self) -> Array:

@@ -38,10 +38,4 @@ def recipe_at(record: Record, k: Any) -> Recipe:
             f"alpha has {len(settings.alpha)} entries, so it does not suit {k} communities. "
             f"Call cosine_mixed_membership with h={k} and another alpha."
         )
-    # Components stay apart at every level, as long as that leaves a community for the rest.
-    standalone = settings.standalone
-    needed = max(len(settings.names), 1)
-    standalone = (
-        standalone if standalone is not None and standalone.max() + 1 + needed <= k else None
-    )
-    return recipe._replace(settings=replace(settings, h=int(k), init=None, standalone=standalone))
+    return recipe._replace(settings=replace(settings, h=int(k), init=None, standalone=None))

@@ -300,7 +300,7 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
         --------
         >>> import networkx as nx
         >>> from nx_cosine_mm import cosine_mixed_membership
-        >>> result = cosine_mixed_membership(nx.ring_of_cliques(4, 8), 2, seed=0)
+        >>> result = cosine_mixed_membership(nx.ring_of_cliques(4, 8), 1, seed=0)
         >>> [len(community) for community in result.bounded(max_size=10)]
         [8, 8, 8, 8]
         """

@@ -24,6 +24,8 @@ def community_columns(record: Record) -> dict[str, Any]:
     role = roles(record)
     used = len(sizes)
     table: dict[str, Any] = {"name": np.fromiter(record.names[:used], object), "size": sizes}
+    if record.fitted_h < record.h:
+        table["small_component"] = np.bincount(labels, record.stands_alone) > 0
     if record.samples is not None:
         table["size_low"], table["size_high"] = _size_intervals(record.samples, used)
     if record.has_probabilities:

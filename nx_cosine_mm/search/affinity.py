@@ -11,43 +11,25 @@ import math
 import numpy as np
 from scipy.special import gammaln
 
-from .._arrays import Array, row_of_entries
+from .._arrays import Array
 from ..models.multigraph import IN, OUT, Multigraph
-from .aggregation import contract
+from .coarsening import contract
 
 # The pairs' rates are gamma, with the background as their mean and the best of these shapes.
 _SHAPES = 2.0 ** np.arange(-5, 7)[:, None]
-_BINS = 48  # Enough that the volumes in one bin are alike.
+_MOST_H = 64  # The cost grows with the pairs, so partitions with more communities get no credit.
 
 
 def log_affinity(graph: Multigraph, labels: Array, h: int) -> float:
     """Return the log Bayes factor of a rate for each pair of communities, against one for all."""
-    groups = contract(graph, labels, h)
-    if not len(groups.counts):
+    if h > _MOST_H or not len((groups := contract(graph, labels, h)).counts):
         return 0.0
-    rows = row_of_entries(groups.indptr)
-    once = rows < groups.indices
-    first, second = groups.stats[rows[once]], groups.stats[groups.indices[once]]
-    counts = groups.counts[once].astype(np.float64)
-    exposures, repeats = _all_exposures(groups.stats)
-    background = counts.sum() / (exposures @ repeats)
-    expected = background * (first[:, OUT] * second[:, IN] + first[:, IN] * second[:, OUT])
-    # The negative binomial over the Poisson: terms for the pairs with edges, and for all pairs.
-    linked = gammaln(_SHAPES + counts) - gammaln(_SHAPES) - counts * np.log(_SHAPES + expected)
-    every = -_SHAPES * np.log1p(background * exposures / _SHAPES)
-    factors = linked.sum(axis=1) + every @ repeats + counts.sum()
-    return max(float(factors.max()) - math.log(len(_SHAPES)), 0.0)
-
-
-def _all_exposures(stats: Array) -> tuple[Array, Array]:
-    """Return the exposures of all pairs of groups, and how many pairs have each.
-
-    Many groups are put in bins by volume, so that the cost does not grow with their square.
-    """
-    ranks = (stats[:, OUT] + stats[:, IN]).argsort(kind="stable").argsort()
-    bins = ranks * min(_BINS, len(stats)) // len(stats)
-    sizes = np.bincount(bins)
-    arcs = np.outer(
-        np.bincount(bins, stats[:, OUT]) / sizes, np.bincount(bins, stats[:, IN]) / sizes
-    )
-    return (arcs + arcs.T).ravel(), (np.outer(sizes, sizes) - np.diag(sizes)).ravel() / 2
+    pairs = np.triu_indices(h, 1)
+    counts = groups.matrix().toarray()[pairs].astype(np.float64)
+    arcs = np.outer(groups.stats[:, OUT], groups.stats[:, IN])
+    expected = (arcs + arcs.T)[pairs]
+    expected *= counts.sum() / expected.sum()
+    # The negative binomial over the Poisson.
+    terms = gammaln(_SHAPES + counts) - gammaln(_SHAPES) - counts * np.log(_SHAPES + expected)
+    terms += expected - _SHAPES * np.log1p(expected / _SHAPES)
+    return max(float(terms.sum(axis=1).max()) - math.log(len(_SHAPES)), 0.0)

@@ -7,16 +7,21 @@ the radius of the noise in the non-backtracking spectrum.
 References are in docs/bibliography.md.
 """
 
+import inspect
 import math
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, eigsh
 
+from .._arrays import Array
 from ..models.multigraph import Multigraph
 from .request import graph_rng
-from .spectral import leading_eigenpairs
 
 _EIGENVALUES = (8, 32, 128)  # So many are found, for as long as all of them count.
+_ROUGHLY = {"tol": 1e-3, "maxiter": 60}  # Enough to tell which side of 1 an eigenvalue is on.
+# From SciPy 1.17, ARPACK restarts from fresh entropy unless it is given a generator.
+_EIGSH_TAKES_RNG = "rng" in inspect.signature(eigsh).parameters
 
 
 def count_by_spectrum(graph: Multigraph) -> int:
@@ -30,8 +35,20 @@ def count_by_spectrum(graph: Multigraph) -> int:
     matrix = radius * (scale @ edges @ scale)
     count = 0
     for wanted in _EIGENVALUES:
-        values, _ = leading_eigenpairs(matrix, min(wanted, graph.n - 1), graph_rng(0))
+        values = _largest_eigenvalues(matrix, min(wanted, graph.n - 1))
         count = max(count, int(np.count_nonzero(values > 1)))
         if count < wanted:
             break
     return count
+
+
+def _largest_eigenvalues(matrix: sparse.csr_array, count: int) -> Array:
+    """Return so many eigenvalues, or those of them that ARPACK can find."""
+    rng = graph_rng(0)
+    options = _ROUGHLY | ({"rng": rng} if _EIGSH_TAKES_RNG else {})
+    try:
+        return eigsh(matrix, count, which="LA", v0=rng.random(matrix.shape[0]), **options)[0]
+    except ArpackNoConvergence as partly:
+        return partly.eigenvalues
+    except ArpackError:
+        return np.empty(0)

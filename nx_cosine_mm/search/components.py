@@ -1,13 +1,14 @@
 """The one rule for a graph that is not connected.
 
-A component that is not worth dividing *stands alone*: it is a community by itself, and takes no
-part in the fit of the rest. The score cannot see this on a sparse graph, as naming the members of a
-small tree costs more than its edges pay. Only an h that is given, and is below the default, leaves
-no room for it: small components would then take the communities that the rest needs.
+Each component is judged by itself. Those that hold groups get as many communities as they show.
+Each further community lets one of the others *stand alone*, the largest first: it is a community
+by itself, and takes no part in the fit. Once all do, further ones divide the rest more finely.
 """
 
+from collections.abc import Callable, Sequence
 from functools import partial
-from typing import NamedTuple
+from itertools import pairwise
+from typing import Any, NamedTuple
 
 import numpy as np
 
@@ -15,59 +16,83 @@ from .._arrays import Array
 from ..models.block_sums import block_totals
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph
-from .attempts import free_search
-from .connecting import components_of, each_alone
+from .choosing import default_h
+from .connecting import components_of
+from .continuum import is_continuum
+from .core import Part, find_core
+from .curve import Curve
 from .evidence import log_evidence
-from .request import Effort, Request
+from .request import Budget, Request
 
-# The score has one background rate, which is 0 if each component is one community. So a search of
-# the whole graph can miss the groups of a large component, and each of those is searched alone.
-_LARGE_NODES = 30  # Smaller ones may number thousands, and are too small for faint groups.
+# A component is small if it has fewer nodes than this, and than the root of the graph's. Such ones
+# may number thousands, and are not searched.
+_SMALL = 30
+_MAIN = 0.75  # A component with this share of the large ones' nodes is the graph's main part.
 
 
 class Components(NamedTuple):
-    """Which components stand alone."""
+    """The components of a graph, of which the first ``undivided`` may stand alone."""
 
-    standalone: Array  # For every node, the number of its component among those, or -1.
-    fitted: int  # How many others there are, not counting those that hold a known node.
-    score: float  # The log Bayes factor of those alone, and one for the rest, against one for all.
+    numbers: Array  # For each node. Those that may stand alone come first, from large to small.
+    undivided: int
+    is_small: Array
+    needed: (
+        int | None
+    )  # The communities that the others show, or None if only the main one is left.
 
+    def alone(self, h: int, needed: int) -> int:
+        """Return how many stand alone among h communities, if the others need so many."""
+        return min(max(h - needed, 0), self.undivided)
 
-def find_components(graph: Multigraph, placed: Array, request: Request) -> Components | None:
-    """Sort the components of ``graph``, which has the nodes that are ``placed``.
-
-    The largest is always left to the ladder, which also finds faint structure; and a known node
-    belongs with the others of its label. An isolated node is not placed, and keeps the prior.
-    Return None at once if there is one component, or if the given h is too few for them.
-    """
-    components = components_of(graph)
-    is_known = np.zeros(components.max() + 1, np.bool_)
-    if request.known is not None:
-        is_known[components[request.known[placed] >= 0]] = True
-    most = request.h if isinstance(request.h, int) and request.init is None else graph.n
-    if len(is_known) == 1 or most < np.sum(~is_known):
-        return None
-    effort = request.budget(graph.work).rung
-    is_fitted = request.run([partial(_is_divided, graph, components, effort)])[0] | is_known
-    labels = np.where(is_fitted, 0, np.cumsum(~is_fitted))[components].astype(np.int32)
-    standalone = np.full(len(placed), -1)
-    standalone[placed] = labels - 1
-    gain = _evidence(graph, labels) - _evidence(graph, 0 * labels) if labels.any() else 0.0
-    return Components(standalone, int(np.count_nonzero(is_fitted & ~is_known)), gain)
+    def gain(self, graph: Multigraph, alone: int) -> float:
+        """Return the log Bayes factor of so many alone, and one for the rest, against one."""
+        if not alone:
+            return 0.0
+        labels = np.minimum(self.numbers, alone)
+        apart, together = block_totals(graph, labels, alone + 1), block_totals(graph, 0 * labels, 1)
+        return log_evidence(apart) - log_evidence(together)
 
 
-def _evidence(graph: Multigraph, labels: Array) -> float:
-    return log_evidence(block_totals(graph, labels, int(labels.max()) + 1))
+def find_components(
+    part: Part, graph: Multigraph, known: Array | None, request: Request
+) -> Components:
+    """Judge the components. The largest never stands alone, nor does one with a known node."""
+    numbers = components_of(graph)
+    sizes = np.bincount(numbers)
+    is_fitted = np.arange(len(sizes)) == sizes.argmax()
+    is_large = is_fitted | (sizes >= min(_SMALL, graph.n**0.5))
+    is_main = sizes >= _MAIN * sizes[is_large].sum()
+    is_main &= is_fitted
+    if known is not None:
+        is_fitted[numbers[known >= 0]] = True
+    counts = np.ones(len(sizes), np.int64)
+
+    def judge(chosen: Array, is_main: bool) -> None:
+        rows = np.flatnonzero(chosen[numbers])
+        blocks = part.among(rows[np.argsort(numbers[rows], kind="stable")]).adjacency
+        ends = pairwise(np.append(0, np.cumsum(sizes[chosen])))
+        parts = (part._replace(adjacency=blocks[a:b, a:b]) for a, b in ends)
+        counts[chosen] = request.run([partial(_count, p, is_main, request.budget) for p in parts])
+
+    if (is_large & ~is_main).any():
+        judge(is_large & ~is_main, False)
+    is_fitted |= counts > 1
+    needed = None
+    if (is_fitted & ~is_main).any():
+        judge(is_main, True)
+        needed = int(counts[is_fitted].sum())
+    order = np.lexsort((-sizes, is_fitted))
+    numbers = order.argsort().astype(np.int32)[numbers]
+    return Components(numbers, int(np.sum(~is_fitted)), (~is_large & ~is_fitted)[order], needed)
 
 
-def _is_divided(graph: Multigraph, components: Array, effort: Effort, tick: Tick) -> Array:
-    """Tell which components support a division. Only the large and the split ones are tried."""
-    sizes = np.bincount(components)
-    labels = free_search(graph, effort, tick).labels
-    first = labels[np.unique(components, return_index=True)[1]]
-    is_split = np.bincount(components, labels != first[components]) > 0
-    divided = np.arange(len(sizes)) == sizes.argmax()
-    tried = np.flatnonzero((is_split | (sizes >= _LARGE_NODES)) & ~divided)
-    for component, alone in zip(tried, each_alone(graph, components, tried), strict=True):
-        divided[component] = free_search(alone, effort, tick).score > 0
-    return divided
+def _count(part: Part, is_main: bool, budget: Callable[[int], Budget], tick: Tick) -> int:
+    """Return the default h of one component. A continuum among others is one group as it is."""
+
+    def run(tasks: Sequence[Callable[[Tick], Any]]) -> list[Any]:
+        return [task(tick) for task in tasks]  # This is a task already.
+
+    graph = part.multigraph()
+    curve = Curve(find_core(part, graph), Request(None, budget, np.random.SeedSequence(0), run))
+    h, _ = default_h(curve)
+    return h if is_main or not is_continuum(graph, curve.labels(h)) else 1

@@ -6,15 +6,13 @@ nowhere else.
 References are in docs/bibliography.md.
 """
 
-from collections.abc import Iterable, Iterator
-
 import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, renumber, row_argmax, row_of_entries
 from .._numba import as_int64, helper, kernel
 from ..graphs.network import nearest_labels
-from ..models.multigraph import Multigraph, make_multigraph
+from ..models.multigraph import Multigraph
 
 
 def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int | None) -> Array:
@@ -48,32 +46,22 @@ def components_of(graph: Multigraph) -> Array:
     return _pieces(graph, np.zeros(graph.n, np.int32))
 
 
-def each_alone(graph: Multigraph, components: Array, chosen: Iterable[int]) -> Iterator[Multigraph]:
-    """Yield each of the ``chosen`` among the ``components`` as a graph of its own."""
-    members = np.argsort(components, kind="stable")
-    matrix = graph.matrix()
-    starts = np.append(0, np.cumsum(np.bincount(components)))
-    for component in chosen:
-        rows = members[starts[component] : starts[component + 1]]
-        yield make_multigraph(matrix[rows][:, rows], False)
-
-
 def _pieces(graph: Multigraph, labels: Array) -> Array:
     """Return the number of the connected piece of its community that each node is in.
 
     SciPy's function would need the edges inside communities copied out, in double precision.
     """
     roots = np.arange(graph.n, dtype=np.int32)
-    _unite(graph, labels.astype(np.int32), roots)
+    _unite(graph.indptr, graph.indices, labels.astype(np.int32), roots)
     return renumber(roots)[0]
 
 
 @kernel
-def _unite(graph: Multigraph, labels: Array, roots: Array) -> None:
+def _unite(indptr: Array, indices: Array, labels: Array, roots: Array) -> None:
     """Point each node to the first of its piece, by union-find."""
     for i in range(len(roots)):
-        for at in range(graph.indptr[i], graph.indptr[i + 1]):
-            j = as_int64(graph.indices[at])
+        for at in range(indptr[i], indptr[i + 1]):
+            j = as_int64(indices[at])
             if j < i and labels[j] == labels[i]:
                 first, second = _root(roots, i), _root(roots, j)
                 roots[max(first, second)] = min(first, second)

@@ -20,20 +20,11 @@ from ..models.priors import (
     density_exposure,
     density_prior,
     log_partition_prior,
-    log_size_factor,
 )
 
 _TINY = 1e-30  # Added to what may be 0, as for a group of one node, before it divides.
 _MODE_STEPS = 2  # The mode is then within a few percent, which changes the integral far less.
 _PRIOR_CURVATURE = 0.5  # Of the prior of log rho at its mode. No posterior is taken to be wider.
-
-
-class Scoring(NamedTuple):
-    """What a move or a merge holds fixed, so that its gain involves two groups alone."""
-
-    background: float
-    h: int
-    concentration: float  # Of the prior of the sizes.
 
 
 class Pairs(NamedTuple):
@@ -56,13 +47,11 @@ def log_marginal_likelihood(totals: Array, whole: Array) -> float:
     """Return the log-likelihood of the edges given a partition, up to a constant of the graph."""
     eps = background(totals)
     count = whole[0, OUT] * whole[0, IN]
-    _, exposure, typical = pairs_of(
-        whole, as_int64(0), whole, as_int64(0), count - whole[0, INNER], 0.0
-    )
+    _, exposure, typical = pairs_of(whole, as_int64(0), count)
     unlinked = max(exposure / typical - count, 0.0)
     total = count * math.log(eps) + unlinked * math.log1p(-min(eps * typical, 1 - 1e-15))
     for k in range(len(totals)):
-        total += log_density_gain(pairs_of(totals, k, totals, k, 0.0, 0.0), eps, len(totals))
+        total += log_density_gain(pairs_of(totals, k, abs(totals[k, INNER])), eps, len(totals))
     # Laplace's method for log eps, whose curvature is the count of edges between groups.
     width = math.sqrt(2 * math.pi / (abs(count - whole[0, INNER]) + 1))
     return total + math.log(BACKGROUND_EXPOSURE * eps * width) - BACKGROUND_EXPOSURE * eps
@@ -89,22 +78,15 @@ def background(totals: Array) -> float:
 
 
 @helper
-def pairs_of(totals: Array, k: int, stats: Array, i: int, between: float, sign: float) -> Pairs:
-    """Return the pairs of group k, with node i added, or with ``sign`` -1 taken out.
+def pairs_of(totals: Array, k: int, edges: float) -> Pairs:
+    """Return the pairs of group k, which hold so many ``edges``.
 
-    ``between`` counts the edges that come with it beyond its own, and is negative if they go. The
-    typical exposure is the geometric mean of the pairs', each weighted by itself. That is exact if
-    degrees are equal, and neither a hub nor a leaf moves it far.
+    The typical exposure is the geometric mean of the pairs', each weighted by itself. That is exact
+    if degrees are equal, and neither a hub nor a leaf moves it far.
     """
-    out = totals[k, OUT] + sign * stats[i, OUT]
-    into = totals[k, IN] + sign * stats[i, IN]
-    edges = abs(totals[k, INNER] + sign * stats[i, INNER] + between)
-    exposure = abs(out * into - totals[k, SELF] - sign * stats[i, SELF]) + _TINY
-    logs = (
-        (totals[k, OUT_LOG] + sign * stats[i, OUT_LOG]) * into
-        + (totals[k, IN_LOG] + sign * stats[i, IN_LOG]) * out
-        - (totals[k, SELF_LOG] + sign * stats[i, SELF_LOG])
-    )
+    out, into = totals[k, OUT], totals[k, IN]
+    exposure = abs(out * into - totals[k, SELF]) + _TINY
+    logs = totals[k, OUT_LOG] * into + totals[k, IN_LOG] * out - totals[k, SELF_LOG]
     # There are as many pairs as edges at least, and one at least.
     return Pairs(edges, exposure, min(math.exp(logs / exposure) + _TINY, exposure / max(edges, 1)))
 
@@ -137,20 +119,3 @@ def log_density_gain(pairs: Pairs, eps: float, h: int) -> float:
     width = math.sqrt(2 * math.pi / max(curvature, _PRIOR_CURVATURE))
     likelihood = edges * math.log(1 + rho / eps) - exposure / typical * math.log1p(odds)
     return likelihood + math.log(density_prior(rho, h) * rho * width)
-
-
-@helper
-def evidence_with(
-    totals: Array, k: int, stats: Array, i: int, between: float, sign: float, settings: Scoring
-) -> float:
-    """Return what group k adds to the log evidence, once it is changed as in `pairs_of`."""
-    pairs = pairs_of(totals, k, stats, i, between, sign)
-    size = totals[k, NODES]
-    gain = log_density_gain(pairs, settings.background, settings.h)
-    return gain + log_size_factor(size + sign * stats[i, NODES], settings.concentration)
-
-
-@helper
-def evidence_of(totals: Array, k: int, settings: Scoring) -> float:
-    """Return what group k adds to the log evidence, beyond its pairs being background."""
-    return evidence_with(totals, k, totals, k, 0.0, 0.0, settings)

@@ -10,8 +10,9 @@ from ..graphs.memberships import with_labels
 from ..models.chain import Tick
 from ..models.features import no_features
 from ..models.multigraph import Multigraph
-from .attempts import Search, free_search
 from .connecting import connected
+from .curve import Curve
+from .descent import Search
 from .request import Effort, Request, graph_rng
 from .score import DECISIVE
 from .start import Start
@@ -25,8 +26,9 @@ def at_init(start: Start, init: sparse.csr_array, request: Request) -> Start:
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
     is_new = np.isin(start.rows, () if request.newcomers is None else request.newcomers)
     if is_new.any():
-        effort = request.budget(start.graph.work).rung
-        [births] = request.run([partial(_find_births, start.graph, _labels(table), is_new, effort)])
+        curve = Curve(start.core, request)
+        free = curve.labels(curve.settle(lambda: curve.best().h))
+        [births] = request.run([partial(_find_births, start.graph, _labels(table), free, is_new)])
         born = np.flatnonzero(births >= 0)
         table = with_labels(table, born, table.shape[1] + births[born])
     if start.standalone is not None:  # And any other component needs a community of its own.
@@ -41,23 +43,18 @@ def _labels(table: sparse.csr_array) -> Array:
     return row_argmax(table.indptr, table.indices, table.data).astype(np.int32)
 
 
-def _find_births(
-    graph: Multigraph, labels: Array, is_new: Array, effort: Effort, tick: Tick
-) -> Array:
+def _find_births(graph: Multigraph, labels: Array, free: Array, is_new: Array, tick: Tick) -> Array:
     """Return for each node the number of the new community that it is in, or -1.
 
-    Those are the communities of a free search that are mostly new nodes, if they raise the score.
+    Those are the ``free`` communities that are mostly new nodes, if they raise the score.
     """
-    free = free_search(graph, effort, tick).labels
     births = np.full(graph.n, -1)
     born = is_new & (2 * np.bincount(free, is_new) > np.bincount(free))[free]
     if not born.any():
         return births
     births[born] = renumber(free[born])[0]
     # Greedy sweeps alone, so that each score is that of its own start.
-    search = Search(
-        graph, no_features(graph.n), None, effort._replace(gibbs_sweeps=0), graph_rng(1), tick
-    )
+    search = Search(graph, no_features(graph.n), Effort(gibbs_sweeps=0), graph_rng(1), tick)
     grown = np.where(born, labels.max() + 1 + births, labels)
     pays = search.refine(grown).score > search.refine(labels).score + DECISIVE
     return births if pays else np.full(graph.n, -1)

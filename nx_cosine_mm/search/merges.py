@@ -1,6 +1,8 @@
-"""Merge whole blocks, the pairs that gain most evidence first.
+"""Merge whole groups in rounds, the best pairs first, much as Peixoto (2014) does.
 
-This is the agglomerative heuristic of Peixoto (2014).
+There are two ways to rank the pairs, as each fails where the other works. The gain in likelihood
+lets a large group swallow the pieces of faint ones. The density between two groups, which Paris
+uses (Bonald et al., 2018), joins small clear groups before the pieces of a large loose one.
 
 References are in docs/bibliography.md.
 """
@@ -9,116 +11,105 @@ import math
 
 import numpy as np
 
-from .._arrays import Array, renumber
-from .._numba import as_int64, kernel
-from ..models.multigraph import IN, NODES, OUT, Multigraph
-from ..models.priors import CONCENTRATIONS, best_concentration
-from .aggregation import contract
-from .evidence import Scoring, background, evidence_of, evidence_with, log_evidence
+from .._arrays import Array, Arrays, renumber
+from .._numba import as_int64, helper, kernel
+from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph
+from .coarsening import contract
+from .evidence import background, log_evidence
 
-# The share of the groups that one round may merge away. Fewer is slower but less hasty.
-_PACE = 0.25
+_PACE = (
+    0.25  # The share of the groups that one round may merge away. Less is slower, and no better.
+)
+_TIES = 1e-6  # The noise in a density, which only breaks ties.
 _SMALL = 16  # A group is small beside one of this many times its volume.
 _LEAST_PROGRESS = 8  # A round makes at least one in this many of the merges that it may.
 
 
-def merge_to(groups: Multigraph, h: int, balanced: bool, rng: np.random.Generator) -> Array:
-    """Return the community of each node of ``groups`` once only ``h`` are left."""
+def merge_to(
+    groups: Multigraph, h: int, by_density: bool, rng: np.random.Generator
+) -> tuple[Array, Multigraph]:
+    """Merge until ``h`` are left; return the community of each of ``groups``, and their graph."""
     labels = np.arange(groups.n, dtype=np.int32)
     while groups.n > h:
         most = min(groups.n - h, math.ceil(_PACE * groups.n))
-        merged, groups = _merge_round(groups, most, balanced, rng)
+        merged, groups = _merge_round(groups, most, by_density, rng)
         labels = merged[labels]
-    return labels
+    return labels, groups
 
 
-def merge_to_best(groups: Multigraph, rng: np.random.Generator) -> Array:
-    """Merge all the way to one community; return the labels where the evidence was highest."""
-    best = labels = np.arange(groups.n, dtype=np.int32)
-    best_evidence = -np.inf
-    most = groups.stats[:, NODES].sum() / 2
-    while True:
-        # A community for each node is as good as one for all, as both say nothing. Rule it out.
-        if groups.n <= most:
-            evidence = log_evidence(groups.stats)
-            if evidence > best_evidence:
-                best = labels
-                best_evidence = evidence
-        if groups.n == 1:
-            return best
-        merged, groups = _merge_round(groups, math.ceil(_PACE * groups.n), False, rng)
-        labels = merged[labels]
-
-
-def count_worth_having(groups: Multigraph, rng: np.random.Generator) -> int:
-    """Return how many of ``groups`` are left once no merge gains evidence.
-
-    `merge_to_best` takes steps too long to tell. These are halved whenever one goes too far.
-    """
+def merge_while_it_gains(groups: Multigraph, rng: np.random.Generator) -> Array:
+    """Return the community of each of ``groups`` once no merge gains evidence."""
+    labels = np.arange(groups.n, dtype=np.int32)
     step = math.ceil(_PACE * groups.n)
     evidence = log_evidence(groups.stats)
     while step and groups.n > 1:
-        _, fewer = _merge_round(groups, step, False, rng)
+        merged, fewer = _merge_round(groups, step, False, rng)
         if (rival := log_evidence(fewer.stats)) > evidence:
-            groups = fewer
-            evidence = rival
+            labels, groups, evidence = merged[labels], fewer, rival
         else:
             step //= 2
-    return groups.n
+    return labels
 
 
 def _merge_round(
-    groups: Multigraph, most: int, balanced: bool, rng: np.random.Generator
+    groups: Multigraph, most: int, by_density: bool, rng: np.random.Generator
 ) -> tuple[Array, Multigraph]:
     """Merge up to ``most`` pairs; return each group's new number, and the new groups."""
     size = groups.n
-    partners = np.empty(size, np.int32)
-    gains = np.empty(size)
-    # Groups with no edges between them must be able to merge too: offer the next in volume.
     volumes = groups.stats[:, OUT] + groups.stats[:, IN]
-    by_volume = np.argsort(volumes, kind="stable")
-    partners[by_volume] = by_volume[np.minimum(np.arange(size) ^ 1, size - 1)]
-    partners[by_volume[-1]] = by_volume[-2]
-    concentration = CONCENTRATIONS[-1] if balanced else best_concentration(groups.stats[:, NODES])
-    _best_partners(groups, concentration, rng.gumbel(size=size), np.empty(size), partners, gains)
-    order = np.argsort(-gains, kind="stable")[: 2 * most]
+    partners, gains = np.empty(size, np.int32), np.empty(size)
+    _best_partners(groups[:], volumes.argsort(), by_density, rng.gumbel(size=size), partners, gains)
     merged = np.arange(size, dtype=np.int32)
-    _pair_up(order, partners, volumes, most, np.zeros(size, np.bool_), merged)
+    _pair_up((-gains).argsort()[: 2 * most], partners, volumes, most, np.zeros(size, bool), merged)
     merged, size = renumber(merged)
     return merged, contract(groups, merged, size)
 
 
 @kernel
 def _best_partners(
-    groups: Multigraph,
-    concentration: float,
-    noise: Array,
-    evidences: Array,
-    partners: Array,
-    gains: Array,
+    groups: Arrays, by_volume: Array, by_density: bool, noise: Array, partners: Array, gains: Array
 ) -> None:
-    """Replace each group's partner by a neighbour where that gains more.
+    """Find the best partner of each group: a neighbour, or the next in volume, linked or not.
 
-    A group's Gumbel ``noise`` counts when it is chosen as a partner, and in its own gain. So rival
-    merges win in proportion to their evidence, and a tie does not go to the lower number.
+    With Gumbel ``noise`` rival merges win in proportion to their likelihood, so searches differ.
     """
-    stats = groups.stats
-    settings = Scoring(background(groups.stats), len(gains), concentration)
-    for k in range(len(stats)):
-        evidences[k] = evidence_of(stats, k, settings) - noise[k]
-    for k in range(len(stats)):
-        best = (
-            evidence_with(stats, as_int64(partners[k]), stats, k, 0.0, 1.0, settings)
-            - evidences[partners[k]]
-        )
-        for at in range(groups.indptr[k], groups.indptr[k + 1]):
-            other = as_int64(groups.indices[at])
-            between = np.float64(groups.counts[at])
-            gain = evidence_with(stats, other, stats, k, between, 1.0, settings) - evidences[other]
-            if gain > best:
-                best = gain
-                partners[k] = other
-        gains[k] = best - evidences[k] - noise[partners[k]]
+    indptr, indices, counts, stats = groups
+    size = len(stats)
+    eps = background(stats)
+    scale = _TIES if by_density else 1.0
+    worths = np.empty(size)
+    for k in range(size):
+        worths[k] = _worth(stats, k, k, 0.0, eps)
+    for rank in range(size):
+        k = by_volume[rank]
+        top = -math.inf
+        for at in range(indptr[k], indptr[k + 1] + 1):
+            if at < indptr[k + 1]:
+                other, edges = as_int64(indices[at]), float(counts[at])
+            else:
+                other, edges = by_volume[rank ^ 1 if rank ^ 1 < size else rank - 1], 0.0
+            if by_density:
+                exposure = stats[k, OUT] * stats[other, IN] + stats[k, IN] * stats[other, OUT]
+                gain = edges / exposure if edges else 0.0
+            else:
+                gain = _worth(stats, k, other, edges, eps) - worths[k] - worths[other]
+            if gain + scale * noise[other] > top:
+                top, partners[k] = gain + scale * noise[other], other
+                gains[k] = gain + scale * noise[k]
+
+
+@helper
+def _worth(stats: Array, k: int, other: int, between: float, eps: float) -> float:
+    """Return what group k adds to the log-likelihood, at its best rate, with another merged in."""
+    both = other != k
+    nodes = stats[k, NODES] + both * stats[other, NODES]
+    edges = stats[k, INNER] + both * stats[other, INNER] + between
+    out, into = stats[k, OUT] + both * stats[other, OUT], stats[k, IN] + both * stats[other, IN]
+    expected = eps * (out * into - stats[k, SELF] - both * stats[other, SELF])
+    labels = nodes * math.log(nodes)
+    if not 0 < expected < edges:
+        return labels
+    return labels + edges * math.log(edges / expected) - edges + expected
 
 
 @kernel

@@ -1,7 +1,8 @@
-"""Move single nodes between communities.
+"""Move single nodes, or whole groups, between communities by the model's own gain.
 
-A greedy sweep takes each node's best community, with the rates integrated out. It looks again only
-at the neighbours of nodes that moved, as Leiden does (Traag, Waltman and van Eck, 2019).
+The rates and the proportions are held for a sweep, so a community's logarithms are taken once and
+not for each node. Most nodes stay where they are, so a node is looked at only as often as it might
+leave: this is thinning (Lewis and Shedler, 1979), by a bound that is dropped if a neighbour moves.
 
 References are in docs/bibliography.md.
 """
@@ -10,35 +11,33 @@ import math
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, Arrays
 from .._numba import as_int64, helper, kernel
 from ..models.block_sums import block_totals
 from ..models.chain import Tick, blocks
-from ..models.features import Features, feature_totals
-from ..models.multigraph import NODES, Multigraph
-from ..models.neighbours import clear, gather, new_links
+from ..models.features import Features, Totals, count_features, feature_totals, log_predictive
+from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph
 from ..models.priors import CONCENTRATIONS, best_concentration
 from ..models.sparse.chain import block_length
-from .gibbs import gibbs_sweeps
-from .move_state import (
-    MoveState,
-    is_alone,
-    list_another,
-    list_near,
-    move,
-    score_candidates,
-    score_communities,
-    weigh_candidates,
-)
-from .visiting import GREEDY_SWEEPS, visiting_order, wake_neighbours
+from .coarsening import GREEDY_SWEEPS, visiting_order
+from .evidence import background, best_density, pairs_of
 
-_STICKINESS = 1e-6  # A node moves only for a larger gain than this, so rounding cannot move it.
+_HOPELESS = 12.0  # A choice that is this many nats behind the best is given no chance.
+_SPARSE = 1e-3  # At lower odds of an edge, a Poisson count is as good as exact.
+_IN_DOUBT = 0.01  # Less adds too little to the score to be worth a second look.
+# The kinds of sweep. The first two take the counts as Poisson. Without weights the score does not,
+# but its likelihood is slower, and lets no node into a clique.
+_GIBBS, _GREEDY, _STRICT_GIBBS, _MEASURE = range(4)
+# What is held of a community: its gain for an edge, its rate beyond the background, the chance of a
+# typical pair's edge at rate 1 for each unit of a node's degree, and its gain for a node.
+_PER_EDGE, _RHO, _FULLNESS, _PER_NODE = range(4)
 
 
-class Mover:
-    """A partition in ``h`` communities that single moves improve, emptying none of them.
+class Partition:
+    """The labels of a graph's nodes, which moves improve without emptying any community.
 
-    A node whose ``known`` label is not -1 stays where it is.
+    ``totals`` are the `block_totals`, if they are at hand. A node whose ``known`` label is not -1
+    stays where it is. ``doubt`` is each node's probability of being elsewhere, given the others.
     """
 
     def __init__(
@@ -46,138 +45,212 @@ class Mover:
         graph: Multigraph,
         features: Features,
         labels: Array,
-        h: int,
         rng: np.random.Generator,
+        totals: Array | None = None,
         known: Array | None = None,
     ) -> None:
+        self.graph = graph
+        self.features = features
         self.labels = labels.astype(np.int32)
-        self.totals = block_totals(graph, self.labels, h)
+        self.h = h = int(labels.max()) + 1 if totals is None else len(totals)
+        self.totals = block_totals(graph, self.labels, h) if totals is None else totals.copy()
         self.feature_totals = feature_totals(features, self.labels, h)
-        self.balanced = False  # Whether to take the highest concentration, whatever the sizes.
+        self.doubt = np.zeros(graph.n)
+        order = visiting_order(graph.n, rng)
+        self._order = order if known is None else order[known[order] < 0]
+        self._chance = np.ones(graph.n)  # A bound on each node's probability of leaving.
+        self._scratch = (np.empty((h, 4)), np.zeros(h), np.empty(h + 1, np.int32), np.empty(h + 1))
         self._rng = rng
-        self._state = MoveState(
-            h,
-            graph,
-            features,
-            self.labels,
-            np.zeros(graph.n, np.bool_) if known is None else known >= 0,
-            self.totals,
-            self.feature_totals,
-            evidences=np.empty(h),
-            changed=np.empty(h),
-            awake=np.ones(graph.n, np.bool_),
-            margin=np.zeros(graph.n),
-            first=self.labels.copy(),
-            away=np.zeros(graph.n),
-            doubt=np.zeros(graph.n),
-            order=visiting_order(graph.n, rng),
-            links=new_links(h),
-            gains=np.empty(h + 1),
-        )
 
-    def greedy_sweeps(self) -> None:
+    def gibbs_sweeps(self, sweeps: int, tick: Tick, is_balanced: bool = False) -> None:
+        """Draw each node's community afresh, ``sweeps`` times; with sizes near equal if asked."""
+        for _, length in blocks(sweeps, block_length(self.graph, self.features), lambda _: tick(0)):
+            self._sweep(length, _GIBBS, is_balanced)
+
+    def greedy_sweeps(self, is_balanced: bool = False) -> None:
         """Move nodes to their best community until none moves."""
-        self._state.awake[:] = True
-        _greedy_sweeps(self._state, self._concentration(), self._rng)
-        self._state.margin[:] = 0
+        self._sweep(GREEDY_SWEEPS, _GREEDY, is_balanced)
 
-    def gibbs_sweeps(self, sweeps: int, tick: Tick) -> Array:
-        """Draw each node's community afresh, ``sweeps`` times; return each node's doubt.
+    def measure_doubt(self) -> None:
+        """Look again at the nodes in doubt, by the score's own likelihood, and move none."""
+        self._chance[:] = self.doubt > _IN_DOUBT
+        self._sweep(1, _MEASURE, is_balanced=False)
 
-        That is its mean probability of being outside the community that it started in.
-        """
-        self._state.doubt[:] = 0
-        concentration = self._concentration()
-        for _, length in blocks(sweeps, block_length(*self._state[1:3]), tick):
-            gibbs_sweeps(self._state, concentration, length, self._rng)
-        return self._state.doubt / max(sweeps, 1)
+    def strict_sweep(self) -> None:
+        """Make one Gibbs sweep by the score's own likelihood."""
+        self._sweep(1, _STRICT_GIBBS, is_balanced=False)
 
-    def log_alternatives(self) -> float:
-        """Return the log of the probability of all partitions nearby over that of this one.
-
-        The first term takes the nodes' alternatives to be independent: a mean-field approximation.
-        Neighbours in doubt also move together. On random graphs, where the exact answer is known,
-        that more than doubles the term. So a second term counts the doubt that neighbours share;
-        it is never more than the first, and is 0 if no two nodes in doubt are linked. On a tiny
-        graph it would count a renaming of the communities as an alternative, so the first log n of
-        it for each further community is left out.
-        """
-        each = np.zeros(len(self.labels))
-        _log_odds(self._state, self._concentration(), each, self._rng)
-        shared = _shared_doubt(self._state.graph, each)
-        return float(each.sum() + max(shared - (len(self.totals) - 1) * math.log(len(each)), 0))
-
-    def _concentration(self) -> float:
-        return CONCENTRATIONS[-1] if self.balanced else best_concentration(self.totals[:, NODES])
+    def _sweep(self, sweeps: int, kind: int, is_balanced: bool) -> None:
+        sizes = self.totals[:, NODES]
+        concentration = CONCENTRATIONS[-1] if is_balanced else best_concentration(sizes)
+        state = (self.labels, self.totals, self._chance, self.doubt, self._order)
+        plan = (sweeps, kind, concentration)
+        _sweeps(
+            self.graph[:], self.features, self.feature_totals, state, self._scratch, plan, self._rng
+        )
 
 
 @kernel
-def _greedy_sweeps(state: MoveState, concentration: float, rng: np.random.Generator) -> None:
-    """Move each node that is awake to its best community, until none moves."""
-    graph, labels, links = state.graph, state.labels, state.links
-    has_features = len(state.features.sign) > 0
-    for _ in range(GREEDY_SWEEPS):
-        settings = score_communities(state, concentration)
-        moved = False
-        for i in state.order:
-            if not state.awake[i] or state.held[i] or is_alone(state, i):
+def _sweeps(
+    graph: Arrays,
+    features: Features,
+    described: Totals,
+    state: Arrays,
+    scratch: Arrays,
+    plan: tuple[int, int, float],
+    rng: np.random.Generator,
+) -> None:
+    indptr, indices, counts, stats = graph
+    labels, totals, chance, doubt, order = state
+    prices, links, listed, gains = scratch
+    sweeps, kind, concentration = plan
+    h = len(totals)
+    is_greedy = kind in (_GREEDY, _MEASURE)
+    has_features = len(features.sign) > 0
+    for _ in range(sweeps):
+        _hold_prices(totals, kind in (_GIBBS, _GREEDY), concentration, prices)
+        has_moved = False
+        for i in order:
+            own = as_int64(labels[i])
+            uniform = 0.5 if is_greedy else rng.random()
+            if totals[own, NODES] == stats[i, NODES]:  # It may not empty its community.
+                doubt[i], chance[i] = 0, 1
                 continue
-            own = labels[i]
-            state.awake[i] = False
-            found = gather(graph, labels, i, links, as_int64(0))
-            if found != 1 or links.groups[0] != own or has_features:
-                near = list_near(state, own, found, has_features and found == 0)
-                listed = list_another(state, own, near, rng) if has_features else near
-                score_candidates(state, i, listed, settings)
-                best = _best(state, own, listed)
-                if best != own:
-                    move(state, i, as_int64(best))
-                    wake_neighbours(graph, labels, i, state.awake)
-                    moved = True
-            clear(links, found)
-        if not moved:
+            if uniform >= chance[i]:
+                continue
+            near = _list_near(indptr, indices, counts, labels, i, links, listed)
+            count = _list_another(h, near, links, listed, rng)
+            _fill_gains(stats, i, totals, prices, links, listed, count, gains)
+            if has_features:
+                count_features(features, described, i, own, -1.0)
+                for at in range(count):
+                    gains[at] += log_predictive(features, described, i, as_int64(listed[at]))
+            place, doubt[i] = _choose(gains, near, count, h - near, is_greedy, uniform)
+            new = own if kind == _MEASURE else as_int64(listed[place])
+            chance[i] = math.sqrt(doubt[i])  # The root allows for changes in the prices.
+            if has_features:
+                count_features(features, described, i, new, 1.0)
+            if new != own:
+                has_moved = True
+                labels[i] = new
+                _move(stats, i, own, new, links, totals)
+                for at in range(indptr[i], indptr[i + 1]):
+                    j = indices[at]  # It may now want to follow, or be in less doubt.
+                    if labels[j] != new or doubt[j] > 0:
+                        chance[j] = 1
+            for at in range(near):
+                links[listed[at]] = 0
+        if is_greedy and not has_moved:
             return
 
 
-@kernel
-def _log_odds(
-    state: MoveState, concentration: float, each: Array, rng: np.random.Generator
-) -> None:
-    """Put in ``each`` the log of the evidence of all a node's choices over that of its best."""
-    settings = score_communities(state, concentration)
-    labels, links = state.labels, state.links
-    for i in state.order:
-        if state.held[i] or is_alone(state, i):
-            continue
-        found = gather(state.graph, labels, i, links, as_int64(0))
-        near = list_near(state, labels[i], found, found == 0)
-        listed = list_another(state, labels[i], near, rng)
-        score_candidates(state, i, listed, settings)
-        each[i] = math.log(weigh_candidates(state, near, listed))
-        clear(links, found)
-
-
-@kernel
-def _shared_doubt(graph: Multigraph, each: Array) -> float:
-    """Return x' N x, for the normalised adjacency matrix N and the roots x of ``each``."""
-    total = 0.0
-    indptr = graph.indptr
-    for i in range(len(each)):
-        for at in range(indptr[i], indptr[i + 1]):
-            j = graph.indices[at]
-            degrees = (indptr[i + 1] - indptr[i]) * (indptr[j + 1] - indptr[j])
-            total += math.sqrt(each[i] * each[j] / degrees)
-    return total
+@helper
+def _hold_prices(totals: Array, is_poisson: bool, concentration: float, prices: Array) -> None:
+    """Work out each community's rate against the background, and its share of the nodes."""
+    eps = background(totals)
+    for k in range(len(totals)):
+        pairs = pairs_of(totals, k, abs(totals[k, INNER]))
+        if is_poisson:
+            # A rate stays a standard error above the background, or no edge could draw a node in.
+            rate = (pairs.edges + 1) / (pairs.exposure + 1 / len(totals))
+            rho = max(rate - eps, eps / math.sqrt(pairs.edges + 1))
+            prices[k, _FULLNESS] = 0
+        else:
+            rho = best_density(pairs, eps, len(totals))
+            volume = abs(totals[k, OUT] + totals[k, IN]) + 1e-300
+            prices[k, _FULLNESS] = pairs.typical * totals[k, NODES] / volume
+        prices[k, _PER_EDGE] = math.log1p(rho / eps)
+        prices[k, _RHO] = rho
+        prices[k, _PER_NODE] = math.log(totals[k, NODES] + concentration)
 
 
 @helper
-def _best(state: MoveState, own: int, listed: int) -> int:
-    best = own
-    best_gain = -np.inf
-    candidates = state.links.groups
-    for at in range(listed):
-        gain = state.gains[at] + _STICKINESS * (candidates[at] == own)
-        if gain > best_gain:
-            best = candidates[at]
-            best_gain = gain
-    return best
+def _list_near(
+    indptr: Array, indices: Array, counts: Array, labels: Array, i: int, links: Array, listed: Array
+) -> int:
+    """List node i's community and then its neighbours', with its edges to each; count them."""
+    listed[0] = labels[i]
+    links[labels[i]] = 1e-300  # Any listed community has links above 0.
+    near = 1
+    for at in range(indptr[i], indptr[i + 1]):
+        k = listed[near] = labels[indices[at]]
+        near += links[k] == 0  # A branch here would be mispredicted half the time.
+        links[k] += counts[at]
+    return near
+
+
+@helper
+def _list_another(h: int, near: int, links: Array, listed: Array, rng: np.random.Generator) -> int:
+    """List one more community at random, if there is one, to stand for all the rest."""
+    if near == h:
+        return near
+    other = int(rng.random() * h)
+    while links[other] > 0:
+        other = int(rng.random() * h)
+    listed[near] = other
+    return near + 1
+
+
+@helper
+def _fill_gains(
+    stats: Array,
+    i: int,
+    totals: Array,
+    prices: Array,
+    links: Array,
+    listed: Array,
+    count: int,
+    gains: Array,
+) -> None:
+    """Put in ``gains`` the log probability of node i's edges and label in each listed community."""
+    out, into = stats[i, OUT], stats[i, IN]
+    for at in range(count):
+        k = listed[at]
+        exposure = out * totals[k, IN] + into * totals[k, OUT] - stats[i, SELF]
+        exposure += -out * into if at == 0 else out * into  # Its own community's totals hold it.
+        cost = exposure * prices[k, _RHO]
+        odds = prices[k, _RHO] * prices[k, _FULLNESS] * (out + into) / stats[i, NODES]
+        if odds > _SPARSE:  # A pair that has its one edge can cost no more.
+            cost *= math.log1p(odds) / odds
+        gains[at] = (
+            (links[k] + stats[i, INNER]) * prices[k, _PER_EDGE]
+            - cost
+            + stats[i, NODES] * prices[k, _PER_NODE]
+        )
+
+
+@helper
+def _choose(
+    gains: Array, near: int, count: int, others: int, is_greedy: bool, uniform: float
+) -> tuple[int, float]:
+    """Return the place of the best or of a drawn community, and the probability of all others.
+
+    A draw leaves place 0 only if ``uniform`` is below the probability of that, as thinning needs.
+    """
+    place = 0
+    for at in range(1, count):
+        if gains[at] > gains[place]:
+            place = at
+    top = gains[place]
+    total = 0.0
+    for at in range(count):
+        behind = top - gains[at]
+        share = 1.0 if behind == 0 else math.exp(-behind) if behind < _HOPELESS else 0.0
+        gains[at] = share * (others if at == near else 1)
+        total += gains[at]
+    if not is_greedy:
+        left = uniform * total
+        place = count - 1
+        while place > 0 and left >= gains[place]:
+            left -= gains[place]
+            place -= 1
+    return place, 1 - gains[place] / total / (others if place == near else 1)
+
+
+@helper
+def _move(stats: Array, i: int, old: int, new: int, links: Array, totals: Array) -> None:
+    for column in range(stats.shape[1]):
+        totals[old, column] -= stats[i, column]
+        totals[new, column] += stats[i, column]
+    totals[old, INNER] -= links[old]
+    totals[new, INNER] += links[new]

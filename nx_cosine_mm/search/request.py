@@ -11,23 +11,20 @@ from ..models.chain import Tick
 
 
 class Effort(NamedTuple):
-    """How hard to search. `inference.budgets` has the numbers and their reasons."""
+    """How hard one search works."""
 
-    attempts: int
-    gibbs_sweeps: int  # Before each run of greedy sweeps.
-    k_means_most_h: int
-    regroups: bool = False  # Whether an attempt breaks up its communities and merges them anew.
-    rough: bool = False  # Whether a partition that is not faint skips splits and its full score.
+    gibbs_sweeps: int  # Before each run of greedy sweeps over the nodes.
+    cycles: int = 0  # How often the communities are broken up and merged anew.
 
 
 class Budget(NamedTuple):
     """How much work each stage may do. `inference.budgets` has the numbers and their reasons."""
 
-    fit: Effort  # For the partition that a fit starts from.
+    fit: Effort  # For the partition that the optimiser or a chain starts from.
+    descents: int  # To choose h. They take the rules of merging in turn.
     rung: Effort  # For each number of communities that is scored.
     rung_ratio: float  # Between one such number and the next.
-    halvings: int  # How often the gaps beside the chosen one are halved.
-    most_divided: int  # Up to this many communities, each is searched for a finer level.
+    moves_groups: bool  # Whether the descents stop at small groups, and move no single node.
 
 
 class Request(NamedTuple):
@@ -35,14 +32,18 @@ class Request(NamedTuple):
 
     h: int | tuple[int, ...] | None  # A number, candidates, or None to choose freely.
     budget: Callable[[int], Budget]  # For a graph of this `Multigraph.work`.
-    seeds: Callable[[int], np.random.SeedSequence]  # One for each attempt.
+    seed: np.random.SeedSequence  # For the partition, and not for h.
     run: Callable[[Sequence[Callable[[Tick], Any]]], list[Any]]
     init: sparse.csr_array | None = None  # Memberships that replace the search.
     weight_power: float | None = None  # None to learn it.
-    standalone: Array | None = None  # `Start.standalone` of an earlier search, to keep.
     wants_labels: bool = True  # False if only h is needed, as each chain searches for itself.
     known: Array | None = None  # For every node, the community that it is held in, or -1.
     newcomers: Array | None = None  # The nodes that ``init`` lacked, if h is free to change.
+
+    @property
+    def most(self) -> int:
+        """The most communities that are asked for."""
+        return max(self.h) if isinstance(self.h, tuple) else self.h or 1
 
 
 def graph_rng(*key: int) -> np.random.Generator:

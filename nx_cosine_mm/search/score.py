@@ -5,33 +5,64 @@ References are in docs/bibliography.md.
 
 import math
 
-from ..models.features import Features, feature_evidence, feature_totals
-from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph
+import numpy as np
+
+from .._arrays import Array
+from .._numba import kernel
+from ..models.features import feature_evidence, feature_totals
+from ..models.multigraph import IN, INNER, NODES, OUT
 from ..models.priors import log_partition_prior
-from .evidence import log_evidence
-from .moves import Mover
+from .evidence import log_marginal_likelihood
+from .moves import Partition
 
 DECISIVE = 5.0  # A score above this is "very strong" evidence (Kass and Raftery, 1995).
 CLEAR_Z = 3.5  # In standard errors. Noise passes this about once in 4,000 tests.
-FAINT = 0.1  # In nats per node. Real graphs score ten times this; the detection limit scores 0.
+FAINT = 0.25  # In nats per node. Most real graphs score above 1; the detection limit scores 0.
 
 
-def score(graph: Multigraph, features: Features, mover: Mover, enough: float = math.inf) -> float:
-    """Return an estimate of the log Bayes factor of the mover's partition against one community.
+def score(found: Partition) -> float:
+    """Return an estimate of the log Bayes factor of a partition against one community.
 
-    The partition stands for all those near it, in which nodes in doubt are placed otherwise. That
-    term is slow and never negative, so it is left out if the rest is above ``enough``.
+    The partition stands for all those near it, so it must be at the end of greedy sweeps.
     """
-    h = len(mover.totals)
-    if h == 1:
+    if found.h == 1:
         return 0.0
-    whole = mover.totals.sum(axis=0, keepdims=True)
-    whole[0, INNER] = whole[0, OUT] * whole[0, IN]  # The degrees are scaled so that this holds.
-    attributes = feature_evidence(features, mover.feature_totals)
-    attributes -= feature_evidence(features, feature_totals(features, 0 * mover.labels, 1))
-    edges = log_evidence(mover.totals) - log_evidence(whole)
-    if edges + attributes > enough:
-        return edges + attributes
+    whole = found.totals.sum(axis=0, keepdims=True)
+    one = whole.copy()
+    one[0, INNER] = one[0, OUT] * one[0, IN]  # The degrees are scaled so that this holds.
+    gain = log_marginal_likelihood(found.totals, whole) - log_marginal_likelihood(one, one)
+    if found.features.sign.size:
+        together = feature_totals(found.features, 0 * found.labels, 1)
+        gain += feature_evidence(found.features, found.feature_totals)
+        gain -= feature_evidence(found.features, together)
     # All the partitions together have a prior of no more than 1.
-    nearby = min(mover.log_alternatives(), -log_partition_prior(mover.totals[:, NODES]))
-    return edges + attributes + nearby
+    return gain + min(log_partition_prior(found.totals[:, NODES]) + log_alternatives(found), 0)
+
+
+def log_alternatives(found: Partition) -> float:
+    """Return the log of the probability of all partitions nearby over that of this one.
+
+    The first term takes the nodes' alternatives to be independent: a mean-field approximation.
+    Neighbours in doubt also move together. On random graphs, where the exact answer is known, that
+    more than doubles the term. So a second term counts the doubt that neighbours share. On a tiny
+    graph it would count a renaming of the communities as an alternative, so the first log n of it
+    for each further community is left out.
+    """
+    graph = found.graph
+    found.measure_doubt()
+    alone, shared = _doubts(graph.indptr, graph.indices, found.doubt, np.zeros(graph.n))
+    return alone + max(shared - (found.h - 1) * math.log(graph.n), 0)
+
+
+@kernel
+def _doubts(indptr: Array, indices: Array, doubt: Array, roots: Array) -> tuple[float, float]:
+    """Return x'x and x'Nx, for the normalised adjacency matrix N and x = sqrt(-log(1 - doubt))."""
+    alone = shared = 0.0
+    for i in range(len(doubt)):
+        if doubt[i] > 0:
+            each = -math.log(1 - doubt[i])
+            alone += each
+            roots[i] = math.sqrt(each / max(indptr[i + 1] - indptr[i], 1))
+            for at in range(indptr[i], indptr[i + 1]):  # Later nodes are still 0.
+                shared += 2 * roots[i] * roots[indices[at]]
+    return alone, shared

@@ -17,7 +17,7 @@ from .._arrays import Array, row_of_entries
 from ..models.block_sums import block_totals, exposures
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph, make_multigraph, relative_weights
-from .louvain import louvain
+from .coarsening import louvain
 from .request import Request, graph_rng
 from .score import CLEAR_Z
 

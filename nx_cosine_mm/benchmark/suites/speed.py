@@ -38,12 +38,15 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
             group=SCALING,
             shown=("ratio", "peak_mb", "ami", "communities"),
         )
+    yield from _many_communities(seeds, quick)
+    no_overlap = {"cosine-auto, overlap=0": cosine(h="auto", overlap=0)}
     for data in datasets:
         if _FEWEST_EDGES <= data.arcs.nnz <= LARGE and not data.overlapping:
             graph, truth, _ = largest_component(data)
             task = make_task(graph, len(truth))
             leiden = {"igraph-leiden": FAST["igraph-leiden"]}
-            yield _timed(data.name, task, leiden | sparse_model, seeds, group="Usual graphs")
+            methods = leiden | sparse_model | no_overlap
+            yield _timed(data.name, task, methods, seeds, group="Usual graphs")
     yield from _threads(datasets, seeds)
     from_igraph = {
         "cosine-map": cosine(from_igraph=True, method="map"),
@@ -80,6 +83,20 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
         shown=(),
     )
     yield from _paper_samplers(datasets, quick)
+
+
+def _many_communities(seeds: range, quick: bool) -> Iterator[Case]:
+    """Yield graphs of one size, each with ten times the groups of the last."""
+    methods = {
+        "igraph-leiden": FAST["igraph-leiden"],
+        "cosine-map": OURS["cosine-map"],
+        "cosine-map-auto": CHOOSING_H["cosine-map-auto"],
+    }
+    for h in (10, 100) if quick else (10, 100, 1000):
+        graph, truth = planted(5000 if quick else 100_000, h, 20, 0.3, seed=0)
+        shown = ("ratio", "ami", "communities")
+        task = make_task(graph, h)
+        yield _timed(f"h = {h}", task, methods, seeds, truth, group="Many communities", shown=shown)
 
 
 def _threads(datasets: list[Dataset], seeds: range) -> Iterator[Case]:

@@ -10,9 +10,11 @@ from .colours import colour
 _LINEAR_RANGE = 20  # Over a wider range of h, a linear axis would crowd the small values.
 _REASONS = {
     "best": "It has the best score",
-    "enough": "Above the line, it has the most score per log h",
+    "merit": "It has about the most score for the entropy of its labels",
+    "continuum": "It is one of many equally good cuts of a continuum",
+    "enough": "Above the line, it has the most score per log h",  # Only in stored results.
     "spectrum": "The groups are too faint to score; the spectrum shows them",
-    "components": "Each component needs a community, or its own clear groups",
+    "components": "Each component has the communities that it shows alone",
     "known": "One for each label, and for each group with no known node",
 }
 

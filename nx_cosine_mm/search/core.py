@@ -1,0 +1,96 @@
+"""The part of a graph that the search sees.
+
+A leaf belongs with its one neighbour, so its edge says nothing about groups. The model does not
+know that, and takes a hub's many leaves for a strong community, so the search leaves them out.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Array
+from ..models.features import Features, no_features, pooled_features
+from ..models.multigraph import Multigraph, make_multigraph
+from .coarsening import contract
+
+
+class Core(NamedTuple):
+    """A graph to search, and for each node of the fit, the node of it whose label that takes.
+
+    A host beyond the last node stands for a component that is to join any community.
+    """
+
+    graph: Multigraph
+    features: Features
+    hosts: Array
+
+    def grouped(self, groups: Array) -> "Core":
+        """Return the core that has a node for each of these groups."""
+        count = int(groups.max()) + 1
+        guests = count + np.arange(self.hosts.max() + 1 - len(groups), dtype=np.int32)
+        features = pooled_features(self.features, groups, count)
+        return Core(
+            contract(self.graph, groups, count), features, np.append(groups, guests)[self.hosts]
+        )
+
+    def spread(self, labels: Array, rng: np.random.Generator) -> Array:
+        """Return a label for each node of the fit, given those of the core."""
+        guests = labels[rng.integers(len(labels), size=self.hosts.max() + 1 - len(labels))]
+        return np.append(labels, guests)[self.hosts]
+
+
+class Part(NamedTuple):
+    """The edge weights among some nodes, and how to read them."""
+
+    adjacency: sparse.csr_array
+    directed: bool
+    power: float = 1.0
+
+    def among(self, rows: Array) -> "Part":
+        """Return the part that has only these nodes, in this order."""
+        if np.array_equal(rows, np.arange(self.adjacency.shape[0])):
+            return self
+        return self._replace(adjacency=self.adjacency[rows][:, rows])
+
+    def multigraph(self) -> Multigraph:
+        """Return the graph as the model sees it."""
+        return make_multigraph(*self)
+
+
+def find_core(
+    part: Part,
+    graph: Multigraph,
+    h: int = 1,
+    guests: Array | None = None,
+    known: Array | None = None,
+) -> Core:
+    """Return the core of ``graph``, which is that of ``part``; or all of it if h needs more nodes.
+
+    ``guests`` has the number of each node's component if that is not to be searched, or else -1.
+    A leaf with a ``known`` label stays.
+    """
+    everyone = np.arange(graph.n, dtype=np.int32)
+    hosts = _hosts(graph) if known is None else np.where(known < 0, _hosts(graph), everyone)
+    is_kept = (hosts == everyone) & (guests is None or guests < 0)
+    kept = np.flatnonzero(is_kept)
+    if not h <= len(kept) < graph.n:
+        return Core(graph, no_features(graph.n), everyone)
+    hosts = (np.cumsum(is_kept, dtype=np.int32) - 1)[hosts]
+    if guests is not None:
+        hosts = np.where(guests < 0, hosts, len(kept) + guests)
+    core = part.among(kept).multigraph()
+    return Core(core, no_features(core.n), hosts)
+
+
+def _hosts(graph: Multigraph) -> Array:
+    """Return each leaf's neighbour, and any other node itself. A star keeps one leaf."""
+    hosts = np.arange(graph.n, dtype=np.int32)
+    degrees = np.diff(graph.indptr)
+    leaves = np.flatnonzero(degrees == 1)
+    hosts[leaves] = graph.indices[graph.indptr[leaves]]
+    centres, counts = np.unique(hosts[leaves], return_counts=True)
+    centres = centres[counts == degrees[centres]]
+    spared = graph.indices[graph.indptr[centres]]
+    hosts[spared] = spared
+    return hosts

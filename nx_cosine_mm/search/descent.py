@@ -1,0 +1,207 @@
+"""The search: coarsen the graph, merge the groups, and refine on the way back to the nodes.
+
+That is how a multilevel partitioner works (Karypis and Kumar, 1998). `Search.divide` does it for
+one h. `Search.descend` goes on merging and refining, and so scores every h at little more cost.
+
+References are in docs/bibliography.md.
+"""
+
+import math
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import entr
+
+from .._arrays import Array, renumber
+from ..models.chain import Tick
+from ..models.features import Features, pooled_features
+from ..models.multigraph import NODES, Multigraph
+from .affinity import log_affinity
+from .coarsening import contract, find_groups
+from .evidence import log_evidence
+from .merges import merge_to
+from .moves import Partition
+from .request import Effort
+from .score import FAINT, score
+
+_GROUPS = 4  # Coarsening ends at so many groups for each community, to leave merging some choice.
+_FINER = 3  # The groups' resolution, over that at which modularity would find the communities.
+# The two rules, as values of ``by_density``. Merging by density goes with sizes that are held near
+# equal at first, and merging by likelihood with any sizes. So one or the other suits most graphs.
+RULES = (False, True)
+_FAINT_SWEEPS = 80  # Faint groups take so many Gibbs sweeps to form, on a graph of any size.
+
+
+class Found(NamedTuple):
+    """A partition with no empty community, its `score.score`, and the entropy of its labels."""
+
+    labels: Array
+    h: int
+    score: float
+    entropy: float
+    affinity: float = 0.0  # Worked out only where partitions of one h are compared.
+
+
+class _Level(NamedTuple):
+    """A graph of groups, and the group of each node of the level below."""
+
+    graph: Multigraph
+    features: Features
+    groups: Array
+
+
+class Search:
+    """A randomised search of one graph."""
+
+    def __init__(
+        self,
+        graph: Multigraph,
+        features: Features,
+        effort: Effort,
+        rng: np.random.Generator,
+        tick: Tick,
+    ) -> None:
+        self._nodes = _Level(graph, features, np.zeros(0, np.int32))
+        self._effort = effort
+        self._rng = rng
+        self._tick = tick
+
+    def divide(self, h: int) -> Found:
+        """Return ``h`` communities.
+
+        The best single partition of a faint graph is one giant community, although the balanced
+        ones together are far more probable. So there the search starts again, and holds the sizes
+        near equal until groups have had time to form.
+        """
+        n = self._nodes.graph.n
+        if h == 1:
+            return Found(np.zeros(n, np.int32), 1, 0.0, 0.0)
+        found = self._divided(h, RULES, is_faint=False)
+        if found.score > FAINT * n:
+            return found
+        balanced = self._divided(h, RULES[1:], is_faint=True)
+        return self._better([found, balanced]) if found.score > 0 else balanced
+
+    def descend(self, ratio: float, by_density: bool) -> list[Found]:
+        """Return a partition for each rung of h, from beyond the most that has evidence to 2."""
+        graph = self._nodes.graph
+        n = int(graph.stats[:, NODES].sum())
+        floor = math.isqrt(n)  # A sparse graph resolves about so many communities.
+        labels = np.arange(graph.n, dtype=np.int32)
+        if graph.n == n:  # Otherwise its nodes are such groups already.
+            labels = fine_groups(graph, floor, self._rng)
+        rungs = _rungs(min(int(labels.max()) + 1, n // 2), ratio)
+        labels = self._above_the_peak(labels, [h for h in rungs if h >= floor], by_density)
+        found: list[Found] = []
+        for h in rungs:
+            if h <= labels.max() + 1:
+                found.append(self.merged(labels, h, by_density))
+                labels = found[-1].labels
+        return found
+
+    def merged(self, labels: Array, h: int, by_density: bool) -> Found:
+        """Return the ``h`` communities that those of ``labels`` merge into, refined."""
+        return self._attempt([self._nodes, self._level(self._nodes, labels)], h, by_density)
+
+    def refine(self, labels: Array, known: Array | None = None) -> Found:
+        """Move single nodes, other than those whose ``known`` label is not -1."""
+        graph, features, _ = self._nodes
+        return self._settled(
+            Partition(graph, features, renumber(labels)[0], self._rng, None, known)
+        )
+
+    def _divided(self, h: int, rules: tuple[bool, ...], is_faint: bool) -> Found:
+        """Search from scratch; then break the communities into groups, and merge those anew."""
+        best: list[Found] = []
+        for _ in range(1 + self._effort.cycles):
+            parents = best[0].labels if best else np.zeros(self._nodes.graph.n, np.int32)
+            levels = self._coarsen(parents, h)
+            for by_density in rules:
+                found = self._attempt(levels, h, by_density, is_faint)
+                affinity = log_affinity(self._nodes.graph, found.labels, h)
+                best = [self._better([*best, found._replace(affinity=affinity)])]
+        return best[0]
+
+    def _better(self, rivals: list[Found]) -> Found:
+        """Choose in proportion to the evidence, so that equal modes get equal shares."""
+        return max(rivals, key=lambda found: found.score + found.affinity + self._rng.gumbel())
+
+    def _above_the_peak(self, labels: Array, rungs: list[int], by_density: bool) -> Array:
+        """Merge without refining, and return the labels one rung above that of most evidence."""
+        groups = contract(self._nodes.graph, labels, int(labels.max()) + 1)
+        top = above = np.arange(groups.n, dtype=np.int32)
+        best = -math.inf
+        for h in rungs:
+            self._tick(0)
+            merged, groups = merge_to(groups, h, by_density, self._rng)
+            if (evidence := log_evidence(groups.stats)) > best:
+                top, best = above, evidence
+            above = merged[above]
+        return top[labels]
+
+    def _attempt(
+        self, levels: list[_Level], h: int, by_density: bool, is_faint: bool = False
+    ) -> Found:
+        """Merge the coarsest of ``levels`` to h communities, and move groups at each in turn."""
+        labels, merged = merge_to(levels[-1].graph, h, by_density, self._rng)
+        totals = merged.stats
+        for graph, features, groups in levels[:0:-1]:
+            self._tick(0)
+            partition = Partition(graph, features, labels, self._rng, totals)
+            partition.greedy_sweeps(is_balanced=by_density)
+            labels, totals = partition.labels[groups], partition.totals
+        partition = Partition(*self._nodes[:2], labels, self._rng, totals)
+        if is_faint:
+            partition.gibbs_sweeps(_FAINT_SWEEPS, self._tick, is_balanced=True)
+        return self._settled(partition, is_balanced=by_density)
+
+    def _settled(self, partition: Partition, is_balanced: bool = False) -> Found:
+        """Make Gibbs sweeps, to leave shallow optima, and then greedy ones."""
+        partition.gibbs_sweeps(self._effort.gibbs_sweeps, self._tick, is_balanced)
+        partition.greedy_sweeps()
+        sizes = partition.totals[:, NODES]
+        entropy = entr(sizes / sizes.sum()).sum()
+        return Found(partition.labels, partition.h, score(partition), float(entropy))
+
+    def _coarsen(self, parents: Array, h: int) -> list[_Level]:
+        """Return ever smaller graphs of more than h groups, each within one of ``parents``."""
+        resolution = _resolution(h)
+        levels = [self._nodes]
+        while (level := levels[-1]).graph.n > (h if level is self._nodes else _GROUPS * h):
+            self._tick(0)
+            groups, count = find_groups(level.graph, parents, resolution, self._rng)
+            if count <= h and level is self._nodes:
+                resolution *= 2
+                continue
+            if count <= h or count == level.graph.n:
+                break
+            levels.append(self._level(level, groups))
+            coarser = np.empty(count, np.int32)
+            coarser[groups] = parents
+            parents = coarser
+        return levels
+
+    def _level(self, below: _Level, groups: Array) -> _Level:
+        count = int(groups.max()) + 1
+        features = pooled_features(below.features, groups, count)
+        return _Level(contract(below.graph, groups, count), features, groups)
+
+
+def fine_groups(graph: Multigraph, h: float, rng: np.random.Generator) -> Array:
+    """Return groups that are finer than h communities would be."""
+    groups, count = find_groups(graph, np.zeros(graph.n, np.int32), _resolution(h), rng)
+    # A hub can draw all into a few groups.
+    return groups if count > math.isqrt(graph.n) else np.arange(graph.n, dtype=np.int32)
+
+
+def _resolution(h: float) -> float:
+    """Return `_FINER` times the resolution at which modularity suits h groups (Newman, 2016)."""
+    return _FINER * h / math.log(h + 1)
+
+
+def _rungs(most: int, ratio: float) -> list[int]:
+    """Return numbers of communities from ``most`` down to 2, about ``ratio`` apart."""
+    rungs = [1]
+    while rungs[-1] < most:
+        rungs.append(min(max(rungs[-1] + 1, round(rungs[-1] * ratio)), most))
+    return rungs[:0:-1]

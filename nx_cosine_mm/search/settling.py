@@ -1,0 +1,125 @@
+"""Settle h, whether it is given, free or among candidates, and which components stand alone."""
+
+from functools import cache, partial
+
+import numpy as np
+
+from .._arrays import Array
+from ..models.features import Features, no_features
+from ..models.multigraph import Multigraph
+from .choosing import Choice, among, default_h, for_known_labels, with_levels
+from .components import Components, find_components
+from .continuum import is_continuum
+from .core import Core, Part, find_core
+from .curve import Curve
+from .request import Request
+from .start import Start
+
+
+def unsearched(graph: Multigraph, features: Features, rows: Array, request: Request) -> Start:
+    """Return a start for all these nodes, in one community."""
+    known = None if request.known is None else request.known[rows]
+    core = Core(graph, features, np.arange(graph.n, dtype=np.int32))
+    return Start(
+        rows, graph, features, request.most, np.zeros(graph.n, np.int32), core, known=known
+    )
+
+
+def by_edges(whole: Start, part: Part, n: int, request: Request) -> Start:
+    """Return the start of the nodes that do not stand alone, by the rule of `components`."""
+    h = request.h
+    if request.init is not None and request.newcomers is None:  # The user's start has fixed h.
+        return whole
+    if h == 1 and request.init is None:
+        return whole
+    components = find_components(part, whole.graph, whole.known, request)
+    without = cache(partial(_without, whole, part, n, components, request))
+    if request.init is not None:  # `from_init` counts the communities.
+        return without(components.undivided)._replace(spans=False)
+    choice = None
+    needed = components.needed or 1
+    if not isinstance(h, int) or components.undivided:
+        rest = without(components.undivided)
+        curve = Curve(rest.core, request)
+        needed, reason = _count(curve, components.needed, rest.known)
+        if h is None:
+            choice = _counting_all(_free(curve, needed, reason, rest), components, whole.graph)
+        elif isinstance(h, tuple):
+            choice = _among(curve, h, needed, components, whole.graph)
+    h = choice.h if choice else request.most
+    alone = components.alone(h, needed)
+    spans = alone < components.undivided or h <= components.numbers.max()
+    start = without(alone)._replace(h=h - alone, choice=choice, spans=spans)
+    return start._replace(labels=curve.labels(needed)) if request.h is None else start
+
+
+def with_attributes(whole: Start, request: Request) -> Start:
+    """Settle h for all the nodes together. Attributes can place a leaf, and join components."""
+    if isinstance(request.h, int):
+        return whole
+    curve = Curve(whole.core, request)
+    h, reason = _count(curve, None, whole.known)
+    if request.h is None:
+        choice = with_levels(curve, h, reason, whole.named)
+    else:
+        choice = among(curve.scores_of(request.h))
+    return whole._replace(h=choice.h, choice=choice)
+
+
+def _without(
+    whole: Start, part: Part, n: int, components: Components, request: Request, alone: int
+) -> Start:
+    """Return the start of all but so many components. Small ones that are left are not searched."""
+    numbers = components.numbers
+    kept = np.flatnonzero(numbers >= alone)
+    part = part.among(kept)
+    graph = part.multigraph() if alone else whole.graph
+    start = unsearched(graph, no_features(graph.n), whole.rows[kept], request)
+    guests = np.where(components.is_small[numbers], numbers, -1)[kept]
+    core = find_core(part, graph, request.most - components.undivided, guests, start.known)
+    standalone = np.full(n, -1)
+    standalone[whole.rows] = np.where(numbers < alone, numbers, -1)
+    return start._replace(core=core, standalone=standalone if numbers.any() else None)
+
+
+def _count(curve: Curve, needed: int | None, known: Array | None) -> tuple[int, str]:
+    """Return the default h of the nodes that are fitted, and the reason for it."""
+    h, reason = default_h(curve) if needed is None else (needed, "components")
+    return (h, reason) if known is None else (for_known_labels(curve, h, known), "known")
+
+
+def _free(curve: Curve, h: int, reason: str, rest: Start) -> Choice:
+    if reason == "merit" and is_continuum(rest.graph, curve.labels(h)):
+        reason = "continuum"
+    return with_levels(curve, h, reason, rest.named)
+
+
+def _among(
+    curve: Curve,
+    candidates: tuple[int, ...],
+    needed: int,
+    components: Components,
+    graph: Multigraph,
+) -> Choice:
+    """Score each candidate as the free choice would."""
+    alone = {h: components.alone(h, needed) for h in sorted(candidates)}
+    scores = curve.scores_of({h - alone[h] for h in alone})
+    gain = cache(partial(components.gain, graph))
+    choice = among({h: scores[h - alone[h]] + gain(alone[h]) for h in alone})
+    # Naming the members of a tiny component costs more than its edges pay, so the score cannot tell
+    # that it should stand alone.
+    h = max(h for h in alone if h - alone[h] == choice.h - alone[choice.h])
+    levels = tuple(sorted(set(choice.levels) - {choice.h} | {h}))
+    return choice if h == choice.h else Choice(h, choice.scores, levels, "components")
+
+
+def _counting_all(choice: Choice, components: Components, graph: Multigraph) -> Choice:
+    """Count in the components that stand alone, which they do from the chosen h up."""
+    extra = components.undivided
+    gain = components.gain(graph, extra)
+    scores = {1: 0.0} | {
+        h + extra * (h >= choice.h): score + gain * (h >= choice.h)
+        for h, score in choice.scores.items()
+    }
+    levels = tuple(h + extra * (h >= choice.h) for h in choice.levels)
+    return Choice(choice.h + extra, scores, levels, choice.reason)
