@@ -202,6 +202,16 @@ def test_each_further_community_goes_to_the_groups_then_the_small_components_the
         assert cosine_mixed_membership(graph, **result.method_parameters).fuzzy == result.fuzzy
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_any_h_up_to_the_nodes_is_met_and_scored_whatever_the_leaves_and_components():
+    graph = nx.disjoint_union_all([nx.star_graph(6), nx.path_graph(3), nx.path_graph(2)])
+    for h in range(1, 13):
+        assert cosine_mixed_membership(graph, h, method="map", seed=0).h == h
+    result = cosine_mixed_membership(graph, range(1, 13), method="map", seed=0)
+    assert list(result.h_scores) == list(range(1, 13))
+    assert result.hard == cosine_mixed_membership(graph, result.h, method="map", seed=0).hard
+
+
 def test_the_place_of_a_component_with_no_community_of_its_own_is_not_sure():
     graph = nx.disjoint_union(nx.ring_of_cliques(4, 12), nx.complete_graph(5))
     result = cosine_mixed_membership(graph, 4, seed=0, chains=64)

@@ -224,6 +224,5 @@ def test_a_leaf_is_not_searched_but_follows_its_neighbour():
     core = find_core(part, part.multigraph())
     spread = core.spread(np.arange(core.graph.n), np.random.default_rng(0))
     assert spread.tolist() == [*range(8), 0, 0, 7, 8, 9, 8, 10, 11]  # A star keeps one leaf.
-    assert find_core(part, part.multigraph(), h=13).graph.n == 16
     known = np.where(np.arange(16) == 9, 0, -1)
     assert find_core(part, part.multigraph(), known=known).graph.n == 13

@@ -58,24 +58,24 @@ class Part(NamedTuple):
         return make_multigraph(*self)
 
 
+def all_of(graph: Multigraph, features: Features) -> Core:
+    """Return the core that leaves nothing out."""
+    return Core(graph, features, np.arange(graph.n, dtype=np.int32))
+
+
 def find_core(
-    part: Part,
-    graph: Multigraph,
-    h: int = 1,
-    guests: Array | None = None,
-    known: Array | None = None,
+    part: Part, graph: Multigraph, guests: Array | None = None, known: Array | None = None
 ) -> Core:
-    """Return the core of ``graph``, which is that of ``part``; or all of it if h needs more nodes.
+    """Return the core of ``graph``, which is that of ``part``. A leaf that is ``known`` stays.
 
     ``guests`` has the number of each node's component if that is not to be searched, or else -1.
-    A leaf with a ``known`` label stays.
     """
     everyone = np.arange(graph.n, dtype=np.int32)
     hosts = _hosts(graph) if known is None else np.where(known < 0, _hosts(graph), everyone)
     is_kept = (hosts == everyone) & (guests is None or guests < 0)
     kept = np.flatnonzero(is_kept)
-    if not h <= len(kept) < graph.n:
-        return Core(graph, no_features(graph.n), everyone)
+    if len(kept) == graph.n:
+        return all_of(graph, no_features(graph.n))
     hosts = (np.cumsum(is_kept, dtype=np.int32) - 1)[hosts]
     if guests is not None:
         hosts = np.where(guests < 0, hosts, len(kept) + guests)

@@ -10,7 +10,7 @@ from ..models.multigraph import Multigraph
 from .choosing import Choice, among, default_h, for_known_labels, with_levels
 from .components import Components, find_components
 from .continuum import is_continuum
-from .core import Core, Part, find_core
+from .core import Part, all_of, find_core
 from .curve import Curve
 from .request import Request
 from .start import Start
@@ -19,7 +19,7 @@ from .start import Start
 def unsearched(graph: Multigraph, features: Features, rows: Array, request: Request) -> Start:
     """Return a start for all these nodes, in one community."""
     known = None if request.known is None else request.known[rows]
-    core = Core(graph, features, np.arange(graph.n, dtype=np.int32))
+    core = all_of(graph, features)
     return Start(
         rows, graph, features, request.most, np.zeros(graph.n, np.int32), core, known=known
     )
@@ -45,12 +45,18 @@ def by_edges(whole: Start, part: Part, n: int, request: Request) -> Start:
         if h is None:
             choice = _counting_all(_free(curve, needed, reason, rest), components, whole.graph)
         elif isinstance(h, tuple):
-            choice = _among(curve, h, needed, components, whole.graph)
+            choice = _among(curve, h, needed, components, whole, request)
     h = choice.h if choice else request.most
     alone = components.alone(h, needed)
+    start = without(alone)
+    if h - alone > start.graph.n:  # So many that even the small components must be divided.
+        return whole._replace(h=h, choice=choice)
+    if h - alone > start.core.graph.n:
+        start = start._replace(core=all_of(start.graph, start.features))
+    if request.h is None:
+        start = start._replace(labels=curve.labels(needed))
     spans = alone < components.undivided or h <= components.numbers.max()
-    start = without(alone)._replace(h=h - alone, choice=choice, spans=spans)
-    return start._replace(labels=curve.labels(needed)) if request.h is None else start
+    return start._replace(h=h - alone, choice=choice, spans=spans)
 
 
 def with_attributes(whole: Start, request: Request) -> Start:
@@ -76,7 +82,7 @@ def _without(
     graph = part.multigraph() if alone else whole.graph
     start = unsearched(graph, no_features(graph.n), whole.rows[kept], request)
     guests = np.where(components.is_small[numbers], numbers, -1)[kept]
-    core = find_core(part, graph, request.most - components.undivided, guests, start.known)
+    core = find_core(part, graph, guests, start.known)
     standalone = np.full(n, -1)
     standalone[whole.rows] = np.where(numbers < alone, numbers, -1)
     return start._replace(core=core, standalone=standalone if numbers.any() else None)
@@ -99,13 +105,18 @@ def _among(
     candidates: tuple[int, ...],
     needed: int,
     components: Components,
-    graph: Multigraph,
+    whole: Start,
+    request: Request,
 ) -> Choice:
-    """Score each candidate as the free choice would."""
+    """Score each candidate as the free choice would, or on all nodes if the core has too few."""
     alone = {h: components.alone(h, needed) for h in sorted(candidates)}
-    scores = curve.scores_of({h - alone[h] for h in alone})
-    gain = cache(partial(components.gain, graph))
-    choice = among({h: scores[h - alone[h]] + gain(alone[h]) for h in alone})
+    usual = [h for h in alone if h - alone[h] <= curve.core.graph.n]
+    fitted = curve.scores_of({h - alone[h] for h in usual})
+    gain = cache(partial(components.gain, whole.graph))
+    scores = {h: fitted[h - alone[h]] + gain(alone[h]) for h in usual}
+    if len(usual) < len(alone):
+        scores |= Curve(whole.core, request).scores_of(alone.keys() - scores.keys())
+    choice = among(scores)
     # Naming the members of a tiny component costs more than its edges pay, so the score cannot tell
     # that it should stand alone.
     h = max(h for h in alone if h - alone[h] == choice.h - alone[choice.h])
