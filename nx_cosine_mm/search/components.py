@@ -28,6 +28,7 @@ from .request import Budget, Request
 # may number thousands, and are not searched.
 _SMALL = 30
 _MAIN = 0.75  # A component with this share of the large ones' nodes is the graph's main part.
+_SLACK = 0.05  # Any other is a group already, so a weaker sign of a continuum leaves it whole.
 
 
 class Components(NamedTuple):
@@ -95,4 +96,4 @@ def _count(part: Part, is_main: bool, budget: Callable[[int], Budget], tick: Tic
     graph = part.multigraph()
     curve = Curve(find_core(part, graph), Request(None, budget, np.random.SeedSequence(0), run))
     h, _ = default_h(curve)
-    return h if is_main or not is_continuum(graph, curve.labels(h)) else 1
+    return h if is_main or not is_continuum(graph, curve.labels(h), _SLACK) else 1

@@ -54,11 +54,14 @@ def likenesses(graph: Multigraph, labels: Array) -> tuple[float, float, float]:
     return across - strangers, together - strangers, within - strangers
 
 
-def is_continuum(graph: Multigraph, labels: Array) -> bool:
-    """Tell whether the boundaries between these communities cut through close neighbours."""
+def is_continuum(graph: Multigraph, labels: Array, slack: float = 0.0) -> bool:
+    """Tell whether the boundaries between these communities cut through close neighbours.
+
+    Both ratios may fall short by ``slack``.
+    """
     across, together, within = likenesses(graph, labels)
-    is_cut_close = across > max(_ACROSS_OVER_LINKED * within, _LEAST_ACROSS)
-    return is_cut_close and within > _LINKED_OVER_ANY * together
+    is_cut_close = across > max((_ACROSS_OVER_LINKED - slack) * within, _LEAST_ACROSS)
+    return is_cut_close and within > (_LINKED_OVER_ANY - slack) * together
 
 
 @kernel
