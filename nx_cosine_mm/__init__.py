@@ -6,7 +6,7 @@ from .results.communities import Cover, Partition
 from .results.fuzzy import Fuzzy
 from .results.result import Result
 
-__version__ = "0.3.0"
+__version__ = "0.4.0"
 __all__ = [
     "ConvergenceWarning",
     "Cover",

@@ -91,11 +91,11 @@ def worst_gap(result):
 
 @pytest.mark.filterwarnings(ISOLATES)
 def test_the_draws_show_all_the_doubt_that_the_probabilities_do(monkeypatch):
-    result = cosine_mixed_membership(characters(), 6, weight=None, seed=0)
+    result = cosine_mixed_membership(characters(), weight=None, seed=0)
     assert worst_gap(result) < 0.05
     assert result.together([("x", "y"), ("x", "Valjean"), ("alone", "alone")]).tolist() == [1, 0, 1]
     monkeypatch.setattr(sparse_chains, "redraw", lambda *_: None)  # The control: anchors are held.
-    assert worst_gap(cosine_mixed_membership(characters(), 6, weight=None, seed=0)) > 0.1
+    assert worst_gap(cosine_mixed_membership(characters(), weight=None, seed=0)) > 0.1
 
 
 def test_the_draws_of_the_papers_model_are_numbered_as_its_labels():

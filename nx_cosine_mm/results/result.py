@@ -85,7 +85,7 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
 
     @property
     def levels(self) -> tuple[int, ...]:
-        """Up to four numbers of communities to look at the graph with, coarse to fine; `h` is one.
+        """Up to three numbers of communities to look at the graph with, coarse to fine; `h` is one.
 
         Just ``(h,)`` if h was given. `at` gives the communities of a level.
         """

@@ -64,6 +64,7 @@ class ExportMethods(View):
 
             - ``name``, missing if it has none.
             - ``size``: its nodes in `hard`.
+            - ``small_component``, if there is any: whether it is a component that stands alone.
             - ``size_low``, ``size_high``: a 90% interval of its size in `samples`. That counts
               doubtful nodes only in some draws, so it need not contain ``size``.
             - ``probability``: the mean of its members' ``hard.probability``.
