@@ -30,11 +30,11 @@ SEARCH = Budget(
     rung_ratio=4 / 3,
     moves_groups=False,
 )
-SEARCH_IF_LARGE = SEARCH._replace(fit=Effort(gibbs_sweeps=2), rung_ratio=2, moves_groups=True)
+# On a large graph, the cache misses of each pass over the nodes are most of the time.
+SEARCH_IF_LARGE = SEARCH._replace(fit=SEARCH.rung, rung_ratio=2, moves_groups=True)
+# Up to this work a search is cheap, and single nodes make its score noisy.
 TINY_SEARCH_WORK = 10_000
-SEARCH_IF_TINY = SEARCH._replace(
-    descents=8, rung=Effort(6)
-)  # Here a descent is cheap, and its scores are noisy.
+SEARCH_IF_TINY = SEARCH._replace(fit=Effort(6, cycles=3), descents=8, rung=Effort(6))
 
 # The sparse model's sampler. It starts short, and grows only while the chains show a need.
 FIRST = Schedule(16, 10, 20)  # 16 chains seldom all agree by chance on a node in doubt.

@@ -29,10 +29,9 @@ class Core(NamedTuple):
         """Return the core that has a node for each of these groups."""
         count = int(groups.max()) + 1
         guests = count + np.arange(self.hosts.max() + 1 - len(groups), dtype=np.int32)
+        hosts = np.append(groups, guests)[self.hosts]
         features = pooled_features(self.features, groups, count)
-        return Core(
-            contract(self.graph, groups, count), features, np.append(groups, guests)[self.hosts]
-        )
+        return Core(contract(self.graph, groups, count), features, hosts)
 
     def spread(self, labels: Array, rng: np.random.Generator) -> Array:
         """Return a label for each node of the fit, given those of the core."""

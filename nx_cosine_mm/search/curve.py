@@ -1,4 +1,4 @@
-"""The score against the number of communities: two descents, and any h between their rungs."""
+"""The score against the number of communities: the descents, and any h between their rungs."""
 
 import math
 from collections.abc import Callable, Iterable
@@ -39,6 +39,7 @@ class Curve:
         self._descend(core)
 
     def _descend(self, core: Core) -> None:
+        """Start afresh, with the descents of this core."""
         descend = partial(_descent, core, self._budget.rung, self._budget.rung_ratio)
         self.core = core
         self._descents = self.run([partial(descend, at) for at in range(self._budget.descents)])

@@ -100,6 +100,7 @@ def _sweeps(
     plan: tuple[int, int, float],
     rng: np.random.Generator,
 ) -> None:
+    """Visit the nodes in order, each with its ``chance``, for the sweeps of the ``plan``."""
     indptr, indices, counts, stats = graph
     labels, totals, chance, doubt, order = state
     prices, links, listed, gains = scratch

@@ -19,10 +19,8 @@ from .start import Start
 def unsearched(graph: Multigraph, features: Features, rows: Array, request: Request) -> Start:
     """Return a start for all these nodes, in one community."""
     known = None if request.known is None else request.known[rows]
-    core = all_of(graph, features)
-    return Start(
-        rows, graph, features, request.most, np.zeros(graph.n, np.int32), core, known=known
-    )
+    labels = np.zeros(graph.n, np.int32)
+    return Start(rows, graph, features, request.most, labels, all_of(graph, features), known=known)
 
 
 def by_edges(whole: Start, part: Part, n: int, request: Request) -> Start:
@@ -95,6 +93,7 @@ def _count(curve: Curve, needed: int | None, known: Array | None) -> tuple[int, 
 
 
 def _free(curve: Curve, h: int, reason: str, rest: Start) -> Choice:
+    """Return the choice of the default h, which says so if it only cuts through a continuum."""
     if reason == "merit" and is_continuum(rest.graph, curve.labels(h)):
         reason = "continuum"
     return with_levels(curve, h, reason, rest.named)

@@ -30,7 +30,7 @@ class Start(NamedTuple):
     features: Features
     h: int
     labels: Array
-    core: Core
+    core: Core  # The part of the graph that a search sees.
     choice: Choice | None = None  # Unless h was given. It counts the components that stand alone.
     weight_power: float = 1.0
     # For every node, its component if that is a community, else -1.
@@ -84,16 +84,13 @@ class Start(NamedTuple):
         Left free on a dense graph, overlap spends communities on unions of groups. So a node
         whose community is beyond doubt when every node has just one keeps that as its dominant.
         """
-        totals = block_totals(
-            self.graph, self.labels, self.h
-        )  # The user's start may leave some empty.
-        pilot = Partition(
-            self.graph, no_features(self.graph.n), self.labels, rng, totals, self.known
-        )
-        away = np.zeros(self.graph.n)
+        graph, labels = self.graph, self.labels
+        totals = block_totals(graph, labels, self.h)  # The user's start may leave some empty.
+        pilot = Partition(graph, no_features(graph.n), labels, rng, totals, self.known)
+        away = np.zeros(graph.n)
         for _ in range(sweeps):
             tick(0)
             pilot.strict_sweep()
-            away += np.where(pilot.labels == self.labels, pilot.doubt, 1 - pilot.doubt)
+            away += np.where(pilot.labels == labels, pilot.doubt, 1 - pilot.doubt)
         # A node that is all of its community stays only because it must, which is no certainty.
         return (away < _BEYOND_DOUBT * sweeps) & (np.bincount(pilot.labels)[pilot.labels] > 1)
