@@ -92,15 +92,23 @@ class Network:
 
 def nearest_labels(adjacency: sparse.csr_array, labels: Array) -> Array:
     """Replace each label of -1 by that of the nearest node that has one, if any is in reach."""
-    arrays = adjacency.indices.astype(np.int32), adjacency.indptr.astype(np.int32)
+    lacks = labels < 0
+    # Those nodes are often few, and no shortest path goes beyond their neighbours.
+    rows = np.flatnonzero(lacks | (adjacency @ lacks > 0) | (lacks @ adjacency > 0))
+    labels = labels.copy()
+    if lacks[rows].all():
+        return labels
+    near = adjacency[rows][:, rows]
+    arrays = near.indices.astype(np.int32), near.indptr.astype(np.int32)
     *_, nearest = dijkstra(
-        sparse.csr_array((np.ones(adjacency.nnz), *arrays), shape=adjacency.shape),
+        sparse.csr_array((np.ones(near.nnz), *arrays), shape=near.shape),
         directed=False,
-        indices=np.flatnonzero(labels >= 0),
+        indices=np.flatnonzero(~lacks[rows]),
         return_predecessors=True,
         min_only=True,
     )
-    return np.where(nearest >= 0, labels[np.maximum(nearest, 0)], labels)
+    labels[rows[nearest >= 0]] = labels[rows[nearest[nearest >= 0]]]
+    return labels
 
 
 def canonical_rows(nodes: Sequence[Any]) -> Array:

@@ -2,7 +2,7 @@
 
 It works on the sparse model with one community per node, which is the degree-corrected block model
 of Karrer and Newman (2011) with a rate inside each community and one between them. `find_start`
-is the only way in.
+settles the model, and its `Start` searches anew for each chain.
 
 References are in docs/bibliography.md.
 """

@@ -9,27 +9,54 @@ its own. The score of an h leaves that out: it would make a community of every o
 import math
 
 import numpy as np
-from scipy.special import gammaln
 
-from .._arrays import Array
+from .._arrays import Array, Arrays
+from .._numba import kernel
 from ..models.multigraph import IN, OUT, Multigraph
+from ..models.special import log_gamma
 from .coarsening import contract
 
 # The pairs' rates are gamma, with the background as their mean and the best of these shapes.
-_SHAPES = 2.0 ** np.arange(-5, 7)[:, None]
-_MOST_H = 64  # The cost grows with the pairs, so partitions with more communities get no credit.
+_SHAPES = 2.0 ** np.arange(-5, 7)
+_BINS = 48  # Enough that the volumes in one bin are alike.
 
 
 def log_affinity(graph: Multigraph, labels: Array, h: int) -> float:
     """Return the log Bayes factor of a rate for each pair of communities, against one for all."""
-    if h > _MOST_H or not len((groups := contract(graph, labels, h)).counts):
+    groups = contract(graph, labels, h)
+    if h < 3 or not (edges := groups.counts.sum(dtype=np.float64) / 2):
         return 0.0
-    pairs = np.triu_indices(h, 1)
-    counts = groups.matrix().toarray()[pairs].astype(np.float64)
-    arcs = np.outer(groups.stats[:, OUT], groups.stats[:, IN])
-    expected = (arcs + arcs.T)[pairs]
-    expected *= counts.sum() / expected.sum()
-    # The negative binomial over the Poisson.
-    terms = gammaln(_SHAPES + counts) - gammaln(_SHAPES) - counts * np.log(_SHAPES + expected)
-    terms += expected - _SHAPES * np.log1p(expected / _SHAPES)
-    return max(float(terms.sum(axis=1).max()) - math.log(len(_SHAPES)), 0.0)
+    exposures, repeats = _all_exposures(groups.stats)
+    background = edges / (exposures @ repeats)
+    # The negative binomial over the Poisson: terms for all pairs, and more for those with edges.
+    factors = edges - _SHAPES * (np.log1p(background * exposures / _SHAPES[:, None]) @ repeats)
+    _add_linked_pairs(groups[:], background, _SHAPES, factors)
+    return max(float(factors.max()) - math.log(len(_SHAPES)), 0.0)
+
+
+def _all_exposures(stats: Array) -> tuple[Array, Array]:
+    """Return the exposures of all pairs of groups, and how many pairs have each.
+
+    Many groups are put in bins by volume, so that the cost does not grow with their square.
+    """
+    ranks = (stats[:, OUT] + stats[:, IN]).argsort(kind="stable").argsort()
+    bins = ranks * min(_BINS, len(stats)) // len(stats)
+    sizes = np.bincount(bins)
+    arcs = np.outer(*(np.bincount(bins, stats[:, column]) / sizes for column in (OUT, IN)))
+    return (arcs + arcs.T).ravel(), (np.outer(sizes, sizes) - np.diag(sizes)).ravel() / 2
+
+
+@kernel
+def _add_linked_pairs(groups: Arrays, background: float, shapes: Array, factors: Array) -> None:
+    """Add to each shape's factor the terms that a pair has only if it has edges."""
+    indptr, indices, counts, stats = groups
+    for place in range(len(shapes)):
+        shape = shapes[place]
+        base = log_gamma(shape)
+        for k in range(len(stats)):
+            for at in range(indptr[k], indptr[k + 1]):
+                other = indices[at]
+                if other < k:
+                    exposure = stats[k, OUT] * stats[other, IN] + stats[k, IN] * stats[other, OUT]
+                    rate = math.log(shape + background * exposure)
+                    factors[place] += log_gamma(shape + counts[at]) - base - counts[at] * rate

@@ -1,7 +1,8 @@
 """Choose the number of communities, and the other levels at which to look at the graph.
 
-Most real graphs hold structure at every scale, so ever finer cuts go on adding a little to the
-score. The choice therefore weighs the score against the detail that it takes: the labels' entropy.
+Where the model fits, the best score is the answer. But most real graphs hold structure at every
+scale, so ever finer cuts go on adding a little to the score. The choice therefore charges for
+detail, which is the labels' entropy, and the more so the worse the model fits.
 """
 
 from functools import partial
@@ -18,11 +19,10 @@ from .curve import Curve, Merit
 from .descent import Found
 from .request import graph_rng
 
-# A partition's merit is its score over (entropy + offset). At an offset of 0 the first clear cut
-# often wins, and at infinity the best score does. The range was chosen by trial: lower offsets
-# merge planted groups of unequal sizes, and a narrower range makes h change with the nodes' names.
-_OFFSETS = np.geomspace(1, 12, 21)
-_COARSE_OFFSET = 0.3  # For a coarser level.
+# The price of a nat of entropy, in units of the misfit. The range was chosen by trial: higher
+# prices merge the classes of a school, and a narrower range makes h change with the nodes' names.
+_PRICES = np.geomspace(1, 12, 21)
+_COARSE_PRICE = 3.0  # For a coarser level. At this price the first clear cut often wins.
 
 
 class Choice(NamedTuple):
@@ -34,23 +34,40 @@ class Choice(NamedTuple):
     reason: str = ""  # "merit", "continuum", "spectrum", "components", "known" or "best".
 
 
-def merit(offset: float) -> Merit:
+def merit(price: float) -> Merit:
     """Return the function that weighs a partition's score against the entropy of its labels."""
-    return lambda found: found.score / (1 + found.entropy / offset)
+    return lambda found: found.score / (1 + price * found.entropy)
 
 
 def default_h(curve: Curve) -> tuple[int, str]:
-    """Return the geometric mean, over the offsets, of the h of most merit; and the reason.
+    """Return the geometric mean, over the prices, of the h of most merit; and the reason.
 
-    Where many are about as good, chance decides which is best at one offset. The mean moves
-    smoothly with the scores, and for clear groups every offset gives the same h.
+    Where many are about as good, chance decides which is best at one price. The mean moves
+    smoothly with the scores, and for clear groups every price gives the same h.
     """
-    h = curve.settle(lambda: round(geometric_mean(curve.best(merit(each)).h for each in _OFFSETS)))
-    if not curve.is_faint or (count := count_by_spectrum(curve.core.graph)) <= h:
+    prices = _PRICES * _misfit(curve)
+
+    def choose() -> int:
+        return round(geometric_mean(curve.best(merit(price)).h for price in prices))
+
+    h = curve.settle(choose)
+    if not curve.is_faint:
         return h, "merit"
-    curve.search([count, count + 1])  # The spectrum often counts one too few.
-    is_short = curve.scores[count + 1] > max(curve.scores[count], 0)
-    return count + is_short, "spectrum"
+    count = count_by_spectrum(curve.core.graph)
+    if (most := max(h, count)) > 1:  # Both that and a descent often count one too few.
+        curve.search([most, most + 1])
+    return (h, "merit") if (h := choose()) >= count else (count, "spectrum")
+
+
+def _misfit(curve: Curve) -> float:
+    """Return the structure that the best partition leaves between communities, over its score.
+
+    That is about .01 for clear planted groups, and .1 to .2 for most real graphs. A score is
+    uncertain by about the root of the nodes. That is added, or chance would place h on a flat peak.
+    """
+    best = curve.best()
+    left = log_affinity(curve.core.graph, best.labels, best.h)
+    return (left + curve.nodes**0.5) / max(best.score, 1)
 
 
 def with_levels(curve: Curve, h: int, reason: str, fewest: int) -> Choice:
@@ -61,7 +78,7 @@ def with_levels(curve: Curve, h: int, reason: str, fewest: int) -> Choice:
         levels = {int(labels.max()) + 1}
         curve.add(levels)
     else:
-        levels = {curve.best(merit(offset)).h for offset in (_COARSE_OFFSET, np.inf)} - {1}
+        levels = {curve.best(merit(price)).h for price in (_COARSE_PRICE, 0)} - {1}
         if max(levels, default=0) == h and not (curve.is_faint or curve.is_grouped):
             levels.add(_subgroups(curve, h))
     return Choice(h, curve.scores, tuple(sorted(k for k in levels | {h} if k >= fewest)), reason)

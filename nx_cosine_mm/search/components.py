@@ -37,9 +37,7 @@ class Components(NamedTuple):
     numbers: Array  # For each node. Those that may stand alone come first, from large to small.
     undivided: int
     is_small: Array
-    needed: (
-        int | None
-    )  # The communities that the others show, or None if only the main one is left.
+    needed: int | None  # The communities that the others show; None if that is the main one alone.
 
     def alone(self, h: int, needed: int) -> int:
         """Return how many stand alone among h communities, if the others need so many."""

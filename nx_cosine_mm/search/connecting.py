@@ -24,8 +24,9 @@ def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int 
     """
     pieces = _pieces(graph, labels)
     sizes = np.bincount(pieces)
-    firsts = np.unique(pieces, return_index=True)[1]
-    names = labels[firsts]
+    members = np.empty(len(sizes), np.int64)  # Any one node of each piece.
+    members[pieces] = np.arange(graph.n)
+    names = labels[members]
     is_held = np.zeros(len(sizes), np.bool_)
     if known is not None:
         is_held[pieces[known >= 0]] = True
@@ -34,7 +35,7 @@ def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int 
     if is_kept.all():
         return labels
     if spare is not None:
-        components = components_of(graph)[firsts]
+        components = components_of(graph)[members]
         _serve_components(components, sizes, names, is_kept, is_held, spare)
     kept = np.where(is_kept, names, -1)[pieces]
     labels_found = nearest_labels(graph.matrix(), _with_neighbours(graph, kept, pieces))

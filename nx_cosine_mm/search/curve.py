@@ -10,7 +10,6 @@ import numpy as np
 
 from .._arrays import Array
 from ..models.chain import Tick
-from ..models.multigraph import NODES
 from .coarsening import contract
 from .core import Core
 from .descent import RULES, Found, Search, fine_groups
@@ -29,6 +28,7 @@ class Curve:
 
     def __init__(self, core: Core, request: Request) -> None:
         self.run = request.run
+        self.nodes = core.graph.n
         self._budget = request.budget(core.graph.work)
         if self._budget.moves_groups and request.known is None:
             [grouped] = self.run([partial(_grouped, core)])
@@ -44,9 +44,8 @@ class Curve:
         self.core = core
         self._descents = self.run([partial(descend, at) for at in range(self._budget.descents)])
         self._others = [Found(np.zeros(core.graph.n, np.int32), 1, 0.0, 0.0)]
-        n = core.graph.stats[:, NODES].sum()
-        self.is_grouped: bool = core.graph.n < n
-        self.is_faint: bool = max(self.scores.values()) < FAINT * n
+        self.is_grouped: bool = core.graph.n < self.nodes
+        self.is_faint: bool = max(self.scores.values()) < FAINT * self.nodes
 
     @property
     def scores(self) -> dict[int, float]:

@@ -29,6 +29,7 @@ _FINER = 3  # The groups' resolution, over that at which modularity would find t
 # The two rules, as values of ``by_density``. Merging by density goes with sizes that are held near
 # equal at first, and merging by likelihood with any sizes. So one or the other suits most graphs.
 RULES = (False, True)
+_MOST_FOR_AFFINITY = 64  # Among more communities, it favours cutting large ones into equal parts.
 _FAINT_SWEEPS = 80  # Faint groups take so many Gibbs sweeps to form, on a graph of any size.
 
 
@@ -118,8 +119,10 @@ class Search:
             levels = self._coarsen(parents, h)
             for by_density in rules:
                 found = self._attempt(levels, h, by_density, is_faint)
-                affinity = log_affinity(self._nodes.graph, found.labels, h)
-                best = [self._better([*best, found._replace(affinity=affinity)])]
+                if h <= _MOST_FOR_AFFINITY:
+                    affinity = log_affinity(self._nodes.graph, found.labels, h)
+                    found = found._replace(affinity=affinity)
+                best = [self._better([*best, found])]
         return best[0]
 
     def _better(self, rivals: list[Found]) -> Found:

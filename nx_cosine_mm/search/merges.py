@@ -17,9 +17,7 @@ from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph
 from .coarsening import contract
 from .evidence import background, log_evidence
 
-_PACE = (
-    0.25  # The share of the groups that one round may merge away. Less is slower, and no better.
-)
+_PACE = 0.25  # The share of groups that a round may merge away. Less is slower, and no better.
 _TIES = 1e-6  # The noise in a density, which only breaks ties.
 _SMALL = 16  # A group is small beside one of this many times its volume.
 _LEAST_PROGRESS = 8  # A round makes at least one in this many of the merges that it may.
