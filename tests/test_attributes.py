@@ -1,5 +1,7 @@
 """Node attributes: how they are read, and what they add."""
 
+from functools import partial
+
 import igraph as ig
 import networkx as nx
 import numpy as np
@@ -61,8 +63,12 @@ def test_informative_attributes_help(form, method):
 @both_methods
 @pytest.mark.filterwarnings(ONE_COMMUNITY, FAINT, ISOLATES)
 def test_attributes_reveal_an_h_that_the_edges_alone_do_not(method):
-    assert cosine_mixed_membership(ADJACENCY, method=method, seed=0).h < 3
-    assert cosine_mixed_membership(ADJACENCY, method=method, attributes=WORDS, seed=0).h == 3
+    fit = partial(cosine_mixed_membership, method=method, seed=0)
+    graphs = (planted(N, 3, 6, 0.5, seed) for seed in range(20))  # Two in three show no groups.
+    graph, truth = next(drawn for drawn in graphs if fit(drawn[0]).h == 1)
+    words = np.empty_like(WORDS)
+    words[np.concatenate(truth)] = WORDS[np.concatenate(TRUTH)]
+    assert fit(graph, attributes=words).h == 3
 
 
 @both_methods

@@ -212,6 +212,14 @@ def test_any_h_up_to_the_nodes_is_met_and_scored_whatever_the_leaves_and_compone
     assert result.hard == cosine_mixed_membership(graph, result.h, method="map", seed=0).hard
 
 
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize("attributes", [None, np.arange(13)[:, None] // 5 % 2])
+def test_a_candidate_may_exceed_the_nodes_that_have_edges(attributes):
+    graph = nx.disjoint_union(nx.barbell_graph(5, 0), nx.empty_graph(3))
+    result = cosine_mixed_membership(graph, [2, 12], attributes=attributes, method="map", seed=0)
+    assert (result.h, list(result.h_scores)) == (2, [2, 12])
+
+
 def test_the_place_of_a_component_with_no_community_of_its_own_is_not_sure():
     graph = nx.disjoint_union(nx.ring_of_cliques(4, 12), nx.complete_graph(5))
     result = cosine_mixed_membership(graph, 4, seed=0, chains=64)

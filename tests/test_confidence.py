@@ -134,7 +134,6 @@ def test_a_run_that_drifts_is_lengthened_and_equals_one_asked_for_outright(hasty
     assert np.array_equal(outright.samples, result.samples)
 
 
-@pytest.mark.filterwarnings(NO_EVIDENCE)
 @pytest.mark.filterwarnings(UNCONVERGED, NO_EVIDENCE, ISOLATES)
 def test_a_noisy_run_gets_more_chains_and_equals_one_asked_for_outright(monkeypatch):
     monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
@@ -193,20 +192,21 @@ def test_a_run_is_extended_only_if_it_needs_to_be_and_could_then_converge(drift,
 
 @pytest.mark.filterwarnings(NO_EVIDENCE)
 def test_a_spent_budget_ends_the_run_with_advice_that_suffices(monkeypatch):
-    monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
+    monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(4, 20, 30))
     monkeypatch.setattr(budgets, "SAMPLING_WORK", 0)
     outcomes = []
-    for seed in range(7):  # Two chains can agree by chance, and then advise too few.
-        graph = planted(300, 3, 8, 0.56, seed)[0]
+    for seed in range(7):  # A few chains can agree by chance, and then advise none or too few.
+        graph = planted(300, 3, 8, 0.52, seed)[0]
         with warnings.catch_warnings(record=True, action="always") as caught:
             result = cosine_mixed_membership(graph, 3, seed=seed)
             told = [each for each in caught if "Monte Carlo error" in str(each.message)]
-            assert np.shape(result.diagnostics.traces) == (2, 30)
+            assert np.shape(result.diagnostics.traces) == (4, 30)
             assert not (told and result.diagnostics.converged)
             if told:
                 advised = cosine_mixed_membership(graph, 3, seed=seed, **advice_in(told))
                 outcomes.append(advised.diagnostics.converged)
-    assert sum(outcomes) >= 4
+    assert outcomes.count(True) >= 3
+    assert outcomes.count(False) <= 1
 
 
 def test_chains_beyond_those_held_in_memory_are_pooled_alike(monkeypatch):

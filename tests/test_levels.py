@@ -218,12 +218,13 @@ def test_groups_too_faint_to_score_are_counted_by_the_spectrum():
     with pytest.warns(UserWarning, match="so faint.*h = 3.*probability is then too high"):
         result = quickly(graph.subgraph(max(nx.connected_components(graph), key=len)))
     assert result.h == 3
+    assert result.h_scores[3] < 0
     assert "spectrum" in result.plot("h", ax=Figure().subplots()).get_title()
 
 
 @pytest.mark.filterwarnings(ONE_COMMUNITY, FAINT, ISOLATES)
 def test_faint_groups_are_found_and_noise_is_not():
-    assert quickly(planted(5000, 5, 10, 0.55, seed=0)[0]).h == 5
+    assert quickly(planted(3000, 5, 8, 0.55, seed=0)[0]).h == 5
     noise = [quickly(planted(1000, 5, 10, 1, seed)[0]).h for seed in range(5)]
     assert noise.count(1) >= 4
 
@@ -256,9 +257,15 @@ def test_unequal_communities_are_not_forced_to_equal_sizes(h):
     assert ami(quickly(graph, h), graph.graph["partition"]) > 0.95
 
 
+@pytest.mark.parametrize("sizes", [[400, 200, 100, 50, 25], [200, 100, 50, 25]])
+def test_small_clear_groups_are_not_merged_beside_large_ones(sizes):
+    graph = nx.random_partition_graph(sizes, 0.3, 0.005, seed=0)
+    assert quickly(graph).h == len(sizes)
+
+
 def test_a_nearest_neighbour_graph_is_not_cut_too_finely():
     graph, truth = digits()
     result = quickly(graph)
     assert 10 <= result.h <= 16
     assert ami(result, truth) > 0.85
-    assert len(result.levels) <= 4
+    assert len(result.levels) <= 3

@@ -29,15 +29,18 @@ def test_the_papers_block_models_with_h_unknown_and_no_warning(name, method):
 
 @both_methods
 def test_graded_memberships_drawn_from_the_model(method):
-    graph, weights = from_the_model([150] * 4, 60, 0.05, 1 / 3, seed=0)
-    result = cosine_mixed_membership(graph, 4, method=method, seed=0)
-    order = linear_sum_assignment(weights.T @ result.fuzzy.matrix, maximize=True)[1]
-    found, mixed = result.fuzzy.matrix[:, order], (weights > 0) & (weights < 1)
-    assert np.corrcoef(found[mixed], weights[mixed])[0, 1] > 0.85
-    assert np.abs(found - weights)[mixed].mean() < 0.5 * np.abs(0.5 - weights[mixed]).mean()
-    assert found[~mixed.any(axis=1)].max(axis=1).mean() > 0.98
-    if method == "mcmc":
-        assert np.mean((np.abs(found - weights) < 2 * result.fuzzy.std[:, order])[mixed]) > 0.8
+    covered = []
+    for seed in range(4):  # One draw's coverage has a standard deviation of .02.
+        graph, weights = from_the_model([150] * 4, 60, 0.05, 1 / 3, seed)
+        result = cosine_mixed_membership(graph, 4, method=method, seed=0)
+        order = linear_sum_assignment(weights.T @ result.fuzzy.matrix, maximize=True)[1]
+        found, mixed = result.fuzzy.matrix[:, order], (weights > 0) & (weights < 1)
+        assert np.corrcoef(found[mixed], weights[mixed])[0, 1] > 0.85
+        assert np.abs(found - weights)[mixed].mean() < 0.5 * np.abs(0.5 - weights[mixed]).mean()
+        assert found[~mixed.any(axis=1)].max(axis=1).mean() > 0.98
+        if method == "mcmc":
+            covered.extend((np.abs(found - weights) < 2 * result.fuzzy.std[:, order])[mixed])
+    assert method == "map" or np.mean(covered) > 0.85
 
 
 @both_methods
@@ -155,7 +158,7 @@ def test_h_is_found(h, method):
     ("graph", "h"),
     [
         (nx.ring_of_cliques(30, 6), 30),
-        (nx.gnm_random_graph(300, 2400, seed=0), 1),
+        (nx.gnm_random_graph(300, 1200, seed=0), 1),
         (nx.complete_graph(20), 1),
         (sharing_cliques(), 2),
         (nx.karate_club_graph(), 2),
@@ -163,7 +166,7 @@ def test_h_is_found(h, method):
     ],
     ids=["ring", "random", "clique", "sharing", "karate", "unweighted karate"],
 )
-@pytest.mark.filterwarnings(ONE_COMMUNITY)
+@pytest.mark.filterwarnings(ONE_COMMUNITY, ISOLATES)
 def test_h_on_known_graphs(graph, h, method):
     assert cosine_mixed_membership(graph, method=method, seed=0).h == h
 

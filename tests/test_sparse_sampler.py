@@ -83,9 +83,17 @@ def prior_draws(overlap, count=400_000):
     )
 
 
-def posterior_weights(graph, overlap=LEARN, words=False, tilt=1.0):
-    """The importance of each of the `prior_draws`, up to a factor."""
-    units, rho, eps = prior_draws(overlap)
+@cache
+def draws_with_others_held():
+    """Those in which nodes 1 and 3 have the dominant communities 0 and 1: a ninth of very many."""
+    draws = prior_draws.__wrapped__(LEARN, 1_600_000)
+    is_held = (draws[0][:, [1, 3]].argmax(axis=2) == [0, 1]).all(axis=1)
+    return tuple(each[is_held] for each in draws)
+
+
+def posterior_weights(graph, draws, words=False, tilt=1.0):
+    """The importance of each of these `prior_draws`, up to a factor."""
+    units, rho, eps = draws
     log_weight = log_likelihood(GRAPHS[graph], units, rho, eps)
     log_weight += np.log(tilt) * (units > 0).sum(axis=(1, 2))
     if words:
@@ -97,7 +105,7 @@ def posterior_weights(graph, overlap=LEARN, words=False, tilt=1.0):
 def exact(graph, overlap=LEARN, words=False, anchored=False, tilt=1.0):
     """Posterior means, and their errors, by importance sampling from the prior."""
     units, rho, eps = prior_draws(overlap)
-    weight = posterior_weights(graph, overlap, words, tilt)
+    weight = posterior_weights(graph, (units, rho, eps), words, tilt)
     if anchored:
         weight *= units[:, 0].argmax(axis=1) == 0
     weight /= weight.sum()
@@ -173,16 +181,13 @@ def test_an_anchored_nodes_probability_is_that_with_its_own_anchor_released(word
     state.anchored[held] = state.known[3] = True
     chain.sample(np.empty(200_000))
     stated = chain.take_moments().matrix(DOMINANT).toarray()
-    dominant, weight = prior_draws(LEARN)[0].argmax(axis=2), posterior_weights("plain", words=words)
 
-    def of_node_0(weight):
-        return np.bincount(dominant[:, 0], weight) / weight.sum()
+    def of_node_0(draws):
+        weight = posterior_weights("plain", draws, words)
+        return np.bincount(draws[0][:, 0].argmax(axis=1), weight) / weight.sum()
 
-    others_held = weight * (dominant[:, 1] == 0) * (dominant[:, 3] == 1)
-    error = 0.5 * np.linalg.norm(others_held) / others_held.sum()  # Of the weighted draws, at most.
-    assert error < 0.015
-    assert stated[0] == pytest.approx(of_node_0(others_held), abs=0.015 + 4 * error)
-    assert stated[0] != pytest.approx(of_node_0(weight), abs=0.1)
+    assert stated[0] == pytest.approx(of_node_0(draws_with_others_held()), abs=0.015)
+    assert stated[0] != pytest.approx(of_node_0(prior_draws(LEARN)), abs=0.1)
     assert stated[3].tolist() == [0, 1, 0]  # A known label is never released.
 
 

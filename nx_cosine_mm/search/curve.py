@@ -81,10 +81,10 @@ class Curve:
         self._others += self.run([partial(_divide, self.core, self._budget.fit, h) for h in values])
 
     def scores_of(self, candidates: Iterable[int]) -> dict[int, float]:
-        """Return the scores of just these, in order."""
-        candidates = sorted(candidates)
-        (self.search if self.is_faint else self.add)(candidates)
-        return {h: self.best(h=h).score for h in candidates}
+        """Return the scores of just these, in order. Communities beyond the nodes add nothing."""
+        filled = {h: min(h, self.core.graph.n) for h in sorted(candidates)}
+        (self.search if self.is_faint else self.add)(sorted(set(filled.values())))
+        return {h: self.best(h=filled[h]).score for h in filled}
 
     def settle(self, choose: Callable[[], int]) -> int:
         """Return what ``choose`` picks, once the gaps beside its pick are halved.
