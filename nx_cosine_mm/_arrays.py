@@ -30,6 +30,14 @@ def row_argmax(indptr: Array, indices: Array, data: Array) -> Array:
     return indices[tops]
 
 
+def dot(first: Array, second: Array) -> Any:
+    """Return ``first @ second`` for a vector ``second``, without BLAS.
+
+    Its threads would spin on the cores of ours, and its sums depend on their number.
+    """
+    return np.einsum("...i,i->...", first, second)
+
+
 def one_hot(labels: Array, h: int) -> sparse.csr_array:
     """Return a row for each label, with a 1 in its column."""
     rows = np.arange(len(labels) + 1, dtype=np.int32)

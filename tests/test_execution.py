@@ -238,26 +238,22 @@ def blas_threads():
     return {each["num_threads"] for each in threadpool_info() if each["user_api"] == "blas"}
 
 
-def test_blas_has_one_thread_in_every_task_and_the_callers_afterwards():
-    with threadpool_limits(2, "blas"), ThreadPoolExecutor(1) as executor:
+def test_fits_that_overlap_in_time_leave_blas_as_it_was():
+    with threadpool_limits(2, "blas"), ThreadPoolExecutor(2) as pool:
         before = blas_threads()
-        if before != {2}:
-            pytest.skip("this BLAS has no threads to limit")
-        for where in (None, executor):
-            with workers.Workers(1, where, False) as pool:
-                assert pool.run("", [lambda _: blas_threads()]) == [{1}]
-            assert blas_threads() == before
-        with pytest.raises(ValueError, match="h = 99"):
-            cosine_mixed_membership(nx.path_graph(5), 99)
+        with workers.Workers(1, None, False) as running:
+            assert running.run("", [lambda _: blas_threads()]) == [before]
+        graphs = (nx.ring_of_cliques(count, 8) for count in (3, 20, 40))
+        assert [each.h for each in pool.map(cosine_mixed_membership, graphs)] == [3, 20, 40]
         assert blas_threads() == before
 
 
-def test_fits_that_overlap_lift_the_limit_on_blas_only_at_the_end():
-    with threadpool_limits(2, "blas"):
-        before = blas_threads()
-        first, second = workers.Workers(1, None, False), workers.Workers(1, None, False)
-        first.__enter__()
-        with second:
-            first.__exit__()
-            assert blas_threads() <= {1}
-        assert blas_threads() == before
+def test_the_threads_of_blas_make_no_difference():
+    graph = planted(2000, 4, 12, 0.1, seed=0)[0]  # BLAS shares out sums of over 10,000 terms.
+    graph.data = 1.0 + (graph.tocoo().row + graph.indices) % 7
+    found = []
+    for threads in (1, 2):
+        with threadpool_limits(threads, "blas"):
+            found.append(cosine_mixed_membership(graph, method="map", weight_power=1, seed=0))
+    assert found[0].h_scores == found[1].h_scores
+    assert found[0].fuzzy == found[1].fuzzy

@@ -29,11 +29,16 @@ def _labels(groups: Groups, n: int) -> Array:
 
 
 class Scorer:
-    """Scores outcomes on one case. A score that is not defined is left out."""
+    """Scores outcomes on one case. A score that is not defined is left out.
+
+    Methods differ by mere convention in where they put an isolated node, so it is taken out of
+    every community that was found, and partitions are compared on the other nodes.
+    """
 
     def __init__(self, case: Case) -> None:
         self._case = case
         self._n = case.task.network.n
+        self._is_linked = case.task.network.has_edges()
         self._truth_overlaps = case.truth is not None and overlaps(case.truth)
         self._seen: dict[str, Stability] = defaultdict(Stability)
         self._metrics = require("sklearn.metrics", "benchmark")
@@ -42,13 +47,14 @@ class Scorer:
 
     def __call__(self, outcome: Outcome) -> dict[str, float]:
         """Return the number of communities and the scores."""
-        partition, cover, link_scores, *_ = outcome
+        partition, cover = self._linked(outcome.partition), self._linked(outcome.cover)
+        link_scores = outcome.link_scores
         case = self._case
         scores = {}
         if case.linked is not None and link_scores is not None:
             scores["auc"] = self._metrics.roc_auc_score(case.linked, link_scores)
         if case.truth and case.task.known and outcome.classes is not None:
-            true = _labels(case.truth, self._n)
+            true = np.where(self._is_linked, _labels(case.truth, self._n), -1)
             true[list(case.task.known)] = -1
             scores["accuracy"] = np.mean((outcome.classes == true)[true >= 0])
         as_cover = cover is not None and (self._truth_overlaps or partition is None)
@@ -57,11 +63,9 @@ class Scorer:
             return scores
         scores["communities"] = len(groups)
         if case.truth and not (as_cover or self._truth_overlaps):
-            scores |= self._against_partition(case.truth, groups, outcome.probability)
+            scores |= self._against_partition(groups, outcome.probability)
             if outcome.levels:
-                each = (
-                    self._against_partition(case.truth, level, None) for level in outcome.levels
-                )
+                each = (self._against_partition(level, None) for level in outcome.levels)
                 scores["best_level"] = max(level["ami"] for level in each)
                 scores["finest_level"] = len(outcome.levels[-1])
         elif case.truth and not case.timing_only:
@@ -76,19 +80,27 @@ class Scorer:
             return {"variance_seconds": seconds * self._seen[name].variance(outcome.memberships)}
         if not self._case.across_seeds or outcome.partition is None:
             return {}
-        scores = self._seen[name].add(_labels(outcome.partition, self._n), outcome.probability)
+        linked, probability = self._is_linked, outcome.probability
+        labels = _labels(outcome.partition, self._n)[linked]
+        scores = self._seen[name].add(labels, None if probability is None else probability[linked])
         return (
             scores if outcome.converged is None else scores | {"converged": int(outcome.converged)}
         )
+
+    def _linked(self, groups: Groups | None) -> Groups | None:
+        """Return ``groups`` without the isolated nodes."""
+        if groups is None or self._is_linked.all():
+            return groups
+        return [kept for group in groups if (kept := [i for i in group if self._is_linked[i]])]
 
     def _clustering(self, groups: Groups, whole: bool = False) -> Any:
         """Return a cdlib clustering; if ``whole``, with a community for each node left out."""
         alone = np.flatnonzero(_labels(groups, self._n) < 0).tolist() if whole else []
         return self._cdlib.NodeClustering([*groups, *([i] for i in alone)], None, overlap=True)
 
-    def _against_partition(
-        self, truth: Groups, groups: Groups, probability: Array | None
-    ) -> dict[str, Any]:
+    def _against_partition(self, groups: Groups, probability: Array | None) -> dict[str, Any]:
+        if not (truth := self._linked(self._case.truth)):
+            return {}
         true = _labels(truth, self._n)
         known = true >= 0
         true = true[known]

@@ -6,13 +6,11 @@ import threading
 import time
 from collections.abc import Callable, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, Executor, wait
-from contextlib import ExitStack
 from functools import cache, partial
 from typing import Any, TypeVar
 
 from .._numba import has_compiled
 from ..models.chain import Tick
-from .blas import one_blas_thread
 from .cluster import sharing_arrays
 from .threads import start_on_threads
 
@@ -36,8 +34,7 @@ def someone_is_watching() -> bool:
 
 def _on_executor(task: Callable[[Tick], Returned]) -> Returned:
     """Run a task on what may be another machine, from which no tick can reach the bar."""
-    with one_blas_thread():
-        return task(lambda _: None)
+    return task(lambda _: None)
 
 
 @cache
@@ -63,15 +60,12 @@ class Workers:
         self._show_from = time.monotonic() + (0 if progress else _QUIET_SECONDS)
         self._stopped = threading.Event()
         self._bar: Any = None
-        self._limits = ExitStack()
 
     def __enter__(self) -> "Workers":
-        self._limits.enter_context(one_blas_thread())
         return self
 
     def __exit__(self, *_: object) -> None:
         self._stopped.set()
-        self._limits.close()
         self._executor = None  # A cluster can now drop the graph.
         if self._bar is not None:
             self._bar.close()

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, dot
 from .._numba import kernel
 from .multigraph import IN, INNER, OUT, SELF, Multigraph
 
@@ -34,4 +34,4 @@ def outside(totals: Array) -> tuple[float, float]:
     """Return the count and the exposure of the pairs that no group holds."""
     whole = totals.sum(axis=0)
     count = whole[OUT] * whole[IN]
-    return max(count - whole[INNER], 0), max(count - totals[:, OUT] @ totals[:, IN], 0)
+    return max(count - whole[INNER], 0), max(count - dot(totals[:, OUT], totals[:, IN]), 0)

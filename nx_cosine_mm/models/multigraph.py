@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import xlogy
 
-from .._arrays import Array
+from .._arrays import Array, dot
 from .._numba import by_reference
 
 # The columns of `Multigraph.stats`. Each adds up when nodes are put in a group.
@@ -71,7 +71,7 @@ def make_multigraph(adjacency: sparse.csr_array, directed: bool, power: float = 
     stats[:, NODES] = 1
     # Without weights an ordered pair has room for one arc, which is half of an undirected edge.
     _add_logarithms(stats, _UNLIMITED if np.ptp(weights) else (1 if directed else 0.5) / unit)
-    indices = matrix.indices.astype(np.int32, copy=False)
+    indices = np.require(matrix.indices, np.int32, "CWE")  # Any other would be compiled for anew.
     return Multigraph(matrix.indptr.astype(np.int64), indices, counts / np.float32(unit), stats)
 
 
@@ -111,9 +111,9 @@ def _dispersion(matrix: sparse.csr_array, out: Array, into: Array) -> float:
     own = out * into
     weights = matrix.data.astype(np.float64)
     means = out.sum() * into.sum() - own.sum()
-    squared_means = (out @ out) * (into @ into) + own.sum() ** 2 - 2 * own @ own
-    products = out @ (matrix @ into)
-    squares = weights @ weights / 2
+    squared_means = dot(out, out) * dot(into, into) + own.sum() ** 2 - 2 * dot(own, own)
+    products = dot(out, matrix @ into)
+    squares = dot(weights, weights) / 2
     total = weights.sum() / 2
     # With no loops, the means must be scaled up a little to add up to the weights.
     scale = total / max(means, _LEAST_DISPERSION * total)

@@ -10,7 +10,7 @@ import math
 
 import numpy as np
 
-from .._arrays import Array, Arrays
+from .._arrays import Array, Arrays, dot
 from .._numba import kernel
 from ..models.multigraph import IN, OUT, Multigraph
 from ..models.special import log_gamma
@@ -27,9 +27,9 @@ def log_affinity(graph: Multigraph, labels: Array, h: int) -> float:
     if h < 3 or not (edges := groups.counts.sum(dtype=np.float64) / 2):
         return 0.0
     exposures, repeats = _all_exposures(groups.stats)
-    background = edges / (exposures @ repeats)
+    background = edges / dot(exposures, repeats)
     # The negative binomial over the Poisson: terms for all pairs, and more for those with edges.
-    factors = edges - _SHAPES * (np.log1p(background * exposures / _SHAPES[:, None]) @ repeats)
+    factors = edges - _SHAPES * dot(np.log1p(background * exposures / _SHAPES[:, None]), repeats)
     _add_linked_pairs(groups[:], background, _SHAPES, factors)
     return max(float(factors.max()) - math.log(len(_SHAPES)), 0.0)
 

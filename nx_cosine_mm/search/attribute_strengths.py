@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln
 
-from .._arrays import Array, renumber, row_of_entries
+from .._arrays import Array, dot, renumber, row_of_entries
 from ..models.block_sums import block_totals
 from ..models.features import community_counts
 from ..models.multigraph import Multigraph
@@ -52,7 +52,7 @@ def _best_concentration(block: sparse.csr_array, labels: Array, h: int) -> float
         - (gammaln(sizes + beta) - gammaln(beta)).sum()
         for beta in _CONCENTRATIONS
     ]
-    related = max(evidence) - seen @ np.log(share) > DECISIVE
+    related = max(evidence) - dot(seen, np.log(share)) > DECISIVE
     return float(_CONCENTRATIONS[np.argmax(evidence)]) if related else math.inf
 
 
@@ -71,5 +71,5 @@ def _homophily(block: sparse.csr_array, graph: Multigraph) -> float:
     with_mean = profiles @ mean
     # The product of the two centred profiles, without making either of them dense.
     alike = (profiles[tails] * profiles[heads]).sum(axis=1)
-    alike += mean @ mean - with_mean[tails] - with_mean[heads]
-    return float(alike.sum() / (np.linalg.norm(alike) + 1e-9))
+    alike += dot(mean, mean) - with_mean[tails] - with_mean[heads]
+    return float(alike.sum() / (math.sqrt(dot(alike, alike)) + 1e-9))

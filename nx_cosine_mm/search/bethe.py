@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.linalg import ArpackError, ArpackNoConvergence, eigsh
 
-from .._arrays import Array
+from .._arrays import Array, dot
 from ..models.multigraph import Multigraph
 from .request import graph_rng
 
@@ -28,8 +28,9 @@ def count_by_spectrum(graph: Multigraph) -> int:
     """Return the number of communities that the edges show, their weights aside."""
     edges = graph.matrix().astype(np.bool_).astype(np.float64)
     degrees = edges.sum(axis=1)
+    branching = max(dot(degrees, degrees) / degrees.sum() - 1, 1)
     # On a finite graph, noise reaches beyond its radius by a share of the order of n^(-1/3).
-    radius = math.sqrt(max(degrees @ degrees / degrees.sum() - 1, 1)) * (1 + graph.n ** (-1 / 3))
+    radius = math.sqrt(branching) * (1 + graph.n ** (-1 / 3))
     # By Sylvester's law of inertia, this has an eigenvalue above 1 for each negative one of that.
     scale = sparse.diags_array((degrees + radius**2 - 1) ** -0.5)
     matrix = radius * (scale @ edges @ scale)

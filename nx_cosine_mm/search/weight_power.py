@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, row_of_entries
+from .._arrays import Array, dot, row_of_entries
 from ..models.block_sums import block_totals, exposures
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph, make_multigraph, relative_weights
@@ -97,7 +97,7 @@ def _trial(edges: _Edges, part: int, tick: Tick) -> _Trial:
     inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
     surprise = edges.ranks[hidden] - expected
     terms = (inside - inside.mean()) * (surprise - surprise.mean())
-    return _Trial(labels, terms.sum(), terms @ terms)
+    return _Trial(labels, terms.sum(), dot(terms, terms))
 
 
 def _expected_ranks(edges: _Edges, hidden: Array) -> Array:
@@ -128,6 +128,6 @@ def _signal_to_noise(edges: _Edges, trials: list[_Trial], power: float) -> float
         hidden = edges.parts == part
         chance = exposures(block_totals(graph, labels, labels.max() + 1)).sum() / everywhere[0]
         inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
-        excess += weights[hidden] @ (inside - chance)
+        excess += dot(weights[hidden], inside - chance)
         total += weights[hidden].sum()
     return float(excess / total * np.sqrt(graph.counts.sum(dtype=np.float64)))

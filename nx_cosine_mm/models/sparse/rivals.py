@@ -42,6 +42,6 @@ def record_rivals(
         if is_own:
             state.member[proposal, turn] = state.member[i, 0]
         odds = math.exp(min(posterior_change(graph, features, state, i), _MOST_LOG_ODDS))
-        record_rival(
-            tally, i, k, odds if is_own else odds / (_SUGGESTIONS * suggestion_chance(state, k))
-        )
+        if not is_own:
+            odds /= _SUGGESTIONS * suggestion_chance(state, k)
+        record_rival(state, i, tally, proposal, odds)

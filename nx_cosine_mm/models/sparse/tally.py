@@ -75,14 +75,16 @@ def record_node(state: SparseState, i: int, tally: Tally) -> None:
 
 
 @helper
-def record_rival(tally: Tally, i: int, k: int, odds: float) -> None:
-    """Add odds of k's being node i's dominant community. They take a slot only if one is free."""
+def record_rival(state: SparseState, i: int, tally: Tally, proposal: int, odds: float) -> None:
+    """Add the odds of node i's being as in ``proposal``. They take a slot only if one is free."""
     tally.odds[i] += odds
     if odds >= _LEAST_ODDS and tally.used[i] < len(tally.community):
-        _slot_for(tally, i, k)
+        _slot_for(tally, i, as_int64(state.member[proposal, 0]))
     for slot in range(tally.used[i]):
-        if tally.community[slot, i] == k:
-            tally.sums[slot, i, DOMINANT] += odds
+        for at in range(state.size[i]):
+            if tally.community[slot, i] == state.member[proposal, at]:
+                tally.sums[slot, i, BELONGS] += odds
+                tally.sums[slot, i, DOMINANT] += odds * (at == 0)
 
 
 def tally_moments(tally: Tally, parameters: Array) -> Moments:
@@ -106,5 +108,6 @@ def _list_means(tally: Tally, rows: Array, columns: Array, means: Array) -> None
             columns[at] = tally.community[slot, i]
             for column in range(means.shape[1]):
                 means[at, column] = tally.sums[slot, i, MEAN if column == UNIT else column] / total
+            means[at, BELONGS] = tally.sums[slot, i, BELONGS] / tally.odds[i]
             means[at, DOMINANT] = tally.sums[slot, i, DOMINANT] / tally.odds[i]
             at += 1
