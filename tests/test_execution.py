@@ -119,9 +119,9 @@ cosine_mixed_membership(nx.karate_club_graph(), 2, model="paper", method="hmc", 
     assert not list(tmp_path.rglob("*.nbi"))  # It did not wait for the first kernel.
 
 
-def test_after_the_precompile_command_no_fit_compiles():
+def test_after_the_precompile_command_no_fit_compiles(tmp_path):
     code = """
-import gc, numba, networkx as nx, numpy as np
+import gc, pickle, numba, networkx as nx, numpy as np
 from nx_cosine_mm import cosine_mixed_membership as fit, precompile
 precompile.main()
 kernels = [each for each in gc.get_objects() if type(each) is numba.core.registry.CPUDispatcher]
@@ -130,9 +130,22 @@ before, G = count(), nx.les_miserables_graph()
 fit(G, method="map", attributes=np.arange(77) // 10, fixed={"Myriel": 0})
 fit(G.to_directed(), 3, overlap=0, chains=2)
 fit(G, 2, model="paper", init=fit(G, 2, method="map"), burn_in=0, draws=10)
+for dtype in (np.int32, np.int64):  # Arrays that are read-only, or mapped from a file.
+    A, words = nx.to_scipy_sparse_array(G, dtype=float), np.eye(77)[:, :30]
+    arrays = A.data, A.indices.astype(dtype), A.indptr.astype(dtype), words, np.arange(77) % 3
+    for at, array in enumerate(arrays): np.save(f"{at}.npy", array)
+    *parts, words, labels = (np.load(f"{at}.npy", mmap_mode="r") for at in range(5))
+    A = type(A)(tuple(parts))
+    fit(A, 3, init=labels, attributes=words, chains=2)
+    fit(A, 2, model="paper", burn_in=0, draws=10)
+    fit(A, [2, 3], method="map").bounded(3, 9)
+result = pickle.loads(pickle.dumps(fit(nx.disjoint_union(G, nx.caveman_graph(3, 3)), chains=2)))
+result.at(2).summary(), result.link_probability([(0, 1)]), result.together([(0, 1)])
+fit(nx.davis_southern_women_graph(), bipartite=True, method="map")
+fit(nx.gnm_random_graph(300, 900, seed=0), method="map")
 print(count() - before)
 """
-    assert run_python("-c", code).endswith(" s.\n0\n")
+    assert run_python("-c", code, cwd=tmp_path).endswith(" s.\n0\n")
 
 
 def test_import_compiles_nothing_and_loads_no_extra():

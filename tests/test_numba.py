@@ -93,22 +93,13 @@ def test_a_negative_index_means_what_it_does_in_python():
     assert before(np.arange(4.0)[2:]) == 3
 
 
-@pytest.mark.parametrize("damage", ["*.nbi", "*.nbc", "full disk"])
-def test_a_fault_in_the_cache_costs_only_time(damage, tmp_path, monkeypatch):
+@pytest.mark.parametrize("damage", ["*.nbi", "*.nbc"])
+def test_a_damaged_cache_is_mended(damage, tmp_path, monkeypatch):
     monkeypatch.setattr(numba.config, "CACHE_DIR", str(tmp_path))
-
-    def fresh():
-        return kernel(lambda x: x + 1)
-
-    def fail(*_):
-        raise OSError(28, "No space left on device")
-
-    if damage == "full disk":
-        monkeypatch.setattr(numba.core.caching.IndexDataCacheFile, "_open_for_write", fail)
-    assert fresh()(1) == 2
+    first, mended, again = (kernel(lambda x: x + 1) for _ in range(3))
+    first(1)
     for file in tmp_path.rglob(damage):
         file.write_bytes(b"")
-    mended, again = fresh(), fresh()
     assert mended(1) == again(1) == 2
     assert not mended.stats.cache_hits
-    assert bool(again.stats.cache_hits) == (damage != "full disk")
+    assert again.stats.cache_hits

@@ -1,21 +1,40 @@
 """Compile through numba's documented interface alone, so that any release of it will do."""
 
-from typing import cast
+import pickle
+from functools import partial, wraps
+from typing import Any, cast
 
 import numba
 from numba.extending import register_jitable
 
 from .._arrays import Array
 from .common import LANES, OPTIONS, Class, Function, source_digest
+from .folders import copy_read_only_files, with_a_folder
+
+_CACHE_FAULTS = (OSError, EOFError, pickle.UnpicklingError)  # A full disk, or a damaged file.
 
 
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: on first use, without the GIL, and cached."""
     function.__qualname__ += f"_plain_{source_digest()}"
-    try:
-        return cast(Function, numba.njit(nogil=True, cache=True, **OPTIONS)(function))
-    except RuntimeError:  # No folder can be written to.
-        return cast(Function, numba.njit(nogil=True, **OPTIONS)(function))
+    compiler = partial(numba.njit, function, nogil=True, **OPTIONS)
+    compiled: Any = with_a_folder(partial(compiler, cache=True))
+    if compiled is None:
+        return cast(Function, compiler())
+    if compiled is function:  # As under NUMBA_DISABLE_JIT.
+        return function
+    copy_read_only_files(function, compiled.stats.cache_path)
+
+    @wraps(function)
+    def run(*arguments: Any) -> Any:
+        nonlocal compiled
+        try:
+            return compiled(*arguments)
+        except _CACHE_FAULTS:  # They come before the kernel has begun.
+            compiled = compiler()
+            return compiled(*arguments)
+
+    return cast(Function, run)
 
 
 def helper(function: Function) -> Function:

@@ -71,7 +71,8 @@ def make_multigraph(adjacency: sparse.csr_array, directed: bool, power: float = 
     stats[:, NODES] = 1
     # Without weights an ordered pair has room for one arc, which is half of an undirected edge.
     _add_logarithms(stats, _UNLIMITED if np.ptp(weights) else (1 if directed else 0.5) / unit)
-    indices = np.require(matrix.indices, np.int32, "CWE")  # Any other would be compiled for anew.
+    # numba would compile anew for an array that is read-only or has gaps.
+    indices = np.require(matrix.indices, np.int32, ["C", "W", "E"])
     return Multigraph(matrix.indptr.astype(np.int64), indices, counts / np.float32(unit), stats)
 
 

@@ -1,21 +1,23 @@
 """Keep compiled kernels on disk. The cache only saves time, so no fault in it may end a fit."""
 
 from contextlib import suppress
+from functools import partial
 from typing import Any
 
 from numba.core.caching import FunctionCache
 
 from ..common import has_compiled
+from ..folders import copy_read_only_files, with_a_folder
 
 
 class Cache:
     """numba's cache of one function, in which any failure is a miss."""
 
     def __init__(self, function: Any) -> None:
-        self._files: Any = None
-        with suppress(RuntimeError, OSError):  # No folder can be written to.
-            self._files = FunctionCache(function)
+        self._files: Any = with_a_folder(partial(FunctionCache, function))
         self.cache_path = self._files and self._files.cache_path
+        if self.cache_path:
+            copy_read_only_files(function, self.cache_path)
 
     def load_overload(self, signature: Any, context: Any) -> Any:
         """Return the compiled kernel, or None."""
