@@ -1,13 +1,15 @@
 """Fuzzy, overlapping and hard communities from the cosine mixed-membership model."""
 
 from .api import cosine_mixed_membership
-from .inference.diagnostics import ConvergenceWarning, Diagnostics
+from .exceptions import CommunityWarning, ConvergenceWarning
+from .inference.diagnostics import Diagnostics
 from .results.communities import Cover, Partition
 from .results.fuzzy import Fuzzy
 from .results.result import Result
 
 __version__ = "0.4.0"
 __all__ = [
+    "CommunityWarning",
     "ConvergenceWarning",
     "Cover",
     "Diagnostics",

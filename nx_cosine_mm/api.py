@@ -15,6 +15,7 @@ from .arguments import (
     make_workers,
     refuse_keywords,
 )
+from .graphs.aligning import check_unnamed_vertices
 from .graphs.attributes import read_attributes
 from .graphs.known_labels import read_known
 from .graphs.read import read_graph
@@ -135,10 +136,10 @@ def cosine_mixed_membership(  # noqa: PLR0913
     -----
     ConvergenceWarning
         If a sampler did not converge.
-    UserWarning
-        If fewer than `h` communities end up with members, if `h` has no more evidence than one
-        community, if "auto" finds just one, only very faint ones or only cuts of a continuum, if
-        there are isolated nodes, or if the weights seem to be under another name.
+    CommunityWarning
+        If the result may mislead in another way: `h` has no more evidence than one community,
+        some communities are empty, there are isolated nodes, and so on. Each kind has a class in
+        `nx_cosine_mm.exceptions`.
 
     References
     ----------
@@ -176,6 +177,9 @@ def cosine_mixed_membership(  # noqa: PLR0913
     )
     with make_workers(n_jobs, executor, progress) as workers:
         network = read_graph(G, weight, bipartite)
+        check_unnamed_vertices(
+            G, network, attributes=attributes, init=init, fixed=fixed, bipartite=bipartite
+        )
         known, names = (None, ()) if fixed is None else read_known(G, fixed, network)
         described = [] if attributes is None else read_attributes(G, attributes, network)
         settings = checked_settings(

@@ -2,11 +2,12 @@
 
 import math
 import random
+import sys
 from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from itertools import islice
-from numbers import Real
+from numbers import Rational, Real
 from typing import Any
 
 import numpy as np
@@ -138,12 +139,16 @@ def make_workers(n_jobs: Any, executor: Any, progress: Any) -> Workers:
         )
     if progress not in (None, True, False):
         raise ValueError(f"progress must be True, False or None, not {progress!r}.")
-    threads = available_cores() if n_jobs in (None, -1) else whole_number("n_jobs", n_jobs, least=1)
-    return Workers(threads, executor, progress)
+    return Workers(checked_jobs(n_jobs), executor, progress)
+
+
+def checked_jobs(n_jobs: Any) -> int:
+    """Return the number of threads."""
+    return available_cores() if n_jobs in (None, -1) else whole_number("n_jobs", n_jobs, least=1)
 
 
 def _is_number(value: Any) -> bool:
-    is_finite = isinstance(value, int) or (isinstance(value, Real) and math.isfinite(value))
+    is_finite = isinstance(value, Rational) or (isinstance(value, Real) and math.isfinite(value))
     return is_finite and not isinstance(value, bool)
 
 
@@ -224,6 +229,8 @@ def checked_power(power: Any, weight: Any) -> float | None:
         return None
     if not _is_number(power) or power < 0:
         raise ValueError(f'weight_power must be a number, 0 or more, or "auto", not {power!r}.')
+    if power > sys.float_info.max:
+        raise ValueError('weight_power is too large for a float. Pass one from 0 to 1, or "auto".')
     if weight is None:
         raise ValueError("weight_power does not apply with weight=None. Leave one of them out.")
     return float(power)

@@ -324,3 +324,33 @@ compare(nx.path_graph(3), methods=lambda G: os.write(1, b"started") and time.sle
         assert process.stdout.read(7) == b"started"
         process.kill()
         process.communicate(timeout=30)  # The worker holds the pipe open for as long as it lives.
+
+
+def test_no_score_depends_on_where_a_method_puts_isolated_nodes():
+    def scores(graph, groups):
+        case = Case("G", make_task(graph, 2), {}, truth=[range(11), range(11, len(graph))])
+        return Scorer(case)(Outcome(partition=[list(group) for group in groups]))
+
+    graph = nx.disjoint_union(barbell(), nx.empty_graph(10))
+    expected = scores(barbell(), SIDES)
+    assert expected["conductance"] == pytest.approx(1 / 91)
+    for groups in (
+        SIDES,
+        [*SIDES, range(20, 30)],
+        [*SIDES, *([i] for i in range(20, 30))],
+        [range(10), range(10, 30)],
+    ):
+        assert scores(graph, groups) == pytest.approx(expected)
+
+
+@pytest.mark.slow
+def test_n_jobs_reaches_a_function_and_its_libraries():
+    def threads(G, n_jobs):
+        from threadpoolctl import threadpool_info
+
+        return SIDES if {each["num_threads"] for each in threadpool_info()} == {n_jobs} else [G]
+
+    table = compare(barbell(), SIDES, methods=[threads, "cosine-map"], seeds=1, n_jobs=2)
+    assert table.ari.tolist() == [1, 1]
+    with pytest.raises(ValueError, match="n_jobs"):
+        compare(barbell(), n_jobs=0)

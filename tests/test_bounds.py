@@ -8,6 +8,7 @@ import pytest
 from helpers import as_sets, barbell
 
 from nx_cosine_mm import cosine_mixed_membership
+from nx_cosine_mm.results.bounds.absorbing import Sets
 
 
 def optimum(graph, h="auto"):
@@ -100,3 +101,12 @@ def test_the_order_of_the_nodes_makes_no_difference():
 def test_bad_bounds(bounds, message):
     with pytest.raises(ValueError, match=message):
         optimum(barbell()).bounded(*bounds)
+
+
+def test_a_node_is_moved_only_a_few_times_however_large_the_least_size(monkeypatch):
+    result, moved, dissolve = optimum(nx.ring_of_cliques(600, 5), 600), [], Sets._dissolve
+    monkeypatch.setattr(
+        Sets, "_dissolve", lambda sets, k: moved.append(len(sets.members[k])) or dissolve(sets, k)
+    )
+    assert min(map(len, result.bounded(min_size=1000))) >= 1000
+    assert 3000 < sum(moved) < 3000 * np.log2(1000)

@@ -6,7 +6,7 @@ import sys
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import barbell, with_small_components
+from helpers import ISOLATES, barbell, with_small_components
 
 from nx_cosine_mm import cosine_mixed_membership
 
@@ -86,3 +86,15 @@ def test_without_plotly_the_extra_is_named(result, monkeypatch):
     monkeypatch.setitem(sys.modules, "plotly.graph_objects", None)
     with pytest.raises(ImportError, match="'explore' extra"):
         result.explore()
+
+
+def test_the_page_has_no_button_that_uploads_the_graph(figure):
+    assert {"sendChartToCloud", "sendDataToCloud"} <= set(figure.layout.modebar.remove)
+
+
+@pytest.mark.filterwarnings(ISOLATES)
+def test_an_isolated_node_lists_no_memberships():
+    graph = nx.disjoint_union(barbell(), nx.empty_graph(1))
+    figure = cosine_mixed_membership(graph, 2, seed=0).explore()
+    texts = [text for trace in markers(figure) for text in trace.text if "<b>20</b>" in text]
+    assert [text.rsplit("<br>")[-1] for text in texts] == ["Isolated: it keeps the prior"]

@@ -100,3 +100,22 @@ def test_a_missing_extra_is_named(bridged, monkeypatch, module, extra, use):
     monkeypatch.setitem(sys.modules, module, None)
     with pytest.raises(ImportError, match=rf"nx_cosine_mm\[{extra}\]"):
         use(bridged)
+
+
+def test_the_membership_is_the_labels_as_an_array():
+    graph = nx.Graph(list(sharing_cliques().edges)[::-1])
+    hard = cosine_mixed_membership(graph, 2, method="map", seed=0).hard
+    assert hard.membership.tolist() == [hard.labels[node] for node in graph]
+    assert hard.membership.tolist() == hard.to_igraph().membership
+    with pytest.raises(ValueError, match="read-only"):
+        hard.membership[0] = 5
+
+
+def test_an_index_out_of_range_names_the_range(bridged):
+    draws = bridged.partitions()
+    with pytest.raises(IndexError, match=f"There are {len(draws):,} draws.* none is 1,000,000"):
+        draws[10**6]
+    with pytest.raises(IndexError, match="There are 2 communities"):
+        bridged.hard[-3]
+    with pytest.raises(TypeError, match="'law' is not an index"):
+        bridged.cover()["law"]

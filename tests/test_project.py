@@ -19,6 +19,7 @@ LAYERS = [
     "_arrays",
     "_extras",
     "_numba",
+    "exceptions",
     "graphs",
     "models",
     "execution",

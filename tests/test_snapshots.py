@@ -1,6 +1,10 @@
 """A graph that changes: an earlier result as the start, and following communities."""
 
+import cdlib
+import igraph as ig
 import networkx as nx
+import numpy as np
+import pandas as pd
 import pytest
 from helpers import SIDES, as_sets, barbell
 
@@ -60,5 +64,39 @@ def test_results_that_share_no_node():
         found(A, B).match(earlier)
     with pytest.raises(ValueError, match="another graph"):
         cosine_mixed_membership(barbell(), init=earlier)
-    with pytest.raises(TypeError, match="earlier must be a result"):
+    with pytest.raises(ValueError, match="share no node"):
         earlier.match(SIDES)
+
+
+def test_match_takes_any_partition():
+    result = found(A, B, C)
+    sets = [set(C), set(A), set(B)]
+    labels = {node: k for k, group in enumerate(sets) for node in group}  # In another order.
+    named = ig.Graph(len(labels), vertex_attrs={"name": list(labels)})
+    for earlier in (
+        sets,
+        iter(sets),
+        labels,
+        pd.Series(labels),
+        np.array([labels[node] for node in result.nodes]),
+        ig.VertexClustering(named, list(labels.values())),
+        cdlib.FuzzyNodeClustering(list(map(list, sets)), {}, None),
+    ):
+        order = getattr(earlier, "communities", sets)  # cdlib sorts them by size.
+        expected = [list(map(set, order)).index(set(team)) for team in (A, B, C)]
+        assert result.match(earlier) == dict(enumerate(expected))
+    assert result.match(dict.fromkeys(B, "law") | {0: None}) == {0: None, 1: "law", 2: None}
+
+
+@pytest.mark.parametrize(
+    ("earlier", "message"),
+    [
+        (7, "not int"),
+        ([], "no node in a community"),
+        ([0, 1], "2 rows, but G has 38 nodes"),
+        ([A, [0, *B]], "node 0 in both 0 and 1"),
+    ],
+)
+def test_what_match_refuses(earlier, message):
+    with pytest.raises((TypeError, ValueError), match=message):
+        found(A, B).match(earlier)

@@ -9,6 +9,7 @@ import pytest
 from helpers import ISOLATES, ONE_COMMUNITY, barbell, sharing_cliques
 
 from nx_cosine_mm import cosine_mixed_membership
+from nx_cosine_mm.models.moments import BELONGS, DOMINANT
 
 GRAPH = nx.les_miserables_graph()
 
@@ -114,3 +115,62 @@ def test_the_long_table_has_both_probabilities_under_plain_names():
         result.hard.probability.values()
     )
     assert long.belongs[11].min() > 0.9 > long.dominant[11].max()
+
+
+def test_no_node_is_dominated_by_a_community_more_often_than_it_belongs(result):
+    values = result._record.moments.values  # As tallied, whatever a table does with them.
+    assert (values[:, DOMINANT] <= values[:, BELONGS] + 1e-6).all()
+    assert (values[:, DOMINANT] < values[:, BELONGS] - 0.1).any()
+
+
+@pytest.mark.filterwarnings(ISOLATES)
+def test_an_isolated_node_has_one_row_in_the_long_table():
+    graph = nx.disjoint_union(nx.ring_of_cliques(5, 8), nx.empty_graph(3))
+    result = cosine_mixed_membership(graph, 5, seed=0)
+    alone = result.to_pandas(long=True).query("node >= 40")
+    assert alone.community.tolist() == result.hard.membership[40:].tolist()
+    assert alone.belongs.tolist() == alone.dominant.tolist() == pytest.approx([0.2] * 3, abs=0.03)
+
+
+def test_typical_members_do_not_depend_on_the_order_of_the_nodes(fit):
+    backwards = nx.Graph(list(barbell().edges)[::-1])
+    first, second = (sorted(fit(each).summary().typical) for each in (barbell(), backwards))
+    assert first == second
+
+
+@pytest.mark.filterwarnings("error::RuntimeWarning")
+def test_a_huge_weight_leaves_the_conductance_right(sparse_fit):
+    graph = nx.ring_of_cliques(4, 8)
+    graph.edges[2, 3]["weight"] = 1e18
+    result = sparse_fit(graph, 4)
+    expected = [2 / (3 * 58 if 2 in members else 58) for members in result.hard]
+    assert result.summary().conductance.tolist() == pytest.approx(expected)
+
+
+@pytest.mark.parametrize("h", ["auto", 3])
+def test_separate_cliques_are_far_denser_than_their_background(sparse_fit, h):
+    table = sparse_fit(nx.caveman_graph(3, 6), h).summary()
+    assert table.conductance.tolist() == [0, 0, 0]
+    assert table.density.between(20, 1e9).all()
+
+
+def test_a_multigraph_without_weights_can_be_shown(fit):
+    graph = nx.MultiGraph(nx.barbell_graph(5, 0))
+    graph.add_edge(0, 1)
+    result = fit(graph, weight=None)
+    assert "h = 2" in repr(result)
+    assert "h = 2" in result._repr_html_()
+
+
+@pytest.mark.parametrize(
+    ("names", "expected"),
+    [
+        ([np.str_("law"), ("a", 1)], ["law", "('a', 1)"]),
+        ([np.int64(7), 8], [7, 8]),
+        ([7, "x"], ["7", "x"]),
+    ],
+)
+def test_names_survive_graphml(names, expected):
+    result = cosine_mixed_membership(barbell(), 2, method="map", seed=0)
+    nx.write_graphml(result.named(dict(enumerate(names))).community_graph(), file := io.BytesIO())
+    assert [name for _, name in nx.parse_graphml(file.getvalue()).nodes(data="name")] == expected

@@ -193,3 +193,8 @@ def test_an_h_with_no_evidence_gets_a_warning(graph, method):
         "no more evidence" in each for each in caught_by(graph, init=halves, method=method)[1]
     )
     assert not caught_by(four_groups(), 4, method=method)[1]
+
+
+def test_a_power_too_large_for_a_float():
+    with pytest.raises(ValueError, match="weight_power is too large"):
+        cosine_mixed_membership(nx.karate_club_graph(), weight_power=10**400)

@@ -26,6 +26,7 @@ class Task:
     attributes: Any = None
     pairs: Array | None = None  # Pairs of rows whose edges are to be predicted.
     known: Mapping[int, int] | None = None  # The labels of a few rows; the rest are to be inferred.
+    n_jobs: int | None = None  # The most threads that a method may use.
 
     def numbered(self, directed: bool) -> Network:
         """Return the network with its rows as labels; undirected unless ``directed``.

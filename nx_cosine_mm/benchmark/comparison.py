@@ -7,10 +7,10 @@ from typing import Any
 from tqdm import tqdm
 
 from .._extras import require
-from ..arguments import checked_h, whole_number
+from ..arguments import checked_h, checked_jobs, whole_number
 from ..execution.workers import someone_is_watching
 from ..graphs.read import read_graph
-from ..graphs.write import storable
+from ..graphs.storing import storable
 from .case import Case, Method, Task, read_groups
 from .ours import CHOOSING_H, OURS, from_callable
 from .peers import AT_H, COVERS, FAST, PARTITIONS
@@ -20,7 +20,7 @@ _DEFAULT = OURS | PARTITIONS | COVERS | FAST
 _KNOWN = _DEFAULT | CHOOSING_H | AT_H
 
 
-def compare(
+def compare(  # noqa: PLR0913
     G: Any,
     truth: Any = None,
     h: int | None = None,
@@ -29,6 +29,7 @@ def compare(
     *,
     weight: Hashable | None = "weight",
     time_limit: float | None = 120,
+    n_jobs: int | None = None,
     progress: bool | None = None,
 ) -> Any:
     """Run several community detection methods on one graph, and score them.
@@ -44,8 +45,8 @@ def compare(
         without it, this package chooses its own and the peers that need it are skipped.
     methods : list or dict, optional
         Names of methods and functions of your own; or a dict from a name of your choice to
-        either. A function gets a copy of `G`, and ``h`` and ``seed`` if it has such parameters.
-        It returns communities in any form that `truth` takes. By default all of ``cosine``,
+        either. A function gets a copy of `G`, and ``h``, ``seed`` and ``n_jobs`` if it has such
+        parameters. It returns communities in any form that `truth` takes. By default ``cosine``,
         ``cosine-map``, ``cosine-paper``, ``greedy-modularity``, ``eigenvector``, ``louvain``,
         ``leiden``, ``infomap``, ``label-propagation``, ``walktrap``, ``spectral``, ``slpa``,
         ``lfm``, ``lpanni``, ``bigclam``, ``principled``, ``igraph-leiden`` and ``networkit-plm``.
@@ -57,6 +58,9 @@ def compare(
         The edge attribute that holds the weight; None ignores weights.
     time_limit : float or None
         The seconds that one run may take. Methods run in a separate process.
+    n_jobs : int, optional
+        The most threads for each method: this package's, NetworKit's, and those of BLAS and OpenMP.
+        Most peers use one, so pass 1 to time all on equal cores. By default there is no limit.
     progress : bool, optional
         Whether to show a bar. By default, in a terminal or notebook.
 
@@ -67,6 +71,7 @@ def compare(
         ``peak_mb``, ``status`` (ok, skipped, missing, failed or timeout) with its ``detail``, and
         the scores, NaN where not defined: ``ari``, ``nmi``, ``ami`` and ``calibration`` between
         partitions; ``onmi`` and ``omega`` if either side overlaps; ``modularity``, ``conductance``.
+        Isolated nodes count in no method's communities.
 
     Examples
     --------
@@ -91,10 +96,11 @@ def compare(
         )
     if not isinstance(seeds, Iterable):
         seeds = range(whole_number("seeds", seeds, least=1))
+    threads = None if n_jobs is None else checked_jobs(n_jobs)
     own = any(method not in _KNOWN.values() for method in chosen.values())
     case = Case(
         name="G",
-        task=Task(network, count, storable(G) if own else None),
+        task=Task(network, count, storable(G) if own else None, n_jobs=threads),
         methods=chosen,
         seeds=[whole_number("A seed", seed, least=0) for seed in seeds],
         truth=None if truth is None else read_groups(truth, network, G, "truth"),

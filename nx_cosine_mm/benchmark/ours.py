@@ -9,8 +9,8 @@ from typing import Any
 import numpy as np
 
 from ..api import cosine_mixed_membership
+from ..exceptions import ConvergenceWarning
 from ..graphs.write import to_igraph
-from ..inference.diagnostics import ConvergenceWarning
 from ..results.result import Result
 from .case import Method, Outcome, Task, outcome_of, read_groups
 
@@ -25,6 +25,7 @@ def cosine(from_igraph: bool = False, **options: Any) -> Method:
         settings: dict[str, Any] = {
             "h": task.h or "auto",
             "seed": seed,
+            "n_jobs": task.n_jobs,
             "progress": False,
         } | options
         if settings.pop("use_attributes", False):
@@ -99,7 +100,7 @@ def from_one_start(method: str) -> Method:
 
 
 def from_callable(function: Callable[..., Any]) -> Method:
-    """Wrap ``function(G)``. It is also given ``h`` and ``seed`` if it has such parameters."""
+    """Wrap ``function(G)``. It is also given ``h``, ``seed`` and ``n_jobs`` if it takes them."""
     try:
         parameters = dict(inspect.signature(function).parameters)
     except (TypeError, ValueError):  # A built-in function may have no signature.
@@ -108,7 +109,7 @@ def from_callable(function: Callable[..., Any]) -> Method:
         parameters.pop(fixed, None)
 
     def prepare(task: Task, seed: int) -> Callable[[], Any]:
-        offered = {"h": task.h, "seed": seed}
+        offered = {"h": task.h, "seed": seed, "n_jobs": task.n_jobs}
         given = {name: v for name, v in offered.items() if name in parameters and v is not None}
         call = partial(function, task.source.copy(), **given)
         # A generator does its work only when it is read.

@@ -144,6 +144,8 @@ def _leiden_at_h(task: Task, seed: int) -> Callable[[], Any]:
 def _networkit_plm(task: Task, seed: int) -> Callable[[], Any]:
     networkit = importlib.import_module("networkit")
     networkit.setSeed(seed, True)
+    if task.n_jobs is not None:
+        networkit.setNumberOfThreads(task.n_jobs)
     tails, heads, weights = edge_arrays(task.numbered(directed=False))
     graph = networkit.Graph(task.network.n, weighted=is_weighted(task.network))
     graph.addEdges((weights, (tails.astype(np.uint64), heads.astype(np.uint64))))

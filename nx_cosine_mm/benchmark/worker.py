@@ -18,6 +18,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
+from .._extras import require
 from .case import Method, Task, make_task
 
 STARTED = "started"
@@ -77,9 +78,10 @@ def _measure(task: Task, method: Method, seed: int, connection: Connection) -> R
     # Many peers take no seed, and draw from the global generators. This process is ours to seed.
     random.seed(seed)
     np.random.seed(seed)  # noqa: NPY002
+    limits = require("threadpoolctl", "benchmark").threadpool_limits
     before = _reset_peak_memory()
     connection.send(STARTED)
-    with warnings.catch_warnings(record=True) as caught:
+    with limits(task.n_jobs), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("always", UserWarning)
         start = time.perf_counter()
         found = call()

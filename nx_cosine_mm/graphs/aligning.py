@@ -1,12 +1,22 @@
 """The one rule that matches the rows of a Series or a DataFrame to the nodes."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
+from .labelled import is_igraph, is_pandas
 from .network import Network
+
+_CONVERSIONS: dict[str, Any] = {
+    "str": str,
+    "int": int,
+    "float": float,
+    "str.strip": str.strip,
+    "str.lower": str.lower,
+}
 
 
 def rows_of_nodes(index: Any, network: Network, argument: str) -> Array:
@@ -30,6 +40,26 @@ def rows_of_nodes(index: Any, network: Network, argument: str) -> Array:
     raise _mismatch(index, rows, network, argument)
 
 
+def check_unnamed_vertices(graph: Any, network: Network, **tables: Any) -> None:
+    """Refuse a table whose index is an igraph attribute in another order, as if that were names."""
+    if network.labelled or not is_igraph(graph):
+        return
+    for argument, table in tables.items():
+        if not is_pandas(table) or _rows_by_label(table.index, network.nodes).min() >= 0:
+            continue
+        for name in graph.vs.attributes():
+            values = graph.vs[name]
+            if not all(isinstance(value, str) for value in values) or len(set(values)) < network.n:
+                continue
+            if not _agree(rows := _rows_by_label(table.index, values)):
+                at = int(np.argmax((rows >= 0) & (rows != np.arange(network.n))))
+                raise ValueError(
+                    f"{argument} has {values[at]!r} in row {rows[at]}, but that is the {name!r} of "
+                    f'vertex {at}. G has no names to match the rows by: set G.vs["name"] = '
+                    f"G.vs[{name!r}]."
+                )
+
+
 def is_row_numbers(index: Any) -> bool:
     """Tell whether an index may be the one that a table gets when it is given no labels.
 
@@ -46,7 +76,7 @@ def check_rows(rows: int, n: int, argument: str) -> None:
         )
 
 
-def _rows_by_label(labels: Any, nodes: Sequence[Hashable]) -> Array:
+def _rows_by_label(labels: Any, nodes: Iterable[Hashable]) -> Array:
     row = {label: at for at, label in enumerate(labels)}
     return np.array([row.get(node, -1) for node in nodes])
 
@@ -55,14 +85,27 @@ def _is_numbering(index: Any) -> bool:
     return bool(index.dtype.kind in "iu" and index.is_monotonic_increasing)
 
 
+def _rows_by_likeness(labels: Any, nodes: Iterable[Hashable]) -> Array:
+    """Do as `_rows_by_label`, but overlook what a trip through a file does: "007" is 7."""
+    return _rows_by_label(map(_gist, labels), map(_gist, nodes))
+
+
+def _gist(label: Hashable) -> Hashable:
+    if not isinstance(label, str | bytes):
+        return label
+    for number in (int, float):
+        with suppress(ValueError):
+            return number(label)
+    return label.strip().lower()
+
+
 def _is_in_order(index: Any, rows: Array, network: Network) -> bool:
     """Tell whether the labels are plainly not the nodes, or are row numbers that agree."""
+    if not _agree(_rows_by_likeness(index, network.nodes)):
+        return False
     if rows.max() >= 0:
-        return is_row_numbers(index) and len(index) == network.n and _agree(rows)
-    if not network.labelled:
-        return True
-    # Nodes that were read from a file are text, such as "7", where the table has the number.
-    return _is_numbering(index) and _agree(_rows_by_label(map(str, index), network.nodes))
+        return is_row_numbers(index) and len(index) == network.n
+    return not network.labelled or _is_numbering(index)
 
 
 def _agree(rows: Array) -> bool:
@@ -70,13 +113,30 @@ def _agree(rows: Array) -> bool:
 
 
 def _mismatch(index: Any, rows: Array, network: Network, argument: str) -> ValueError:
-    nodes = set(network.nodes)
-    stray = next(label for label in index.tolist() if label not in nodes)
-    is_text = rows.max() < 0 and not nodes.isdisjoint(map(str, index))
+    nodes, labels = set(network.nodes), index.tolist()
+    twins = _rows_by_likeness(labels, network.nodes)
+    renaming = ""
+    if len(alike := np.flatnonzero((rows < 0) & (twins >= 0))):
+        node, stray = network.nodes[alike[0]], labels[twins[alike[0]]]
+        renaming = _renaming([(labels[twins[at]], network.nodes[at]) for at in alike])
+    else:
+        node, stray = network.nodes[rows.argmin()], next(x for x in labels if x not in nodes)
     return ValueError(
         f"{argument} has a row for {stray!r}, which is not a node of G, and none for node "
-        f"{network.nodes[rows.argmin()]!r}, so its index may or may not name the nodes. Let nodes "
-        "be the list of G's nodes. To go by label, pass "
-        f"{argument}{'.rename(index=str)' * bool(is_text)}.reindex(nodes). To go by position, "
+        f"{node!r}, so its index may or may not name the nodes. Let nodes be the list of G's "
+        f"nodes. To go by label, pass {argument}{renaming}.reindex(nodes). To go by position, "
         f"with a row for each node in G's order, pass {argument}.set_axis(nodes)."
     )
+
+
+def _renaming(pairs: list[tuple[Any, Any]]) -> str:
+    """Return the code that turns the label of each pair into its node."""
+    for code, convert in _CONVERSIONS.items():
+        with suppress(ValueError, TypeError):
+            if all(convert(label) == node for label, node in pairs):
+                return f".rename(index={code})"
+    for code, convert in _CONVERSIONS.items():
+        with suppress(ValueError, TypeError):
+            if all(convert(node) == label for label, node in pairs):
+                return f".rename(index=dict(zip(map({code},nodes),nodes)))"
+    return ".rename(index=...)"

@@ -7,7 +7,7 @@ import numpy as np
 
 from .._arrays import Array
 from .aligning import rows_of_nodes
-from .labelled import is_missing, is_pandas, node_values
+from .labelled import is_missing, is_pandas, node_values, warn_of_unknown
 from .network import Network, canonical_numbers
 
 _FORMS = "a mapping or a Series from node to label"
@@ -37,6 +37,7 @@ def read_known(graph: Any, fixed: Any, network: Network) -> tuple[Array | None, 
     if not labels:
         return None, ()
     number = canonical_numbers(labels[row] for row in sorted(labels))
+    warn_of_unknown(number, "fixed", "Give such nodes None, or leave them out")
     known = np.full(network.n, -1, np.int32)
     known[list(labels)] = [number[label] for label in labels.values()]
     return known, tuple(sorted(number, key=number.__getitem__))

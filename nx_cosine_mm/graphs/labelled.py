@@ -2,14 +2,18 @@
 
 import math
 import sys
-from collections.abc import Hashable, Sequence
+from collections.abc import Hashable, Iterable, Sequence
 from numbers import Real
 from typing import Any
 
 import networkx as nx
 import numpy as np
 
+from ..exceptions import UnknownLabelWarning, warn
 from .network import Network
+
+# What scikit-learn, igraph and files have for a label that is not known, as text in lower case.
+_UNKNOWN = {"-1", "-1.0", "", "nan", "na", "n/a", "<na>", "none", "null", "unknown"}
 
 
 def is_igraph(graph: Any) -> bool:
@@ -24,12 +28,28 @@ def is_pandas(table: Any) -> bool:
     return module is not None and isinstance(table, module.Series | module.DataFrame)
 
 
+def is_group(group: Any) -> bool:
+    """Tell a collection, as of nodes, from a single label."""
+    return isinstance(group, Iterable) and not isinstance(group, str | bytes)
+
+
 def is_missing(value: Any) -> bool:
     """Tell whether ``value`` is None, NaN, or what pandas or a masked array has for a gap."""
     pandas = sys.modules.get("pandas")
     if pandas is not None and (value is pandas.NA or value is pandas.NaT):
         return True
     return value is None or value is np.ma.masked or (isinstance(value, Real) and math.isnan(value))
+
+
+def warn_of_unknown(labels: Iterable[Hashable], argument: str, way_out: str) -> None:
+    """Warn of labels that often mean "unknown". They may be real ones, so they are kept."""
+    if found := [label for label in labels if str(label).strip().lower() in _UNKNOWN]:
+        warn(
+            f"{argument} has the label {' and '.join(map(repr, found))}, which often means "
+            f'"unknown", but is read as a community. {way_out}. If it is a real label, rename '
+            "it or filter UnknownLabelWarning.",
+            UnknownLabelWarning,
+        )
 
 
 def igraph_labels(graph: Any) -> Sequence[Hashable]:
@@ -69,7 +89,9 @@ def node_values(graph: Any, name: Any, argument: str, otherwise: str) -> list[An
 
 def is_igraph_clustering(communities: Any) -> bool:
     """Tell whether ``communities`` is a ``VertexClustering`` or a ``VertexCover``."""
-    return hasattr(type(communities), "membership") and is_igraph(getattr(communities, "graph", 0))
+    module = sys.modules.get("igraph")
+    kinds = () if module is None else (module.VertexClustering, module.VertexCover)
+    return isinstance(communities, kinds)
 
 
 def igraph_groups(clustering: Any, network: Network) -> list[list[Hashable]]:

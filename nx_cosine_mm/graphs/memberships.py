@@ -1,7 +1,7 @@
 """Read the memberships that a user gives as a start."""
 
 import re
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Hashable, Mapping, Sequence
 from typing import Any
 
 import numpy as np
@@ -10,7 +10,14 @@ from scipy.optimize import linear_sum_assignment
 
 from .._arrays import Array, one_hot, row_argmax
 from .aligning import check_rows, rows_of_nodes
-from .labelled import igraph_groups, is_igraph_clustering, is_missing, is_pandas
+from .labelled import (
+    igraph_groups,
+    is_group,
+    is_igraph_clustering,
+    is_missing,
+    is_pandas,
+    warn_of_unknown,
+)
 from .network import Network, canonical_numbers, nearest_labels
 
 _FORMS = "an n x h array, a list of node sets, a label for each node, or an earlier result"
@@ -81,13 +88,9 @@ def _from_any(init: Any, network: Network) -> sparse.csr_array:
         return _from_sets(igraph_groups(init, network), network)
     if isinstance(init, Mapping):
         return _from_mapping(init, network)
-    if isinstance(init, list | tuple) and init and not any(map(_is_group, init)):
+    if isinstance(init, list | tuple) and init and not any(map(is_group, init)):
         return _from_labels(init, network)
     return _from_sets(getattr(init, "communities", init), network)
-
-
-def _is_group(group: Any) -> bool:
-    return isinstance(group, Iterable) and not isinstance(group, str | bytes)
 
 
 def _is_table(init: Any, n: int) -> bool:
@@ -130,6 +133,7 @@ def _from_labels(labels: Sequence[Any], network: Network) -> sparse.csr_array:
                 "or name; or for memberships, an n x h array."
             )
     column = canonical_numbers(labels)
+    warn_of_unknown(column, "init", "Give every node a community, or pass the known ones as fixed")
     return one_hot(np.array([column[label] for label in labels]), len(column))
 
 
@@ -188,8 +192,8 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
 
 
 def _from_sets(communities: Any, network: Network) -> sparse.csr_array:
-    groups: Sequence[Any] = list(communities) if _is_group(communities) else []
-    if not groups or not all(map(_is_group, groups)):
+    groups: Sequence[Any] = list(communities) if is_group(communities) else []
+    if not groups or not all(map(is_group, groups)):
         raise ValueError(
             f"init must be {_FORMS}; this {type(communities).__name__} is none of them."
         )

@@ -27,7 +27,9 @@ def read_sides(graph: Any, bipartite: Any, network: Network) -> Array:
             f"bipartite must be True, a node attribute's name or {_ONE_SIDE}, not {bipartite!r}."
         )
     given = list(bipartite)
-    if given and all(isinstance(each, bool | np.bool_) for each in given):
+    # A Series that repeats two values is a side for each node, and no list of nodes.
+    is_sides = is_pandas(bipartite) and len(set(given)) <= 2 < len(given)
+    if is_sides or (given and all(isinstance(each, bool | np.bool_) for each in given)):
         if is_pandas(bipartite):
             rows = rows_of_nodes(bipartite.index, network, "bipartite")  # type: ignore[attr-defined]
             given = [given[row] if row >= 0 else None for row in rows]

@@ -1,6 +1,5 @@
 """Check edge weights, and name the edge when one is bad."""
 
-import warnings
 from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
 from numbers import Real
 from typing import Any
@@ -8,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from ..exceptions import WeightNameWarning, warn
 from .labelled import is_pandas
 
 DEFAULT_WEIGHT = "weight"
@@ -84,10 +84,10 @@ def warn_of_near_names(known: set[Any]) -> None:
         if isinstance(name, str) and name.strip().lower() in ("weight", "weights")
     )
     if near:
-        warnings.warn(
+        warn(
             f'No edge has the attribute "weight", so the graph is read as unweighted, but edges '
             f"have {near[0]!r}. Pass weight={near[0]!r} to use it, or weight=None to ignore it.",
-            stacklevel=5,
+            WeightNameWarning,
         )
 
 

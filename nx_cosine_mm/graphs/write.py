@@ -54,8 +54,3 @@ def to_igraph(network: Network, bare: bool = False) -> Any:
         named = all(isinstance(node, str) for node in network.nodes)
         graph.vs["name" if named else "_nx_name"] = list(network.nodes)
     return graph
-
-
-def storable(graph: Any) -> Any:
-    """Return ``graph``, or a copy if it is a NetworkX view, whose functions cannot be pickled."""
-    return graph.copy() if isinstance(graph, nx.Graph) and nx.is_frozen(graph) else graph

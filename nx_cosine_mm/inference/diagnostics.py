@@ -18,17 +18,6 @@ GOOD_DRIFT = 0.01
 _GOOD_RISE = 0.01  # In nats per node: the last sweep made no typical node 1% more probable.
 
 
-class ConvergenceWarning(UserWarning):
-    """A sampler's result would change with another seed or a longer run.
-
-    Examples
-    --------
-    >>> import warnings
-    >>> with warnings.catch_warnings():
-    ...     warnings.simplefilter("error", ConvergenceWarning)  # Stop rather than go on.
-    """
-
-
 @dataclass(frozen=True, eq=False)
 class Diagnostics:
     """How far a fit can be trusted. What only a sampler can know is None for ``method="map"``.

@@ -67,10 +67,12 @@ def _optimise(start: Start, problem: SparseProblem, settings: Settings, tick: Ti
     rng = np.random.default_rng(settings.stream(Stream.ASCENT))
     if settings.init is not None:  # The optimiser keeps each node's dominant community.
         start = start.polished(rng, tick)
-    state = initial_state(problem, start.connect(start.labels))
+    labels = start.connect(start.labels)
+    state = initial_state(problem, labels)
     trace = ascend(problem, state, ascent_plan(start.graph), tick)
     return Fit(
         point_moments(state),
         diagnose_ascent(trace, start.graph.n),
+        moved=int(np.sum(labels != start.labels)),
         score=start.score,
     )

@@ -20,7 +20,8 @@ def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.See
     """Give a fit of ``start.rows`` connected communities, and extend it to the whole network."""
     n = network.n
     rows = start.rows
-    own = start.connect(fit.moments.labels())
+    largest = fit.moments.labels()
+    own = start.connect(largest)
     moments = _with_entries(fit.moments, own)
     if start.standalone is not None and not start.spans and not start.named:
         moments = _within_components(moments, own, components_of(start.graph))
@@ -30,7 +31,8 @@ def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.See
     moments = _with_isolates(moments, n)
     labels = moments.labels()
     labels[rows] = own
-    fit = replace(fit, moments=moments, labels=labels)
+    moved = fit.moved + int(np.sum(own != largest))
+    fit = replace(fit, moments=moments, labels=labels, moved=moved)
     if len(rows) == n:
         return fit
     diagnostics = fit.diagnostics

@@ -2,15 +2,16 @@
 
 import math
 import re
-import warnings
 from collections.abc import Hashable, Mapping, Sequence
 from itertools import count, takewhile
 from typing import Any
 
 import networkx as nx
 
+from ..exceptions import AnnotationWarning, warn
 from ..graphs.labelled import igraph_labels, is_igraph, is_missing
 from .fuzzy import Fuzzy
+from .names import names_for_files
 from .record import Record
 from .roles import roles
 
@@ -37,10 +38,10 @@ def annotate(record: Record, graph: Any, prefix: str) -> None:
         # On some nodes it may equal our copy by chance.
         written = [[each for each in names if each != prefix + name] for names in written]
         if table.pop(prefix + name, None) is not None:
-            warnings.warn(
+            warn(
                 f"G's nodes have a {prefix + name!r} of your own, so it was kept, and the result's "
                 f"is in {prefix + _COPY + name!r}. Pass another prefix to keep the two apart.",
-                stacklevel=3,
+                AnnotationWarning,
             )
     if is_igraph(graph):
         _write_on_igraph(graph, table, written)
@@ -90,7 +91,7 @@ def _attributes(record: Record, nodes: Sequence[Hashable], prefix: str) -> dict[
     fuzzy = Fuzzy(record)
     table = {"community": labels, "confidence": record.confidence[rows].tolist()}
     if record.has_names:  # As text, since a file's column has one type and no None.
-        names = ["" if name is None else str(name) for name in record.names]
+        names = ["" if name is None else str(name) for name in names_for_files(record.names)]
         table["community_name"] = [names[k] for k in labels]
     if record.has_probabilities:
         table["probability"] = record.probability[rows].tolist()

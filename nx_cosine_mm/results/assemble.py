@@ -1,7 +1,6 @@
 """Put a fit in the user's terms."""
 
 import hashlib
-import warnings
 from dataclasses import replace
 from typing import Any
 
@@ -10,6 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
+from ..exceptions import warn
 from ..graphs.labelled import is_igraph
 from ..graphs.network import Network
 from ..inference.fit import Fit
@@ -25,7 +25,7 @@ from .record import Record
 def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
     """Return the record of a fit: rows in the order of the nodes, communities largest first.
 
-    Warn the caller's caller of what may be wrong with it.
+    Warn of what may be wrong with it.
     """
     attributes, settings = recipe.attributes, recipe.settings
     learnt = replace(settings, weight_power=fit.weight_power, standalone=fit.standalone)
@@ -56,7 +56,7 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
         samples=None if fit.samples is None else renamed_samples(fit.samples, new).take(rows, 1),
     )
     for warning in cautions(record, settings, fit):
-        warnings.warn(warning, stacklevel=3)
+        warn(warning)
     return record
 
 

@@ -8,6 +8,7 @@ from scipy import sparse
 
 from .._arrays import Array
 from ..graphs.write import edge_arrays
+from .names import names_for_files
 from .record import Record
 
 
@@ -35,8 +36,10 @@ def cuts_and_volumes(record: Record) -> tuple[Array, Array]:
 def conductances(record: Record) -> Array:
     """Return each community's cut over the smaller side's volume; NaN if that side has none."""
     cuts, volumes = cuts_and_volumes(record)
-    smaller = np.minimum(volumes, volumes.sum() - volumes)
-    return np.divide(cuts, smaller, out=np.full(len(cuts), np.nan), where=smaller > 0)
+    # Only the largest can outweigh the rest, and taking it from the total could leave no digit.
+    smaller = np.minimum(volumes, np.delete(volumes, volumes.argmax()).sum())
+    ratios = np.divide(cuts, smaller, out=np.full(len(cuts), np.nan), where=smaller > 0)
+    return np.minimum(ratios, 1)
 
 
 def community_graph(record: Record) -> nx.Graph:
@@ -45,8 +48,9 @@ def community_graph(record: Record) -> nx.Graph:
     directed = record.network.directed
     graph = nx.DiGraph() if directed else nx.Graph()
     insides = weights.diagonal().tolist()
+    names = names_for_files(record.names)
     for k, size in enumerate(record.sizes.tolist()):
-        name = {} if record.names[k] is None else {"name": record.names[k]}
+        name = {} if names[k] is None else {"name": names[k]}
         graph.add_node(k, size=size, inside=insides[k], **name)
     tables = {
         "weight": weights if directed else weights + weights.T,

@@ -4,23 +4,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from ..exceptions import (
+    CommunityWarning,
+    ContinuumWarning,
+    ConvergenceWarning,
+    DisconnectedWarning,
+    EmptyCommunityWarning,
+    FaintGroupsWarning,
+    IsolatedNodesWarning,
+    NoEvidenceWarning,
+)
 from ..inference.budgets import Schedule
 from ..inference.diagnostics import (
     GOOD_DRIFT,
     GOOD_ERROR,
     GOOD_SET_AGREEMENT,
-    ConvergenceWarning,
     Diagnostics,
 )
 from ..inference.extending import advised
 from ..inference.fit import Fit
 from ..inference.rhat_ess import FEWEST_DRAWS
 from ..inference.settings import Settings
-from ..models.moments import BELONGS
 from .record import Record
 
+_MANY_MOVED = 0.1  # Of the nodes. A usual fit moves a few stray ones, far fewer than this.
 
-def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
+
+def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[CommunityWarning]:
     """Yield each warning, at most one of a kind."""
     h = record.h
     used = int(record.labels.max()) + 1
@@ -29,24 +39,24 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
         reason = _why_not_converged(record.diagnostics, record.parameters)
         yield ConvergenceWarning(f"{reason} result.diagnostics has the details.")
     if settings.h is not None and used < h:
-        yield UserWarning(
+        yield EmptyCommunityWarning(
             f"Only {used} of the h = {h} communities are any node's label, so "
             "result.hard has fewer than h sets. The graph may support no more: try a smaller h."
         )
     if settings.h is not None and fitted > 1 and fit.score is not None and fit.score <= 0:
-        yield UserWarning(
+        yield NoEvidenceWarning(
             f"The graph gives h = {h} no more evidence than one community, so these communities "
             "may be noise. The model looks for groups that are denser inside than between. "
             'Try h="auto".'
         )
     elif 0 < np.count_nonzero(record.sizes == 1) == used - (h - fitted) - 1:
-        yield UserWarning(
+        yield NoEvidenceWarning(
             f"Every community but one is a single node{', or a component' * (h > fitted)}, so the "
             "graph shows no groups. The model can see false evidence for them where one node is on "
             "nearly every edge, as in a star."
         )
     if settings.h is None and fitted == 1 and np.mean(record.labels == 0) > 0.5:
-        yield UserWarning(
+        yield NoEvidenceWarning(
             f"{'The graph' if h == 1 else 'Apart from its small components, the graph'} is one "
             "community: no division has more evidence than chance would give a graph with these "
             "degrees. That is so for noise, for trees and long paths, and for groups that are not "
@@ -54,21 +64,28 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
             "divides the graph all the same."
         )
     if settings.h is None and record.h_reason == "spectrum":
-        yield UserWarning(
+        yield FaintGroupsWarning(
             f"The groups are so faint that only the graph's spectrum shows h = {h} of them. There "
             "may be more, or rarely none, and result.hard.probability is then too high. If you "
             "know h, give it."
         )
     if settings.h is None and record.h_reason == "continuum":
-        yield UserWarning(
+        yield ContinuumWarning(
             f"This division in h = {h} is one of many equally good ones: its boundaries cut "
             "through close neighbours, as where nodes are linked for being near each other. "
             "Nearest neighbours and correlations give such graphs even from pure noise, so neither "
             "the evidence nor result.hard.probability shows that the groups are real. Compare "
             "with the same graph made from shuffled data."
         )
-    if unplaced := _count_unplaced(record):
-        yield UserWarning(
+    if fit.moved > _MANY_MOVED * len(record.nodes):
+        yield DisconnectedWarning(
+            f"{fit.moved:,} of the {len(record.nodes):,} nodes were moved to keep each community "
+            f"connected, so result.hard is not the division that {_source(settings)}. Its "
+            "communities were in pieces that no edge joins: to keep those apart, "
+            f"{'give each its own label in init' if settings.init is not None else 'raise h'}."
+        )
+    if unplaced := int(np.sum(~record.is_placed)):
+        yield IsolatedNodesWarning(
             f"{unplaced:,} isolated node{'s' * (unplaced > 1)} had nothing to be placed by. Such a "
             "node keeps the prior, so result.hard lists it in the most probable community. To "
             "leave them out, use result.cover(), or fit a graph without them: in NetworkX, "
@@ -76,9 +93,8 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Warning]:
         )
 
 
-def _count_unplaced(record: Record) -> int:
-    rows, _, values, _ = record.moments
-    return int(np.count_nonzero(np.bincount(rows, values[:, BELONGS]) == 0))
+def _source(settings: Settings) -> str:
+    return "the model found" if settings.init is None else "init gave"
 
 
 def _why_not_converged(diagnostics: Diagnostics, used: dict[str, int | str]) -> str:

@@ -6,13 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, frozen
 from .._extras import require
 from ..models.moments import BELONGS, MEAN
 from .dict_cache import cached_dict
 from .record import Record
 from .sources import fitted_igraph
-from .view import View
+from .view import View, checked_index
 
 _SIZES_SHOWN = 10
 
@@ -32,7 +32,7 @@ class _NodeSets(View, Sequence[frozenset[Hashable]]):
         return len(self._sizes)
 
     def __getitem__(self, index: Any) -> Any:
-        return self._sets[index]
+        return self._sets[checked_index(index, len(self), "communities")]
 
     def __iter__(self) -> Iterator[frozenset[Hashable]]:
         return iter(self._sets)
@@ -76,6 +76,19 @@ class Partition(_NodeSets):
     def labels(self) -> dict[Hashable, int]:
         """The index of each node's community. Editing this dict does not change the result."""
         return self._by_node("labels", self._record.labels)
+
+    @cached_property
+    def membership(self) -> Array:
+        """The `labels` as a read-only integer array, in the order of ``result.nodes``.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import cosine_mixed_membership
+        >>> cosine_mixed_membership(nx.barbell_graph(5, 0), 2, seed=0).hard.membership.tolist()
+        [0, 0, 0, 0, 0, 1, 1, 1, 1, 1]
+        """
+        return frozen(self._record.labels.astype(np.int64))
 
     def _by_node(self, name: str, values: Array) -> dict[Hashable, Any]:
         return cached_dict(
@@ -151,9 +164,8 @@ class Cover(_NodeSets):
         rows, columns, values, _ = self._record.moments
         if self._threshold is None:
             keep = values[:, BELONGS] > 0.5
-        else:  # An isolated node has the prior as its mean, but never belongs.
-            placed = np.bincount(rows, values[:, BELONGS]) > 0
-            keep = (values[:, MEAN] >= self._threshold - 1e-12) & placed[rows]
+        else:
+            keep = (values[:, MEAN] >= self._threshold - 1e-12) & self._record.is_placed[rows]
         return rows[keep], columns[keep]
 
     @property

@@ -8,7 +8,7 @@ import numpy as np
 from .._arrays import Array
 from .pairs import rows_of_pairs
 from .record import Record
-from .view import split_nodes
+from .view import checked_index, split_nodes
 
 
 class NoDrawsError(ValueError, AttributeError):
@@ -43,7 +43,7 @@ class Partitions(Sequence[list[frozenset[Hashable]]]):
     def __getitem__(self, index: Any) -> Any:
         if isinstance(index, slice):
             return [self[at] for at in range(len(self))[index]]
-        labels = self._samples[range(len(self))[index]]
+        labels = self._samples[range(len(self))[checked_index(index, len(self), "draws")]]
         groups = split_nodes(self._record, np.arange(len(labels)), labels)
         return [frozenset(group) for group in groups]
 

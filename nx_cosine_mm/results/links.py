@@ -9,6 +9,7 @@ from scipy import sparse
 from .._arrays import Array
 from ..graphs.network import Network
 from ..models.moments import UNIT, Mode
+from ..models.priors import BACKGROUND_EXPOSURE
 from .pairs import rows_of_pairs
 from .record import Record
 
@@ -57,9 +58,14 @@ def density_ratios(record: Record) -> Array:
     pooled = _pooled_mode(record)
     inside = np.mean([rates(mode) for mode in record.modes or (pooled,)], axis=0)
     inside = np.where(inside > 0, inside, rates(pooled))  # Those that took no part in the chains.
-    # With one community in the fit, no pair of nodes tells its density from the background.
-    is_told = (volumes > 0) & (record.fitted_h > 1)
-    return np.where(is_told, 1 + inside / pooled.eps, np.nan)
+    eps = pooled.eps
+    if record.fitted_h == 1 and len(volumes) > 1:
+        # The fit cannot tell one community from its background, but no edge joins the components.
+        out, into = (np.bincount(labels, each) for each in record.degrees.T)
+        inside = inside + eps * (np.bincount(labels, record.stands_alone) == 0)
+        eps = 1 / (abs(out.sum() * into.sum() - out @ into) + BACKGROUND_EXPOSURE)
+        inside = np.maximum(inside - eps, 0)
+    return np.where((volumes > 0) & (record.h > 1), 1 + inside / eps, np.nan)
 
 
 def _pooled_mode(record: Record) -> Mode:

@@ -1,6 +1,7 @@
 """Name communities after a fit, and pass the names on to those that continue them."""
 
-from collections.abc import Hashable
+import re
+from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
@@ -10,6 +11,9 @@ import numpy as np
 from ..graphs.labelled import is_missing
 from .matching import descents
 from .record import Record
+from .view import plain
+
+_NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
 
 
 def with_names(record: Record, given: Any) -> Record:
@@ -45,11 +49,20 @@ def with_inherited_names(record: Record, earlier: Record) -> Record:
         return record
     names = list(record.names)
     taken = {None, *names}
-    for k, parent, _ in sorted(descents(record, earlier), key=lambda each: -each[2]):
+    heirs = descents(record, earlier.nodes, earlier.labels)
+    for k, parent, _ in sorted(heirs, key=lambda each: -each[2]):
         if names[k] is None and (name := earlier.names[parent]) not in taken:
             names[k] = name
             taken.add(name)
     return _renamed(record, names)
+
+
+def names_for_files(names: Sequence[Hashable | None]) -> list[Any]:
+    """Return the names in one type that GraphML and GEXF keep: as text, unless all are numbers."""
+    values = [plain(name) for name in names]
+    if {type(value) for value in values if value is not None} in ({int}, {float}, {bool}):
+        return values
+    return [None if value is None else _NOT_XML.sub("\ufffd", f"{value!s}") for value in values]
 
 
 def _renamed(record: Record, names: list[Hashable | None]) -> Record:

@@ -26,7 +26,7 @@ def headline(record: Record) -> str:
     """Return the size of the result, how it was made, and whether it converged."""
     parameters = record.parameters
     state = "" if record.diagnostics.converged else "not "
-    power = parameters.get("weight_power")
+    power = record.weight_power
     varied = power is not None and np.ptp(record.network.adjacency.data) > 0
     weights = f"weights to the power {power:g}, " if varied else ""
     alone = record.h - record.fitted_h

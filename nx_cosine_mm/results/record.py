@@ -10,7 +10,7 @@ from scipy import sparse
 
 from .._arrays import Array, frozen
 from ..graphs.network import Network
-from ..graphs.write import storable
+from ..graphs.storing import picklable
 from ..inference.diagnostics import Diagnostics
 from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Mode, Moments
 from .recipe import Recipe, restored
@@ -112,7 +112,7 @@ class Record:
     def confidence(self) -> Array:
         """Each node's membership of its label."""
         rows, columns, values, _ = self.moments
-        return frozen(values[columns == self.labels[rows], MEAN])
+        return frozen(np.minimum(values[columns == self.labels[rows], MEAN], 1))
 
     @property
     def spreads(self) -> Array:
@@ -127,6 +127,12 @@ class Record:
         return frozen(np.minimum(np.bincount(rows, values[:, MIXED]), 1))
 
     @cached_property
+    def is_placed(self) -> Array:
+        """Whether anything bears on each node. An isolated one has the prior, and never belongs."""
+        rows, _, values, _ = self.moments
+        return frozen(np.bincount(rows, values[:, BELONGS]) > 0)
+
+    @cached_property
     def cover(self) -> sparse.csr_array:
         """A 1 for each node and community that it more likely than not belongs to."""
         return (self.moments.matrix(BELONGS) > 0.5).astype(np.int64)
@@ -135,6 +141,14 @@ class Record:
     def weight(self) -> Any:
         """The argument that the weights were read by."""
         return self.parameters["weight"] if self.recipe is None else self.recipe.weight
+
+    @property
+    def weight_power(self) -> float | None:
+        """The power that was used. With ``weight=None`` the parameters say only "auto"."""
+        power = self.parameters.get("weight_power")
+        if power == "auto":
+            power = None if self.recipe is None else self.recipe.settings.weight_power
+        return power
 
     @cached_property
     def copies(self) -> dict[str, Any]:
@@ -146,7 +160,7 @@ class Record:
         state = {field.name: getattr(self, field.name) for field in fields(self)}
         return state | {
             "format": FORMAT,
-            "source": storable(self.source),
+            "source": picklable(self.source),
             "network": vars(self.network) | {"adjacency": _arrays_of(self.network.adjacency)},
             "moments": self.moments._asdict(),
             "modes": [(_arrays_of(units), rho, eps) for units, rho, eps in self.modes],

@@ -21,7 +21,6 @@ from .methods.pictures import PictureMethods
 from .methods.posterior import PosteriorMethods
 from .names import with_inherited_names, with_names
 from .refitting import kept_options, recipe_at
-from .view import View
 
 
 class Result(PosteriorMethods, ExportMethods, PictureMethods):
@@ -134,7 +133,7 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
         """
         return Result(with_names(self._record, names))
 
-    def match(self, earlier: "Result") -> dict[int, int | None]:
+    def match(self, earlier: Any) -> dict[int, Any]:
         """Return, for each community, the community of `earlier` that it continues, or None.
 
         One continues another if they share at least half of the smaller, allowing for the rate
@@ -144,12 +143,14 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
 
         Parameters
         ----------
-        earlier : Result
-            For a graph that shares some nodes with this one.
+        earlier : Result, node sets, labels, or an igraph or cdlib clustering
+            A partition that shares some nodes with this one. Labels are a dict or a Series by
+            node, or a vector in the order of `nodes`.
 
         Returns
         -------
         dict
+            Its values are the labels of `earlier`, or the places of its sets.
 
         Examples
         --------
@@ -159,13 +160,10 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
         >>> earlier = cosine_mixed_membership(G.subgraph(range(24)), seed=0)
         >>> cosine_mixed_membership(G.subgraph(range(8, 32)), seed=0).match(earlier)
         {0: 1, 1: 2, 2: None}
+        >>> earlier.match({node: "ab"[node // 16] for node in G})
+        {0: 'a', 1: 'a', 2: 'b'}
         """
-        if not isinstance(earlier, View):
-            raise TypeError(
-                "earlier must be a result of cosine_mixed_membership, "
-                f"not {type(earlier).__name__}."
-            )
-        return continuations(self._record, earlier._record)
+        return continuations(self._record, earlier)
 
     def at(
         self,
@@ -293,7 +291,7 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
 
         Warns
         -----
-        UserWarning
+        BoundsWarning
             If separate components were put together, or a cut has no evidence in the edges.
 
         Examples

@@ -37,5 +37,5 @@ def degrees(record: Record, inside: bool = False) -> Array:
 def typical_members(record: Record) -> list[Array]:
     """Return each community's rows, led by those that are wholly in it and well linked there."""
     typical = record.confidence**2 * (1 + degrees(record, inside=True))
-    order = np.lexsort((-typical, record.labels))
+    order = np.lexsort((record.network.rows, -typical, record.labels))  # Ties go by label.
     return np.split(order, np.cumsum(record.sizes)[:-1])

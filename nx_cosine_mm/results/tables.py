@@ -34,15 +34,26 @@ def node_columns(record: Record) -> dict[str, Array]:
     return table
 
 
-def _entry_columns(record: Record) -> dict[str, Array]:
-    """Return what there is to say about each node and each community that it may be in."""
-    _, columns, values, _ = record.moments
-    table = {"community": columns.astype(np.int64), "membership": values[:, MEAN]}
+def _entry_columns(record: Record, index: Any) -> dict[str, Array]:
+    """Return what there is to say about each node and each community that it may be in.
+
+    An isolated node may be in any, so only its label is listed.
+    """
+    rows, columns, values, _ = record.moments
+    kept = record.is_placed[rows] | (columns == record.labels[rows])
+    columns, values = columns[kept], np.minimum(values[kept], 1)
+    table = {
+        "node": index[rows[kept]],
+        "community": columns.astype(np.int64),
+        "membership": values[:, MEAN],
+    }
     if record.is_sampled:
-        table["std"] = record.spreads
+        table["std"] = record.spreads[kept]
         table["probability"] = table["belongs"] = values[:, BELONGS]
     if record.has_probabilities:
-        table["dominant"] = np.minimum(values[:, DOMINANT], 1)
+        # An isolated node's chance of belonging is not kept, nor an anchor's before version 0.4.
+        table["probability"] = table["belongs"] = values[:, [BELONGS, DOMINANT]].max(axis=1)
+        table["dominant"] = values[:, DOMINANT]
     if record.has_names:
         table["name"] = np.fromiter(record.names, object)[columns]
     return table
@@ -55,7 +66,7 @@ def to_pandas(record: Record, long: bool) -> Any:
     if index.dtype.kind == "f":  # Whole numbers among floats would be turned into floats.
         index = pd.Index(list(record.nodes), name="node", dtype=object)
     if long:
-        return pd.DataFrame({"node": index[record.moments.rows]} | _entry_columns(record))
+        return pd.DataFrame(_entry_columns(record, index))
     names = [f"membership_{k}" for k in range(record.h)]
     weights = pd.DataFrame(to_dense(record.means, "to_pandas(long=True)"), index, names, copy=False)
     return pd.concat([pd.DataFrame(node_columns(record), index), weights], axis=1)

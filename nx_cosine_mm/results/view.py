@@ -14,7 +14,8 @@ from .sources import fitted_networkx
 
 # What users of other libraries try first.
 _MEANT = {
-    **dict.fromkeys(("labels", "labels_", "membership"), "result.hard.labels"),
+    "labels": "result.hard.labels",
+    **dict.fromkeys(("labels_", "membership"), "result.hard.membership"),
     "probability": "result.hard.probability",
     "partition": "result.hard",
     "memberships": "result.fuzzy",
@@ -30,6 +31,15 @@ def split_nodes(record: Record, rows: Array, columns: Array) -> list[list[Hashab
     ordered = nodes[rows[np.argsort(columns, kind="stable")]]
     groups = np.split(ordered, np.cumsum(np.bincount(columns))[:-1])
     return [group.tolist() for group in groups if len(group)]
+
+
+def checked_index(index: Any, count: int, things: str) -> Any:
+    """Return an index or a slice into so many ``things``, or say why it is neither."""
+    if not (isinstance(index, slice) or hasattr(index, "__index__")):
+        raise TypeError(f"The {things} are numbered from 0, so {index!r} is not an index.")
+    if not isinstance(index, slice) and not -count <= index < count:
+        raise IndexError(f"There are {count:,} {things}, numbered from 0, so none is {index:,}.")
+    return index
 
 
 def plain(node: Hashable) -> Hashable:

@@ -1,11 +1,11 @@
 """Bring the hard communities within bounds on their sizes. Rows here are the network's."""
 
-import warnings
 from collections.abc import Hashable
 from typing import Any
 
 import numpy as np
 
+from ...exceptions import BoundsWarning, warn
 from ...execution.workers import Workers
 from ..record import Record
 from .absorbing import Sets
@@ -26,16 +26,16 @@ def within_bounds(
     sets = Sets(network, parts, labels, record.means[positions], limits)
     sets.absorb_small()
     if cuts := blind_cuts + sets.blind_cuts:
-        warnings.warn(
+        warn(
             f"To keep to max_size={max_size}, {cuts:,} set{'s were' if cuts > 1 else ' was'} cut "
             "where the edges give no evidence of a division. Other cuts would serve as well.",
-            stacklevel=3,
+            BoundsWarning,
         )
     if sets.has_joined_components:
-        warnings.warn(
+        warn(
             f"To keep to min_size={min_size}, components that no edge joins were put in one set. "
             "To avoid that, fit a graph without the small components.",
-            stacklevel=3,
+            BoundsWarning,
         )
     ordered = sorted(sets.members.values(), key=lambda rows: (-len(rows), min(rows)))
     return [frozenset(record.nodes[at] for at in positions[list(rows)]) for rows in ordered]

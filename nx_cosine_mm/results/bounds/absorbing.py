@@ -13,6 +13,11 @@ from .dividing import cut_evenly
 from .limits import Limits
 
 
+def _entries(table: sparse.csr_array, row: int) -> Iterator[tuple[int, float]]:
+    entries = slice(table.indptr[row], table.indptr[row + 1])
+    return zip(table.indices[entries].tolist(), table.data[entries].tolist(), strict=True)
+
+
 class Sets:
     """A partition whose nodes move. No move makes a set too large."""
 
@@ -39,10 +44,17 @@ class Sets:
             self._add(rows)
 
     def absorb_small(self) -> None:
-        """Dissolve the small sets, smallest first; then pool what no neighbour has room for."""
-        for k in sorted(self.members, key=self._size):
-            if self._is_small(k):
+        """Dissolve the small sets; then pool what no neighbour has room for.
+
+        The smallest set as it now stands goes first, so a node moves only about log n times.
+        """
+        waiting = sorted((self._size(k), k) for k in self.members)
+        while waiting and waiting[0][0] < self._limits.least:
+            size, k = heapq.heappop(waiting)
+            if size == self._size(k):
                 self._dissolve(k)
+            else:  # It has grown since it was listed.
+                heapq.heappush(waiting, (self._size(k), k))
         stuck = {k: None for k in self.members if self._is_small(k)}  # An ordered set.
         while stuck:
             self._pool(stuck.popitem()[0], stuck)
@@ -55,40 +67,35 @@ class Sets:
         self.members[k] = set(rows.tolist())
         self._origins.append(int(self._communities[rows[0]]))
 
-    def _edges(self, row: int) -> Iterator[tuple[int, float]]:
-        links = self._links
-        entries = slice(*links.indptr[row : row + 2])
-        return zip(links.indices[entries].tolist(), links.data[entries].tolist(), strict=True)
-
-    def _membership(self, row: int, k: int) -> float:
-        entries = slice(*self._means.indptr[row : row + 2])
-        return self._means.data[entries][self._means.indices[entries] == self._origins[k]].sum()
-
     def _dissolve(self, k: int) -> None:
         """Move set k's nodes to neighbouring sets: by their memberships, and then by their edges.
 
-        Of equal sets the smaller wins, or one would swallow a whole row of them. The best move goes
-        first, and offers its new set to the node's neighbours.
+        The best move goes first, and offers its new set to the node's neighbours. Of equal sets the
+        smaller wins, or one would swallow a whole row of them. Sizes are as they were before the
+        first move, so that ties all go one way and do not tear a clique.
         """
+        memberships = {row: dict(_entries(self._means, row)) for row in self.members[k]}
         pull = defaultdict[tuple[int, int], float](float)
+        sizes: dict[int, int] = {}
         moves: list[tuple[float, float, int, int, int]] = []
 
         def offer(row: int, target: int, weight: float) -> None:
             pull[row, target] += weight
-            rank = -self._membership(row, target), -pull[row, target], self._size(target)
-            heapq.heappush(moves, (*rank, row, target))
+            membership = memberships[row].get(self._origins[target], 0)
+            size = sizes.setdefault(target, self._size(target))
+            heapq.heappush(moves, (-membership, -pull[row, target], size, target, row))
 
         for row in self.members[k]:
-            for other, weight in self._edges(row):
+            for other, weight in _entries(self._links, row):
                 if self._labels[other] != k:
                     offer(row, int(self._labels[other]), weight)
         while moves:
-            *_, row, target = heapq.heappop(moves)
+            *_, target, row = heapq.heappop(moves)
             if self._labels[row] == k and self._size(target) < self._limits.most:
                 self.members[k].remove(row)
                 self.members[target].add(row)
                 self._labels[row] = target
-                for other, weight in self._edges(row):
+                for other, weight in _entries(self._links, row):
                     if self._labels[other] == k:
                         offer(other, target, weight)
         if not self.members[k]:
@@ -103,7 +110,7 @@ class Sets:
             pull.pop(k, None)
             for row in sorted(self.members.pop(k)):
                 rows.append(row)
-                for other, weight in self._edges(row):
+                for other, weight in _entries(self._links, row):
                     if (neighbour := int(self._labels[other])) in self.members:
                         pull[neighbour] += weight
             if self._limits.can_hold(len(rows)):

@@ -54,13 +54,12 @@ def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Arra
         return 0 * positions, False
     side = None if whole.side is None else whole.side[rows]
     part = Network(tuple(positions), positions, adjacency, whole.directed, 0 * positions, side=side)
-    power = record.parameters.get("weight_power", 0.0)  # The paper's model has none.
     settings = Settings(
         min(h, int(part.has_edges().sum())),
         "sparse",
         "map",
         record.parameters["seed"],
-        weight_power=None if power == "auto" else power,
+        weight_power=record.weight_power or 0.0,  # The paper's model has none.
     )
     fit = fit_sparse(part, [], settings, workers)
     assert fit.labels is not None

@@ -38,7 +38,7 @@ class ExportMethods(View):
             The long form has ``node``, ``community``, ``name``, ``membership``, ``std`` and two
             probabilities: that the node ``belongs`` to the community at all, and that it is its
             ``dominant`` one. **Its** ``probability`` **is** ``belongs``, where that of the wide
-            form is ``dominant``.
+            form is ``dominant``. An isolated node has one row, for its label.
 
             With ``method="map"`` there is no ``std`` and no probability of any kind. ``role`` then
             goes by ``n_communities`` alone, so "core" does not mean that a label is sure.
@@ -69,9 +69,10 @@ class ExportMethods(View):
               doubtful nodes only in some draws, so it need not contain ``size``.
             - ``probability``: the mean of its members' ``hard.probability``.
             - ``density``: the fitted rate of edges between its members, as a multiple of the
-              background's. It is NaN if the fit has one community, and so no background.
+              background's. It is NaN if h is 1, as there is then no background.
             - ``conductance``: the weight of the edges that leave it, over the smaller of its volume
-              and the rest's. Weights are as given, and directions are ignored.
+              and the rest's. Weights are as given, and directions are ignored. It is NaN if
+              one of the two has no edge.
             - ``bridges``, ``doubtful``: how many of its members have each role.
             - ``typical``: up to four members that are most wholly in it and best linked there.
             - ``markers``: its first three `markers`, as text.
@@ -98,7 +99,8 @@ class ExportMethods(View):
             Directed if the fitted graph is. A node has its ``size``, the weight of the edges
             ``inside`` it, and its ``name`` if it has one. An edge has the ``weight`` of the edges
             between two communities, and the count of nodes that the default cover puts in both,
-            ``shared``. One of the two may be 0.
+            ``shared``. One of the two may be 0. Names are text, unless all are numbers of one type,
+            so that GraphML and GEXF keep them.
 
         Examples
         --------

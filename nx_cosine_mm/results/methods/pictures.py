@@ -87,7 +87,7 @@ class PictureMethods(View):
         Hover over a node for its memberships, probability and role. Click a community in the legend
         to see it alone, and again to see all. The slider fades the nodes below a probability; a
         result without probabilities has none. ``write_html(path)`` saves one file that works
-        offline.
+        offline. Plotly's button that uploads a chart to its cloud is switched off.
 
         Parameters
         ----------

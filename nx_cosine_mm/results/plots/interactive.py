@@ -27,6 +27,9 @@ _LONGEST_TEXT = 120
 _SYMBOLS = {CORE: "circle", BRIDGE: "diamond", DOUBTFUL: "circle-open"}
 _PIXELS = 220  # A node is this wide over the square root of their number, within `_NODE_PIXELS`.
 _NODE_PIXELS = (2, 14)
+# These send the chart to Plotly's cloud, and the graph may be confidential. The layout removes
+# them, as it goes wherever the figure does.
+_UPLOAD_BUTTONS = ("sendChartToCloud", "sendDataToCloud", "editInChartStudio")
 
 
 def explore(record: Record, pos: Mapping[Hashable, Any] | None) -> Any:
@@ -107,15 +110,18 @@ def _node_traces(
 def _hover_texts(record: Record, role: Array) -> list[str]:
     names = [_plain(community_name(record, k)) for k in range(record.h)]
     weights: list[list[str]] = [[] for _ in role]
-    for row, k, low, high in zip(*(each.tolist() for each in stacked(record.means)), strict=True):
-        weights[row].append(f"{high - low:.0%} in {names[k]}")
+    placed = np.flatnonzero(record.is_placed)
+    rows, columns, low, high = stacked(record.means[placed])
+    for row, k, share in zip(placed[rows].tolist(), columns.tolist(), high - low, strict=True):
+        weights[row].append(f"{share:.0%} in {names[k]}")
     texts = []
     for row, node in enumerate(record.nodes):
         lines = [f"<b>{_plain(str(node)[:_LONGEST_TEXT])}</b>"]
         lines.append(f"Community: {names[record.labels[row]]}")
         if record.has_probabilities:
             lines.append(f"Probability: {record.probability[row]:.2f}")
-        lines += [f"Role: {role[row]}", "Memberships:", *weights[row][:_MOST_MEMBERSHIPS]]
+        heading = "Memberships:" if weights[row] else "Isolated: it keeps the prior"
+        lines += [f"Role: {role[row]}", heading, *weights[row][:_MOST_MEMBERSHIPS]]
         texts.append("<br>".join(lines))
     return texts
 
@@ -155,6 +161,7 @@ def _page(record: Record) -> dict[str, Any]:
             "itemsizing": "constant",
             "tracegroupgap": 0,
         },
+        "modebar": {"remove": _UPLOAD_BUTTONS},
         "hovermode": "closest",
         "hoverlabel": {"bgcolor": "white", "font": {"color": "black"}, "align": "left"},
     }

@@ -13,7 +13,7 @@ _FULL_INK = 3.0  # Edges fade once together they are this many times as long as 
 
 def node_order(record: Record) -> Array:
     """Return the nodes by community, and within each, the surest first."""
-    return np.lexsort((-record.confidence, record.labels))
+    return np.lexsort((record.network.rows, -record.confidence, record.labels))
 
 
 def stacked(means: sparse.csr_array) -> tuple[Array, Array, Array, Array]:

@@ -42,7 +42,7 @@ def notable_names(record: Record, places: Array, numbers: Array) -> dict[int, st
 
     Leave out a name that would cover another or one of the ``numbers``. Places are in points.
     """
-    busiest = np.argsort(-degrees(record), kind="stable")
+    busiest = np.lexsort((record.network.rows, -degrees(record)))
     role = roles(record)[busiest]
     typical = typical_members(record)
     rows = [
