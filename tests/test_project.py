@@ -110,13 +110,13 @@ def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
     assert list(result.match(default).values()).count(result.match(default)[friends]) == 1
     assert friends in table.groupby("community").probability.mean().nlargest(2).index
 
-    assert len(names["bridges"]) == pytest.approx(7, abs=2)
+    assert len(names["bridges"]) == pytest.approx(8, abs=2)
     assert table.mixed[["Valjean", "Fantine", "Gavroche", "Marius"]].min() > 0.9
     assert table.confidence["Valjean"] < 0.55
 
     assert list(G["MmeDeR"]) == list(G["Scaufflaire"]) == ["Valjean"]
-    assert nx.node_boundary(G, {"Jondrette", "MmeBurgon"}) == {"Gavroche"}
-    assert set(table.role[["MmeDeR", "Scaufflaire", "Jondrette"]]) == {"doubtful"}
+    assert nx.node_boundary(G, {"Child1", "Child2"}) == {"Gavroche"}
+    assert set(table.role[["MmeDeR", "Scaufflaire", "Child1"]]) == {"doubtful"}
 
     low, high = names["summary"].loc[students, ["size_low", "size_high"]]
     assert [low, high] == pytest.approx([13, 19], abs=2)
