@@ -12,6 +12,7 @@ from sklearn.neighbors import kneighbors_graph
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.case import groups_of
+from nx_cosine_mm.exceptions import DisconnectedWarning
 from nx_cosine_mm.models.features import no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.search.connecting import components_of, connected
@@ -61,7 +62,8 @@ def test_communities_are_connected_and_the_parameters_repeat_them(seed, method):
 def test_a_stray_piece_has_the_probability_of_the_label_that_it_ends_with():
     graph = nx.disjoint_union_all(map(nx.complete_graph, (30, 6, 5)))
     graph.add_edges_from([(0, 30), (1, 36)])
-    result = cosine_mixed_membership(graph, 2, seed=0)
+    with pytest.warns(DisconnectedWarning, match="5 of the 41 nodes were moved.* raise h"):
+        result = cosine_mixed_membership(graph, 2, seed=0)
     assert result.hard == [{*range(30), *range(36, 41)}, set(range(30, 36))]
     table = result.to_pandas()
     assert table.membership_1[37] > 0.9  # The model would put the two small cliques together.

@@ -31,7 +31,7 @@ def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.See
     moments = _with_isolates(moments, n)
     labels = moments.labels()
     labels[rows] = own
-    moved = fit.moved + int(np.sum(own != largest))
+    moved = fit.moved + _clearly_moved(fit.moments, largest, own)
     fit = replace(fit, moments=moments, labels=labels, moved=moved)
     if len(rows) == n:
         return fit
@@ -42,6 +42,13 @@ def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.See
         diagnostics = replace(diagnostics, node_rhat=node_rhat)
     modes = tuple(mode._replace(units=_with_empty_rows(mode.units, rows, n)) for mode in fit.modes)
     return replace(fit, diagnostics=diagnostics, modes=modes, samples=_all_samples(fit, rows, seed))
+
+
+def _clearly_moved(moments: Moments, old: Array, new: Array) -> int:
+    """Count the nodes whose new label has half their membership less. Others were in doubt."""
+    rows, columns, values, _ = moments
+    signs = 1 * (columns == old[rows]) - (columns == new[rows])
+    return int(np.sum(np.bincount(rows, signs * values[:, MEAN]) >= 0.5))
 
 
 def _all_samples(fit: Fit, rows: Array, seed: np.random.SeedSequence) -> Array | None:

@@ -27,7 +27,9 @@ from ..inference.rhat_ess import FEWEST_DRAWS
 from ..inference.settings import Settings
 from .record import Record
 
-_MANY_MOVED = 0.1  # Of the nodes. A usual fit moves a few stray ones, far fewer than this.
+# A usual fit moves a few stray nodes to keep its communities connected, and far fewer than these.
+_MANY_MOVED = 5
+_MANY_MOVED_SHARE = 0.1
 
 
 def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[CommunityWarning]:
@@ -43,7 +45,8 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Community
             f"Only {used} of the h = {h} communities are any node's label, so "
             "result.hard has fewer than h sets. The graph may support no more: try a smaller h."
         )
-    if settings.h is not None and fitted > 1 and fit.score is not None and fit.score <= 0:
+    is_noise = settings.h is not None and fitted > 1 and fit.score is not None and fit.score <= 0
+    if is_noise:
         yield NoEvidenceWarning(
             f"The graph gives h = {h} no more evidence than one community, so these communities "
             "may be noise. The model looks for groups that are denser inside than between. "
@@ -77,7 +80,8 @@ def cautions(record: Record, settings: Settings, fit: Fit) -> Iterator[Community
             "the evidence nor result.hard.probability shows that the groups are real. Compare "
             "with the same graph made from shuffled data."
         )
-    if fit.moved > _MANY_MOVED * len(record.nodes):
+    is_undone = fit.moved >= max(_MANY_MOVED, _MANY_MOVED_SHARE * len(record.nodes))
+    if is_undone and (settings.init is not None or not is_noise):  # Noise is always in pieces.
         yield DisconnectedWarning(
             f"{fit.moved:,} of the {len(record.nodes):,} nodes were moved to keep each community "
             f"connected, so result.hard is not the division that {_source(settings)}. Its "
