@@ -6,6 +6,7 @@ from .inference.diagnostics import Diagnostics
 from .results.communities import Cover, Partition
 from .results.fuzzy import Fuzzy
 from .results.result import Result
+from .results.tree import Tree
 
 __version__ = "0.4.0"
 __all__ = [
@@ -16,5 +17,6 @@ __all__ = [
     "Fuzzy",
     "Partition",
     "Result",
+    "Tree",
     "cosine_mixed_membership",
 ]

@@ -161,7 +161,7 @@ def whole_number(name: str, value: Any, least: int, otherwise: str = "") -> int:
     return int(value)
 
 
-def checked_h(h: Any, n: int) -> int | tuple[int, ...] | None:
+def checked_h(h: Any, n: int, whole: str = "G") -> int | tuple[int, ...] | None:
     """Return a number of communities, sorted candidates, or None for "auto"."""
     if is_auto(h):
         return None
@@ -171,7 +171,9 @@ def checked_h(h: Any, n: int) -> int | tuple[int, ...] | None:
     for value in values:
         counts.add(count := whole_number("h", value, 1, ', or several such candidates, or "auto"'))
         if count > n:
-            raise ValueError(f"h = {count}, but G has only {n} nodes. Pass an h from 1 to {n}.")
+            raise ValueError(
+                f"h = {count}, but {whole} has only {n} nodes. Pass an h from 1 to {n}."
+            )
     if len(values) > _MOST_CANDIDATES:
         raise ValueError(
             f"h can hold at most {_MOST_CANDIDATES:,} candidates, as each is searched. "

@@ -17,10 +17,11 @@ _FITS: tuple[dict[str, Any], ...] = (
 
 def main() -> None:
     """Fit a small graph in each way that has kernels of its own."""
-    start = time.monotonic()
+    start, graph = time.monotonic(), nx.ring_of_cliques(4, 15)
     with warnings.catch_warnings(action="ignore"):
         for options in _FITS:
-            cosine_mixed_membership(nx.ring_of_cliques(4, 15), seed=0, **options)
+            cosine_mixed_membership(graph, seed=0, **options)
+        cosine_mixed_membership(graph, method="map", seed=0).tree.support(4)
     print(f"nx_cosine_mm is compiled, after {time.monotonic() - start:.0f} s.")
 
 

@@ -8,6 +8,7 @@ import networkx as nx
 import numpy as np
 import pytest
 from matplotlib.figure import Figure
+from scipy.cluster import hierarchy
 
 from nx_cosine_mm import Result, cosine_mixed_membership
 
@@ -126,10 +127,38 @@ def check_changes(result, graph, rng):
     assert all(2 <= len(each) <= most for each in sets)
 
 
+def check_tree(result, graph, rng):
+    tree, sets = result.tree, len(result.hard)
+    assert tree.cut(sets) == result.hard
+    assert hierarchy.is_valid_linkage(tree.linkage)
+    assert hierarchy.is_monotonic(tree.linkage)
+    assert tree.to_pandas()[result.h].tolist() == result.hard.membership.tolist()
+    k = rng.randint(sets, len(tree.leaves))
+    assert nx.community.is_partition(graph, tree.cut(k))
+    assert len(tree.cut(k)) == len(tree.support(k)) == k
+    assert is_share(tree.support(k))
+    plain = nx.Graph(graph)
+    for members in tree.cut(k):
+        [parent] = [each for each in result.hard if members <= each]
+        assert nx.is_connected(plain.subgraph(members)) >= nx.is_connected(plain.subgraph(parent))
+
+
+def check_split(result, graph, rng):
+    k = rng.randrange(len(result.hard))
+    inside = nx.Graph(graph).subgraph(result.hard[k])
+    can_divide = inside.number_of_edges() > nx.number_of_selfloops(inside)
+    finer = result.split(k, rng.choice(["auto", 2]) if can_divide else "auto")
+    assert set(result.hard) - set(finer.hard) <= {result.hard[k]}
+    check_communities(finer, graph)
+    check_probabilities(finer, rng)
+    check_summary(finer, graph)
+
+
 def check_pictures(result, rng):
     kinds = ["graph", "cover", "communities", "bars", "matrix", "traces"]
     kinds += ["h", "levels"] * (len(result.levels) > 1)
     kinds += ["uncertainty"] * (result.hard.probability is not None)
+    kinds += ["tree"] * hasattr(result, "tree")
     kind = rng.choice(kinds)
     assert result.plot(kind, ax=Figure().subplots()).has_data()
     traces = [trace for trace in result.explore().data if trace.mode == "markers"]
@@ -153,6 +182,9 @@ def test_every_method_on_an_odd_graph_with_odd_options(seed, monkeypatch):
     check_files(result, graph, rng)
     check_changes(result, graph, rng)
     check_pictures(result, rng)
+    if "model" not in options:
+        check_tree(result, graph, rng)
+        check_split(result, graph, rng)
     assert nx.utils.graphs_equal(graph, before)
-    if "method" not in options:  # So that a new method cannot be left out.
+    if not options.keys() & {"method", "model"}:  # So that a new method cannot be left out.
         assert {name for name in dir(Result) if name[0] != "_"} <= used

@@ -10,7 +10,7 @@ import pytest
 from helpers import SIDES, barbell
 
 from nx_cosine_mm import Diagnostics, cosine_mixed_membership
-from nx_cosine_mm.results import record
+from nx_cosine_mm.results import growing, record
 
 pytestmark = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 cannot open these arrays")
 
@@ -93,6 +93,39 @@ def test_a_result_of_format_4_with_draws_and_names():
     assert result.together([(0, 1), (0, 16)]).round(1).tolist() == [1, 0]
     assert result.summary()[["size_low", "size_high"]].to_numpy().tolist() == [[8, 9], [8, 9]]
     assert result.named({0: "right"}).at(1).names == ("right",)
+
+
+def test_a_result_of_format_5_has_the_tree_that_it_was_stored_with(monkeypatch):
+    monkeypatch.setattr(growing, "_run", None)
+    result = stored("format_5")
+    assert result.names == ("left", None, None, "right")
+    assert result.tree.cut(4) == result.hard
+    assert result.tree.cut(2) == [{*range(6), *range(18, 24)}, set(range(6, 18))]
+    assert result.tree.support(2) == pytest.approx([0.8, 0.8])
+    assert result.tree.linkage[-1] == pytest.approx([12, 13, 2.65, 8], abs=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore::nx_cosine_mm.CommunityWarning")
+@pytest.mark.parametrize(
+    "name", ["format_1", "format_1_map", "format_2", "format_3", "format_4", "format_4_draws"]
+)
+def test_an_older_result_grows_a_tree_and_can_be_split(name):
+    result = stored(name)
+    assert result.tree.cut(2) == result.hard
+    assert len(result.tree.support(3)) == 3
+    if name == "format_1":
+        with pytest.raises(ValueError, match="stored without its attributes"):
+            result.split(0)
+    else:
+        finer = result.split(0, h=2)
+        assert (finer.h, result.hard[1] in finer.hard) == (3, True)
+        assert (finer.hard.probability is None) == (result.hard.probability is None)
+        assert finer.summary()["size"].sum() == len(result.nodes)
+
+
+def test_an_older_result_of_the_papers_model_says_why_it_has_no_tree():
+    with pytest.raises(ValueError, match="Only the sparse model has a tree"):
+        stored("format_1_paper").plot("tree")
 
 
 @pytest.mark.parametrize(

@@ -78,6 +78,14 @@ class Network:
                 )
         return np.array([position[node] for node in nodes], dtype=np.int64)
 
+    def among(self, rows: Array) -> "Network":
+        """Return the network of these rows alone, whose nodes are their places in ``rows``."""
+        places = np.arange(len(rows), dtype=np.int32)
+        adjacency = self.adjacency[rows][:, rows].sorted_indices()
+        side = None if self.side is None else self.side[rows]
+        nodes = tuple(places.tolist())
+        return Network(nodes, places, adjacency, self.directed, self.loops[rows], False, side)
+
     def oriented(self) -> "Network":
         """Return a two-mode graph as arcs from one side to the other; any other as it is.
 

@@ -14,7 +14,12 @@ from .budgets import Schedule
 class Stream(IntEnum):
     """The kinds of task that draw random numbers."""
 
-    CHAIN, SEARCH, ASCENT, POLISH, ISOLATES = range(5)
+    CHAIN, SEARCH, ASCENT, POLISH, ISOLATES, TREE, SUPPORT, SPLIT = range(8)
+
+
+def stream_of(seed: int, kind: Stream, *key: int) -> np.random.SeedSequence:
+    """Return the seed of one task. It depends on the task, not on where or when that runs."""
+    return np.random.SeedSequence(seed, spawn_key=(int(kind), *key))
 
 
 @dataclass(frozen=True)
@@ -39,8 +44,8 @@ class Settings:
     newcomers: Array | None = None  # The rows that `init` lacked, if h is free to change.
 
     def stream(self, kind: Stream, *key: int) -> np.random.SeedSequence:
-        """Return the seed of one task. It depends on the task, not on where or when that runs."""
-        return np.random.SeedSequence(self.seed, spawn_key=(int(kind), *key))
+        """Return `stream_of` this seed."""
+        return stream_of(self.seed, kind, *key)
 
     def schedule(self, default: Schedule) -> Schedule:
         """Return the lengths that the user gave, and ``default`` for the rest."""

@@ -23,10 +23,15 @@ from .record import Record
 
 
 def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
-    """Return the record of a fit: rows in the order of the nodes, communities largest first.
+    """Return the record of a fit, and warn of what may be wrong with it."""
+    record = as_record(graph, network, recipe, fit)
+    for warning in cautions(record, recipe.settings, fit):
+        warn(warning)
+    return record
 
-    Warn of what may be wrong with it.
-    """
+
+def as_record(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
+    """Return the fit with its rows in the order of the nodes, and its communities largest first."""
     attributes, settings = recipe.attributes, recipe.settings
     learnt = replace(settings, weight_power=fit.weight_power, standalone=fit.standalone)
     moments, labels, new = _largest_first(fit.moments, fit.labels)
@@ -37,7 +42,7 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
     choice = fit.choice or Choice(h, {}, (h,))
     if diagnostics.node_rhat is not None:
         diagnostics = replace(diagnostics, node_rhat=diagnostics.node_rhat[rows])
-    record = Record(
+    return Record(
         network=network,
         source=graph if isinstance(graph, nx.Graph) or is_igraph(graph) else None,
         moments=_in_node_order(moments, rows),
@@ -55,9 +60,27 @@ def assemble(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
         names=tuple(names.get(k) for k in range(h)),
         samples=None if fit.samples is None else renamed_samples(fit.samples, new).take(rows, 1),
     )
-    for warning in cautions(record, settings, fit):
-        warn(warning)
-    return record
+
+
+def as_fit(record: Record) -> Fit:
+    """Undo `as_record`, but for the chains' modes. The attributes in use are those with markers."""
+    assert record.recipe is not None
+    positions = record.network.rows.argsort()
+    diagnostics = record.diagnostics
+    if diagnostics.node_rhat is not None:
+        diagnostics = replace(diagnostics, node_rhat=diagnostics.node_rhat[positions])
+    marked = {marker[0] for row in record.markers for marker in row}
+    attributes = record.recipe.attributes
+    return Fit(
+        _in_node_order(record.moments, positions),
+        diagnostics,
+        degrees=None if record.degrees is None else record.degrees[positions],
+        labels=record.labels_by_row,
+        related=tuple(at for at, each in enumerate(attributes) if each.name in marked),
+        weight_power=record.weight_power,
+        standalone=record.recipe.settings.standalone,
+        samples=None if record.samples is None else record.samples.take(positions, 1),
+    )
 
 
 def _largest_first(moments: Moments, labels: Array | None) -> tuple[Moments, Array, Array]:
@@ -91,7 +114,7 @@ def _parameters(h: int, network: Network, recipe: Recipe, fit: Fit) -> dict[str,
     """
     weight, attributes, settings, *_ = recipe
     if isinstance(weight, list):
-        weight = _digest([network.adjacency])
+        weight = digest([network.adjacency])
     parameters: dict[str, Any] = {
         "h": h,
         "model": settings.model,
@@ -99,15 +122,15 @@ def _parameters(h: int, network: Network, recipe: Recipe, fit: Fit) -> dict[str,
         "seed": settings.seed,
         "weight": weight if isinstance(weight, str | None) else repr(weight),
         "alpha": settings.alpha,
-        "init": None if settings.init is None else _digest([settings.init]),
+        "init": None if settings.init is None else digest([settings.init]),
     }
     if settings.model == "sparse":
         parameters["overlap"] = "auto" if settings.overlap is None else settings.overlap
         parameters["attributes"] = (
-            _digest([each.counts for each in attributes]) if attributes else None
+            digest([each.counts for each in attributes]) if attributes else None
         )
         known = settings.known
-        parameters["fixed"] = None if known is None else _digest([sparse.csr_array([known + 1])])
+        parameters["fixed"] = None if known is None else digest([sparse.csr_array([known + 1])])
         parameters["bipartite"] = None if network.side is None else True
     if fit.schedule is not None:
         chains, burn_in, draws = fit.schedule
@@ -119,10 +142,10 @@ def _parameters(h: int, network: Network, recipe: Recipe, fit: Fit) -> dict[str,
     return parameters
 
 
-def _digest(tables: list[sparse.csr_array]) -> str:
+def digest(tables: list[sparse.csr_array]) -> str:
     """Return a short name for some tables, so that runs with different ones can be told apart."""
-    digest = hashlib.sha256()
+    hashed = hashlib.sha256()
     for table in tables:
         for array in (table.indptr, table.indices, table.data):
-            digest.update(array.tobytes())
-    return digest.hexdigest()[:8]
+            hashed.update(array.tobytes())
+    return hashed.hexdigest()[:8]

@@ -1,7 +1,7 @@
 """The data behind a result, of which its partition, memberships and covers are views."""
 
 from collections.abc import Hashable
-from dataclasses import dataclass, fields
+from dataclasses import dataclass, field, fields
 from functools import cached_property
 from typing import Any
 
@@ -16,7 +16,7 @@ from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Mode, Momen
 from .recipe import Recipe, restored
 
 # The layout of a pickled record. Raise it with any change, and migrate in `__setstate__`.
-FORMAT = 4
+FORMAT = 5
 
 
 @dataclass(frozen=True, eq=False)
@@ -39,6 +39,7 @@ class Record:
     parameters: dict[str, Any]
     names: tuple[Hashable | None, ...]
     samples: Array | None  # In the smallest type. None for the optimiser, or if stored without.
+    tree: dict[str, Any] = field(default_factory=dict)  # `growing` fills it on first use.
 
     def __post_init__(self) -> None:
         diagnostics = self.diagnostics
@@ -71,6 +72,13 @@ class Record:
             if standalone is None
             else standalone[self.network.rows] >= 0
         )
+
+    @property
+    def labels_by_row(self) -> Array:
+        """The labels, in the order of `Network.adjacency`."""
+        labels = np.empty(len(self.labels), np.int32)
+        labels[self.network.rows] = self.labels
+        return labels
 
     @cached_property
     def sizes(self) -> Array:
@@ -157,7 +165,7 @@ class Record:
 
     def __getstate__(self) -> dict[str, Any]:
         """Store plain containers only, so that the classes behind them are free to change."""
-        state = {field.name: getattr(self, field.name) for field in fields(self)}
+        state = {each.name: getattr(self, each.name) for each in fields(self)}
         return state | {
             "format": FORMAT,
             "source": picklable(self.source),
@@ -183,6 +191,7 @@ class Record:
             samples=state.get("samples"),
             h_reason=state.get("h_reason", ""),
             h_bar=state.get("h_bar"),
+            tree=state.get("tree", {}),
             levels=state.get("levels", (moments.shape[1],)),
             names=state.get("names", (None,) * moments.shape[1]),
             recipe=restored(state.get("recipe"), state["parameters"], moments.shape[0]),

@@ -16,17 +16,21 @@ def kept_options(record: Record, n_jobs: Any, executor: Any, progress: Any) -> t
     return n_jobs, progress
 
 
+def kept_recipe(record: Record, advice: str) -> Recipe:
+    """Return the recipe, or say why there is none."""
+    if record.recipe is None:
+        raise ValueError(
+            f"This result was stored without its attributes, so it cannot be fitted again. {advice}"
+        )
+    return record.recipe
+
+
 def recipe_at(record: Record, k: Any) -> Recipe:
     """Return the recipe of ``record``, changed to give k communities."""
     n = len(record.nodes)
-    recipe = record.recipe
     if not isinstance(k, Integral) or isinstance(k, bool) or not 1 <= int(k) <= n:
         raise ValueError(f"k must be a whole number from 1 to {n}, not {k!r}.")
-    if recipe is None:
-        raise ValueError(
-            "This result was stored without its attributes, so it cannot be fitted again. "
-            f"Call cosine_mixed_membership with h={k} and those attributes."
-        )
+    recipe = kept_recipe(record, f"Call cosine_mixed_membership with h={k} and those attributes.")
     settings = recipe.settings
     if k < len(settings.names):
         raise ValueError(

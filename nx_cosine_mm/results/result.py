@@ -1,10 +1,11 @@
 """What `cosine_mixed_membership` returns."""
 
-from collections.abc import Hashable, Iterator, Mapping
+from collections.abc import Hashable, Iterable, Iterator, Mapping
 from concurrent.futures import Executor
+from dataclasses import replace
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any
+from typing import Any, Literal
 
 from ..arguments import make_workers
 from ..inference.diagnostics import Diagnostics
@@ -21,6 +22,8 @@ from .methods.pictures import PictureMethods
 from .methods.posterior import PosteriorMethods
 from .names import with_inherited_names, with_names
 from .refitting import kept_options, recipe_at
+from .splitting import with_split
+from .tree import Tree
 
 
 class Result(PosteriorMethods, ExportMethods, PictureMethods):
@@ -84,11 +87,20 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
 
     @property
     def levels(self) -> tuple[int, ...]:
-        """Up to three numbers of communities to look at the graph with, coarse to fine; `h` is one.
+        """Up to four numbers of communities that stand out, coarse to fine; the fit's h is one.
 
-        Just ``(h,)`` if h was given. `at` gives the communities of a level.
+        Just that if h was given. ``tree.cut`` gives the sets of a level, and `at` a fit, which has
+        the same levels.
         """
         return self._record.levels
+
+    @cached_property
+    def tree(self) -> Tree:
+        """Nested divisions of the nodes, of which `hard` is one. Sparse model only.
+
+        It is grown on first use, and then kept, also in a pickle.
+        """
+        return Tree(self._record)
 
     @property
     def names(self) -> tuple[Hashable | None, ...]:
@@ -175,9 +187,10 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
     ) -> "Result":
         """Return the result for the same graph and options with k communities.
 
-        It is searched and fitted in its own right, and then kept. So it need not nest in another
-        level, and it does not use ``init``. A community that continues a named one has its name.
-        A result that 0.1.0 stored with attributes cannot be fitted again.
+        It is searched and fitted in its own right, and then kept. So unlike ``tree.cut(k)`` it has
+        memberships and probabilities, but need not nest in another level. It does not use ``init``
+        or a `split`. A community that continues a named one has its name. A result that 0.1.0
+        stored with attributes cannot be fitted again.
 
         Parameters
         ----------
@@ -208,8 +221,57 @@ class Result(PosteriorMethods, ExportMethods, PictureMethods):
             if k not in self._others:
                 fit = fit_model(record.network, recipe.attributes, recipe.settings, workers)
                 other = assemble(record.source, record.network, recipe, fit)
+                other = replace(other, levels=record.levels)
                 self._others[k] = Result(with_inherited_names(other, record))
         return self._others[k]
+
+    def split(
+        self,
+        community: Hashable,
+        h: int | Iterable[int] | Literal["auto"] = "auto",
+        *,
+        n_jobs: int | None = None,
+        executor: Executor | Any | None = None,
+        progress: bool | None = None,
+    ) -> "Result":
+        """Return a result in which this community is divided. Sparse model only.
+
+        Its own edges are fitted with the same options. A node's probability of a part is that of
+        the community, times that of the part in this fit. The others keep their members, names and
+        probabilities, but all are numbered by size again. The largest part keeps the name.
+
+        Parameters
+        ----------
+        community : int or name
+            A place in `hard`, or one of `names`.
+        h : int, iterable of int, or "auto"
+            The number of parts, as in `cosine_mixed_membership`.
+        n_jobs, executor, progress : optional
+            As in `at`.
+
+        Returns
+        -------
+        Result
+
+        Warns
+        -----
+        NoEvidenceWarning
+            If there is no evidence of groups inside. Unless `h` is a number, nothing is divided.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import cosine_mixed_membership
+        >>> G = nx.ring_of_cliques(4, 8)
+        >>> result = cosine_mixed_membership(G, init=[range(24), range(24, 32)], seed=0)
+        >>> finer = result.named({0: "big", 1: "small"}).split("big")
+        >>> [len(members) for members in finer.hard], finer.names
+        ([8, 8, 8, 8], ('big', None, None, 'small'))
+        """
+        n_jobs, progress = kept_options(self._record, n_jobs, executor, progress)
+        with make_workers(n_jobs, executor, progress) as workers:
+            record = with_split(self._record, community, h, workers)
+        return self if record is self._record else Result(record)
 
     @cached_property
     def _others(self) -> dict[int, "Result"]:

@@ -59,12 +59,18 @@ def _entry_columns(record: Record, index: Any) -> dict[str, Array]:
     return table
 
 
-def to_pandas(record: Record, long: bool) -> Any:
-    """Return a row per node; or if ``long``, a row for each community that it may be in."""
+def node_index(record: Record) -> Any:
+    """Return the nodes as a pandas index, each as it is."""
     pd = require("pandas", "pandas")
     index = pd.Index(list(record.nodes), name="node", tupleize_cols=False)
     if index.dtype.kind == "f":  # Whole numbers among floats would be turned into floats.
         index = pd.Index(list(record.nodes), name="node", dtype=object)
+    return index
+
+
+def to_pandas(record: Record, long: bool) -> Any:
+    """Return a row per node; or if ``long``, a row for each community that it may be in."""
+    pd, index = require("pandas", "pandas"), node_index(record)
     if long:
         return pd.DataFrame(_entry_columns(record, index))
     names = [f"membership_{k}" for k in range(record.h)]

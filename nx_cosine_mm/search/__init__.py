@@ -2,15 +2,34 @@
 
 It works on the sparse model with one community per node, which is the degree-corrected block model
 of Karrer and Newman (2011) with a rate inside each community and one between them. `find_start`
-settles the model, and its `Start` searches anew for each chain.
+settles the model, and its `Start` searches anew for each chain. `grow_tree` nests a result in finer
+and coarser divisions, and `agreement` tests those against a new search.
 
 References are in docs/bibliography.md.
 """
 
 from .choosing import Choice
 from .connecting import components_of
+from .hierarchy import Hierarchy, largest_first
 from .pipeline import find_start
 from .request import Budget, Effort, Request
 from .start import Start
+from .support import SEARCHES, agreement, are_components
+from .tree import Divided, grow_tree
 
-__all__ = ["Budget", "Choice", "Effort", "Request", "Start", "components_of", "find_start"]
+__all__ = [
+    "SEARCHES",
+    "Budget",
+    "Choice",
+    "Divided",
+    "Effort",
+    "Hierarchy",
+    "Request",
+    "Start",
+    "agreement",
+    "are_components",
+    "components_of",
+    "find_start",
+    "grow_tree",
+    "largest_first",
+]

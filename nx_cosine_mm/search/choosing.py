@@ -16,13 +16,15 @@ from .affinity import log_affinity
 from .bethe import count_by_spectrum
 from .coarsening import louvain
 from .curve import Curve, Merit
-from .descent import Found
+from .dendrogram import densest_first, distinct_cuts, most_evident
 from .request import graph_rng
 
 # The price of a nat of entropy, in units of the misfit. The range was chosen by trial: higher
 # prices merge the classes of a school, and a narrower range makes h change with the nodes' names.
 _PRICES = np.geomspace(1, 12, 21)
 _COARSE_PRICE = 3.0  # For a coarser level. At this price the first clear cut often wins.
+_FLAT = 0.95  # With this share of the best score, a level leaves little for finer cuts to add.
+_MOST_LEVELS = 4  # As many as a reader will look at.
 
 
 class Choice(NamedTuple):
@@ -71,37 +73,42 @@ def _misfit(curve: Curve) -> float:
 
 
 def with_levels(curve: Curve, h: int, reason: str, fewest: int) -> Choice:
-    """Return the choice of this h, with a coarser level and a finer one if the graph has them."""
+    """Return the choice of this h, with the other numbers of communities that stand out."""
     curve.add([h])
     if h == 1:  # The division that modularity would make.
         [labels] = curve.run([partial(louvain, curve.core.graph, graph_rng(0))])
-        levels = {int(labels.max()) + 1}
-        curve.add(levels)
+        others = [int(labels.max()) + 1]
     else:
-        levels = {curve.best(merit(price)).h for price in (_COARSE_PRICE, 0)} - {1}
-        if max(levels, default=0) == h and not (curve.is_faint or curve.is_grouped):
-            levels.add(_subgroups(curve, h))
-    return Choice(h, curve.scores, tuple(sorted(k for k in levels | {h} if k >= fewest)), reason)
+        coarse, fine = (curve.best(merit(price)).h for price in (_COARSE_PRICE, 0))
+        others = [fine, coarse] if curve.is_faint else [*_nested(curve, h, fine), coarse]
+    levels = list(dict.fromkeys([h, *(k for k in others if k >= max(fewest, 2))]))[:_MOST_LEVELS]
+    curve.add(levels)
+    return Choice(h, curve.scores, tuple(sorted(levels)), reason)
 
 
-def _subgroups(curve: Curve, h: int) -> int:
-    """Return the best h from this one up, if each pair of communities may have its own rate."""
-    affinities: dict[int, float] = {}
+def _nested(curve: Curve, h: int, fine: int) -> list[int]:
+    """Return the finest level, and the distinct cuts of the tree over the descent's first rung.
 
-    def with_affinity(found: Found) -> float:
-        if found.h < h:
-            return -np.inf
-        if id(found) not in affinities:
-            affinities[id(found)] = log_affinity(curve.core.graph, found.labels, found.h)
-        return found.score + affinities[id(found)]
+    The score has one rate between all communities, so it is flat from groups to their subgroups.
+    """
+    groups = curve.finest_groups()
+    merges = densest_first(groups)
+    distinct = distinct_cuts(groups.n, merges)
+    curve.add(distinct[:_MOST_LEVELS])
+    clear = max([h, *distinct[:_MOST_LEVELS]])
+    if curve.best(h=clear).score >= _FLAT * curve.best().score and not curve.is_grouped:
+        fine = most_evident(groups, merges.pairs, clear)
+        if fine > clear:  # A descent is blind to affinity, and may lose a subgroup or add one.
+            near = range(fine - 1, min(fine + 1, curve.core.graph.n) + 1)
+            curve.search(near)
+            fine = max(near, key=partial(_with_affinity, curve))
+    return [fine, *distinct]
 
-    def choose() -> int:
-        return curve.best(with_affinity).h
 
-    if choose() == h or (finer := curve.settle(choose)) == h:
-        return h
-    curve.search([finer, finer + 1])  # A descent is blind to affinity, and may lose a subgroup.
-    return choose()
+def _with_affinity(curve: Curve, h: int) -> float:
+    """Return the best score of this h, if each pair of communities may have its own rate."""
+    graph = curve.core.graph
+    return max(each.score + log_affinity(graph, each.labels, h) for each in curve.found(h))
 
 
 def among(scores: dict[int, float]) -> Choice:

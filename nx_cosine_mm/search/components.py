@@ -52,6 +52,12 @@ class Components(NamedTuple):
         return log_evidence(apart) - log_evidence(together)
 
 
+def are_large(sizes: Array) -> Array:
+    """Return whether each component is searched for groups. The largest always is."""
+    least = max(min(_SMALL, sizes[sizes > 1].sum() ** 0.5), 2)
+    return (sizes >= least) | (np.arange(len(sizes)) == sizes.argmax())
+
+
 def find_components(
     part: Part, graph: Multigraph, known: Array | None, request: Request
 ) -> Components:
@@ -59,7 +65,7 @@ def find_components(
     numbers = components_of(graph)
     sizes = np.bincount(numbers)
     is_fitted = np.arange(len(sizes)) == sizes.argmax()
-    is_large = is_fitted | (sizes >= min(_SMALL, graph.n**0.5))
+    is_large = are_large(sizes)
     is_main = sizes >= _MAIN * sizes[is_large].sum()
     is_main &= is_fitted
     if known is not None:

@@ -22,7 +22,7 @@ def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int 
     number of communities, a component that is left without one gets one of those; if it is None,
     such a component stays as it is.
     """
-    pieces = _pieces(graph, labels)
+    pieces = pieces_of(graph, labels)
     sizes = np.bincount(pieces)
     members = np.empty(len(sizes), np.int64)  # Any one node of each piece.
     members[pieces] = np.arange(graph.n)
@@ -31,7 +31,7 @@ def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int 
     if known is not None:
         is_held[pieces[known >= 0]] = True
     is_kept = is_held.copy()
-    is_kept[_largest(names, sizes)] = True
+    is_kept[largest_of(names, sizes)] = True
     if is_kept.all():
         return labels
     if spare is not None:
@@ -44,10 +44,10 @@ def connected(graph: Multigraph, labels: Array, known: Array | None, spare: int 
 
 def components_of(graph: Multigraph) -> Array:
     """Return the number of each node's connected component."""
-    return _pieces(graph, np.zeros(graph.n, np.int32))
+    return pieces_of(graph, np.zeros(graph.n, np.int32))
 
 
-def _pieces(graph: Multigraph, labels: Array) -> Array:
+def pieces_of(graph: Multigraph, labels: Array) -> Array:
     """Return the number of the connected piece of its community that each node is in.
 
     SciPy's function would need the edges inside communities copied out, in double precision.
@@ -78,7 +78,7 @@ def _root(roots: Array, i: int) -> int:
     return i
 
 
-def _largest(groups: Array, sizes: Array) -> Array:
+def largest_of(groups: Array, sizes: Array) -> Array:
     """Return the largest piece of each of ``groups``."""
     order = np.argsort(-sizes, kind="stable")
     return order[np.unique(groups[order], return_index=True)[1]]
@@ -89,7 +89,7 @@ def _serve_components(
 ) -> None:
     """Keep a piece of every component, under an unused name or else the smallest community's."""
     unused = np.setdiff1d(np.arange(h), names)[::-1].tolist()
-    largest = _largest(components, sizes)
+    largest = largest_of(components, sizes)
     for piece in largest[~np.isin(components[largest], components[is_kept])]:
         if not unused:
             has_others = np.bincount(components, is_kept)[components] > 1

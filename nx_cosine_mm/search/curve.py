@@ -10,6 +10,7 @@ import numpy as np
 
 from .._arrays import Array
 from ..models.chain import Tick
+from ..models.multigraph import Multigraph
 from .coarsening import contract
 from .core import Core
 from .descent import RULES, Found, Search, fine_groups
@@ -54,8 +55,16 @@ class Curve:
 
     def best(self, merit: Merit = attrgetter("score"), h: int | None = None) -> Found:
         """Return the partition of most merit so far, or of those with this h."""
-        found = chain(self._others, *self._descents)
-        return max((each for each in found if h in (None, each.h)), key=merit)
+        return max(self.found(h), key=merit)
+
+    def found(self, h: int | None = None) -> list[Found]:
+        """Return the partitions so far, or those with this h."""
+        return [each for each in chain(self._others, *self._descents) if h in (None, each.h)]
+
+    def finest_groups(self) -> Multigraph:
+        """Return the graph of the communities at the first rung of a descent by density."""
+        [first, *_] = self._descents[RULES.index(True)] or self._others
+        return contract(self.core.graph, first.labels, first.h)
 
     def labels(self, h: int) -> Array:
         """Return the best partition in h communities, for all the nodes of the fit."""

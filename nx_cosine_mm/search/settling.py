@@ -124,12 +124,15 @@ def _among(
 
 
 def _counting_all(choice: Choice, components: Components, graph: Multigraph) -> Choice:
-    """Count in the components that stand alone, which they do from the chosen h up."""
+    """Count in the components that stand alone, which they do from the chosen h up.
+
+    Below that they would join other communities, which is no cut of the tree, and so no level.
+    """
     extra = components.undivided
     gain = components.gain(graph, extra)
     scores = {1: 0.0} | {
         h + extra * (h >= choice.h): score + gain * (h >= choice.h)
         for h, score in choice.scores.items()
     }
-    levels = tuple(h + extra * (h >= choice.h) for h in choice.levels)
+    levels = tuple(h + extra for h in choice.levels if h >= choice.h or not extra)
     return Choice(choice.h + extra, scores, levels, choice.reason)

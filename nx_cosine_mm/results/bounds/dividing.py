@@ -47,13 +47,9 @@ def cut_evenly(network: Network, rows: Array, limits: Limits) -> list[Array]:
 
 def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Array, bool]:
     """Return the labels of a fit of the edges among ``rows``, and whether it beats no division."""
-    whole = record.network
-    positions = np.arange(len(rows))
-    adjacency = whole.adjacency[rows][:, rows].sorted_indices()
-    if not adjacency.nnz:
-        return 0 * positions, False
-    side = None if whole.side is None else whole.side[rows]
-    part = Network(tuple(positions), positions, adjacency, whole.directed, 0 * positions, side=side)
+    part = record.network.among(rows)
+    if not part.adjacency.nnz:
+        return 0 * rows, False
     settings = Settings(
         min(h, int(part.has_edges().sum())),
         "sparse",

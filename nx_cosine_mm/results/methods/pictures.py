@@ -24,6 +24,7 @@ class PictureMethods(View):
             "traces",
             "h",
             "levels",
+            "tree",
         ] = "graph",
         *,
         ax: Any = None,
@@ -51,6 +52,7 @@ class PictureMethods(View):
             - "traces": the chains' log-likelihoods.
             - "h": the score of each h.
             - "levels": how each level's communities flow into the next. It fits every level.
+            - "tree": the dendrogram of ``tree``. A branch is as thick as its support.
         ax : matplotlib.axes.Axes, optional
             Where to draw. By default, a new figure.
         pos : mapping of node to (x, y), optional

@@ -4,6 +4,7 @@ from collections.abc import Callable
 from typing import Any
 
 from ..._extras import require
+from ..growing import branch_support
 from ..record import Record
 from .communities import draw_communities
 from .fit import draw_h_scores, draw_traces
@@ -12,6 +13,7 @@ from .levels import draw_levels
 from .naming import chosen_names
 from .ordered import draw_bars, draw_matrix
 from .style import Style, palette
+from .tree import draw_tree
 from .uncertainty import count_bars, draw_uncertainty
 
 # For each kind of picture, its size in inches and the options that it takes.
@@ -25,6 +27,7 @@ _KINDS: dict[str, tuple[tuple[float, float], tuple[str, ...]]] = {
     "traces": ((8, 3.2), ()),
     "h": ((6, 3.6), ()),
     "levels": ((8, 5), ()),
+    "tree": ((9, 7), ("colors",)),
 }
 _BAR_INCHES = 0.2
 
@@ -58,6 +61,8 @@ def draw(record: Record, kind: str, ax: Any, style: Style, at: Callable[[int], R
             draw_h_scores(record, ax)
         case "levels":
             draw_levels({k: at(k) for k in record.levels}, record.h, ax)
+        case "tree":
+            draw_tree(record, ax, palette(record, style.colors))
     return ax
 
 
@@ -71,8 +76,10 @@ def _check(record: Record, kind: str, style: Style) -> None:
                 f"{option} does not apply to kind={kind!r}. Leave it out: {option} applies only "
                 f"to {kinds}."
             )
-    if kind in ("h", "levels") and not record.h_scores:
+    if not record.h_scores and (kind == "h" or (kind == "levels" and len(record.levels) == 1)):
         raise ValueError('h was given, so no others were scored. Fit with h="auto" or a range.')
+    if kind == "tree":
+        branch_support(record)  # Its error, or Ctrl-C, should leave no empty figure.
     if kind == "uncertainty" and not record.has_probabilities:
         raise ValueError(
             'This result has no probabilities: it is from method="map" or from an earlier '

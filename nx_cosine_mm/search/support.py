@@ -1,0 +1,136 @@
+"""How well an independent search agrees with each branch of a tree.
+
+The measure is the branch's best Jaccard match (Hennig, 2007). By that alone, most of a random block
+would match the whole block, so a match loses the share that it holds of the branch's sibling.
+
+References are in docs/bibliography.md.
+"""
+
+from functools import partial
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Array, Arrays
+from .._numba import helper, kernel
+from ..models.chain import Tick
+from ..models.multigraph import Multigraph
+from .core import Part, all_of
+from .descent import Search
+from .hierarchy import Hierarchy
+from .tree import EFFORT, Divided, tree_through
+
+SEARCHES = 10  # Their mean has a standard error of about .05 where they disagree.
+# A search lacks this share of the edges, or all would follow the same accidents of the graph.
+_LEFT_OUT = 0.1
+_LEAST_COUNT = 1e-30  # Groups that were linked stay so.
+
+
+def agreement(divided: Divided, tree: Hierarchy, seed: np.random.SeedSequence, tick: Tick) -> Array:
+    """Return each branch's match in the tree of a new search, which knows only h."""
+    rng = np.random.default_rng(seed)
+    graph, core = divided._replace(part=_thinned(divided.part, divided.in_large, rng)).searched()
+    is_searched = core.hosts < core.graph.n
+    h = min(len(np.unique(divided.labels[is_searched])), core.graph.n)
+    labels = Search(core.graph, core.features, EFFORT, rng, tick).divide(h).labels
+    finest = divided.finest - (divided.labels.max() + 1 - h)
+    other = tree_through(
+        core.graph, all_of(*core[:2]), labels, finest, rng, tick, reweigh=partial(_resampled, rng)
+    )
+    # The nodes that lost all their edges are not compared.
+    counted = np.bincount(tree.leaves, is_searched | (np.diff(graph.indptr) > 0))
+    return best_matches(
+        tree, counted, other, tree.leaves[is_searched], other.leaves[core.hosts[is_searched]]
+    )
+
+
+def are_components(divided: Divided, tree: Hierarchy) -> Array:
+    """Return whether each branch is one whole component, apart from isolated nodes."""
+    numbers = divided.components
+    sizes = np.bincount(numbers)
+    linked = np.flatnonzero(sizes[numbers] > 1)
+    held = np.bincount(tree.leaves[linked], minlength=tree.size)
+    owners = np.full(tree.size, -1)
+    owners[tree.leaves[linked]] = numbers[linked]
+    homes = owners.tolist()  # -1 for no component, and -2 for several.
+    for children in tree.children.tolist():
+        inside = {homes[child] for child in children} - {-1}
+        homes.append(-2 if len(inside) > 1 else max(inside, default=-1))
+    return (np.array(homes) >= 0) & (tree.totals(held) == sizes[np.maximum(homes, 0)])
+
+
+def best_matches(
+    tree: Hierarchy, sizes: Array, other: Hierarchy, ours: Array, theirs: Array
+) -> Array:
+    """Return each branch's match in ``other``. A node that is in both has a leaf of each."""
+    counts = tree.totals(np.ones(tree.size, np.int64))
+    starts = tree.offsets(counts)
+    shape = tree.size, other.size
+    table = sparse.csr_array((np.ones(len(ours)), (starts[ours], theirs)), shape=shape)
+    spans = table.indptr[np.column_stack([starts, starts + counts])].astype(np.int64)
+    merges = other.children[: other.size - other.roots]
+    their_sizes = other.totals(table.sum(axis=0))[: other.size + len(merges)]
+    matches = np.ones(len(counts))
+    _match_siblings(
+        (tree.children, tree.totals(sizes.astype(np.float64))),
+        (merges, their_sizes),
+        (spans, table.indices.astype(np.int32), table.data),
+        np.empty((2, len(their_sizes))),
+        matches,
+    )
+    return matches
+
+
+def _thinned(part: Part, is_searched: Array, rng: np.random.Generator) -> Part:
+    edges = part.adjacency.tocoo() if part.directed else sparse.triu(part.adjacency, format="coo")
+    candidates = np.flatnonzero(is_searched[edges.row])
+    kept = np.ones(edges.nnz, np.bool_)
+    kept[rng.choice(candidates, int(_LEFT_OUT * len(candidates)), replace=False)] = False
+    left = sparse.csr_array((edges.data[kept], (edges.row[kept], edges.col[kept])), edges.shape)
+    return part._replace(adjacency=left if part.directed else left + left.T)
+
+
+def _resampled(rng: np.random.Generator, groups: Multigraph) -> Multigraph:
+    """Return the edges between groups under the Bayesian bootstrap (Rubin, 1981).
+
+    That varies them as much as another draw of the graph would, which thinning does not. Done to
+    single edges, it would hide sparse groups from the search.
+    """
+    upper = sparse.triu(groups.matrix(), format="csr")
+    upper.data = np.maximum(rng.gamma(upper.data), _LEAST_COUNT).astype(groups.counts.dtype)
+    both = upper + upper.T
+    return Multigraph(
+        both.indptr.astype(np.int64), both.indices.astype(np.int32), both.data, groups.stats
+    )
+
+
+@kernel
+def _match_siblings(
+    ours: Arrays, theirs: Arrays, table: Arrays, shared: Array, matches: Array
+) -> None:
+    children, sizes = ours
+    merges, their_sizes = theirs
+    spans, columns, counts = table
+    for at in range(len(children)):
+        for side in range(2):
+            first, last = spans[children[at, side], 0], spans[children[at, side], 1]
+            _count_shared(columns[first:last], counts[first:last], merges, shared[side])
+        for side in range(2):
+            size, sibling = sizes[children[at, side]], max(sizes[children[at, 1 - side]], 1.0)
+            best = 0.0
+            for k in range(len(their_sizes)):
+                jaccard = shared[side, k] / (size + their_sizes[k] - shared[side, k])
+                best = max(best, jaccard * (1 - shared[1 - side, k] / sibling))
+            matches[children[at, side]] = best
+
+
+@helper
+def _count_shared(columns: Array, counts: Array, merges: Array, shared: Array) -> None:
+    """Write the nodes that a branch shares with each of the other tree's, given its leaves'."""
+    leaves = len(shared) - len(merges)
+    for k in range(leaves):
+        shared[k] = 0
+    for at in range(len(columns)):
+        shared[columns[at]] += counts[at]
+    for at in range(len(merges)):
+        shared[leaves + at] = shared[merges[at, 0]] + shared[merges[at, 1]]
