@@ -7,6 +7,7 @@ import subprocess
 import sys
 import time
 import warnings
+from dataclasses import replace
 
 import cdlib
 import igraph as ig
@@ -26,7 +27,7 @@ from nx_cosine_mm.benchmark.folders import DataError, read_datasets
 from nx_cosine_mm.benchmark.ours import OURS, from_one_start
 from nx_cosine_mm.benchmark.scores import Scorer
 from nx_cosine_mm.benchmark.stability import Stability, shuffled
-from nx_cosine_mm.benchmark.suites import huge, paper, planted, real, speed
+from nx_cosine_mm.benchmark.suites import huge, paper, planted, real, speed, tree
 from nx_cosine_mm.benchmark.synthetic import planted as draw_planted
 
 
@@ -244,12 +245,26 @@ def test_the_command_line_reports_bad_data_before_any_work(tmp_path, capsys):
 
 
 @pytest.mark.parametrize(
-    ("suite", "groups"), [(paper, 1), (planted, 10), (real, 3), (speed, 6), (huge, 1)]
+    ("suite", "groups"), [(paper, 1), (planted, 10), (real, 3), (tree, 2), (speed, 6), (huge, 1)]
 )
 def test_every_suite_builds_its_cases(suite, groups):
     cases = list(suite.cases([], quick=True))
     assert len({case.group for case in cases}) == groups
     assert all(case.methods and case.seeds for case in cases)
+
+
+@pytest.mark.parametrize("name", ["cosine-map-tree", "paris", "infomap-levels", "leiden-within"])
+def test_a_hierarchy_is_scored_at_its_cut_nearest_the_known_count(name):
+    if name == "paris":
+        pytest.importorskip("sknetwork", reason="scikit-network is used only if it is installed")
+    [case] = [each for each in tree.cases([], quick=True) if each.name == "27 groups"]
+    method = case.methods[name]
+    outcome = method.read(method.prepare(replace(case.task, h=None), 0)(), case.task)
+    scores = Scorer(case)(outcome)
+    assert scores["communities"] == pytest.approx(27, abs=8)
+    assert scores["ami"] > 0.8
+    assert Scorer(case)(outcome._replace(levels=[case.truth]))["level_found"] == 1
+    assert Scorer(case)(outcome._replace(levels=[case.truth[1:]]))["level_found"] == 0
 
 
 def test_hidden_edges_are_hidden_from_the_methods():

@@ -57,6 +57,7 @@ class Outcome(NamedTuple):
     probability: Array | None = None
     converged: bool | None = None
     levels: list[Groups] | None = None  # A partition for each level, coarse to fine.
+    support: Array | None = None  # For each set of the partition.
     classes: Array | None = None  # For each row, which of the task's known labels it is given.
     memberships: Array | None = None  # To find their Monte Carlo variance across seeds.
 

@@ -15,9 +15,16 @@ from .case import Case
 from .escaping import for_csv
 from .folders import DataError, read_datasets
 from .runner import COLUMNS, Runner
-from .suites import huge, paper, planted, real, speed
+from .suites import huge, paper, planted, real, speed, tree
 
-_SUITES = {"paper": paper, "planted": planted, "real": real, "speed": speed, "huge": huge}
+_SUITES = {
+    "paper": paper,
+    "planted": planted,
+    "real": real,
+    "tree": tree,
+    "speed": speed,
+    "huge": huge,
+}
 _PROGRAM = "python -m nx_cosine_mm.benchmark"
 _FIELDS: tuple[str, ...] = (
     "group",
@@ -37,6 +44,8 @@ _FIELDS += (
     "variance_seconds",
     *calibration.SCORES,
     "recovered",
+    "level_found",
+    "support",
 )
 
 
@@ -50,7 +59,10 @@ def _parser() -> argparse.ArgumentParser:
     )
     parser.add_argument("suite", choices=_SUITES)
     parser.add_argument(
-        "--data", type=Path, metavar="DIR", help="graphs with known communities, for real and speed"
+        "--data",
+        type=Path,
+        metavar="DIR",
+        help="graphs with known communities, for real, tree and speed",
     )
     parser.add_argument(
         "--out",
@@ -74,7 +86,7 @@ def main(arguments: Sequence[str] | None = None) -> None:
     parser = _parser()
     options = parser.parse_args(arguments)
     name, out = options.suite, options.out
-    if options.data and name not in ("real", "speed"):
+    if options.data and name not in ("real", "tree", "speed"):
         parser.error(f"--data does not apply to the {name} suite, which makes its own graphs.")
     if options.time_limit is not None and not options.time_limit > 0:
         parser.error("--time-limit must be a positive number of seconds.")

@@ -13,7 +13,8 @@ from ..results.memory import available_bytes
 from .escaping import for_markdown
 
 _PACKAGES = (
-    "nx_cosine_mm numpy scipy numba networkx igraph cdlib leidenalg infomap networkit scikit-learn"
+    "nx_cosine_mm numpy scipy numba networkx igraph cdlib leidenalg infomap networkit scikit-learn "
+    "scikit-network"
 )
 _TITLES = {
     "ratio": "Time, as a ratio to the first method",
@@ -37,6 +38,8 @@ _TITLES = {
     "count_ratio": "Most communities under any seed, over the fewest",
     "best_level": "AMI of the best level",
     "finest_level": "Communities at the finest level",
+    "level_found": "Share of runs with a level of the known count and an AMI of .95 or more",
+    "support": "Mean support of the sets",
     "converged": "Share of runs that converged",
 }
 _NOT_SCORES: tuple[str, ...] = ("ratio", "seconds", "peak_mb", "variance_seconds")

@@ -18,6 +18,7 @@ SCORES = ("ari", "nmi", "ami", "onmi", "omega", "modularity", "conductance", "ca
 # cdlib's omega loops over all pairs of nodes, and its overlapping NMI over those of communities.
 _OMEGA_NODES = 1500
 _ONMI_PAIRS = 200_000
+_FOUND = 0.95  # A level with this AMI misplaces only a few nodes.
 
 
 def _labels(groups: Groups, n: int) -> Array:
@@ -62,12 +63,12 @@ class Scorer:
         if not groups:
             return scores
         scores["communities"] = len(groups)
+        if outcome.support is not None:
+            scores["support"] = outcome.support.mean()
         if case.truth and not (as_cover or self._truth_overlaps):
             scores |= self._against_partition(groups, outcome.probability)
             if outcome.levels:
-                each = (self._against_partition(level, None) for level in outcome.levels)
-                scores["best_level"] = max(level["ami"] for level in each)
-                scores["finest_level"] = len(outcome.levels[-1])
+                scores |= self._of_levels(outcome.levels, len(case.truth))
         elif case.truth and not case.timing_only:
             scores |= self._against_cover(case.truth, groups)
         if not case.timing_only:
@@ -115,6 +116,14 @@ class Scorer:
             mixed = None if self._case.mixed is None else self._case.mixed[known]
             scores |= calibration_scores(probability[known], ~relabelled_nodes(found, true), mixed)
         return scores
+
+    def _of_levels(self, levels: list[Groups], h: int) -> dict[str, float]:
+        amis = {len(level): self._against_partition(level, None)["ami"] for level in levels}
+        return {
+            "best_level": max(amis.values()),
+            "finest_level": len(levels[-1]),
+            "level_found": int(amis.get(h, 0) >= _FOUND),
+        }
 
     def _against_cover(self, truth: Groups, groups: Groups) -> dict[str, float]:
         scores = {}

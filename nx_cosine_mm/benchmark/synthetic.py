@@ -124,6 +124,16 @@ def nested(seed: int) -> tuple[sparse.csr_array, Groups]:
     return simple_graph(360, *np.nonzero(linked)), groups_of(subgroups)
 
 
+def three_levels(seed: int) -> sparse.csr_array:
+    """Draw 3 x 3 x 3 groups of 20 in order, with edge probabilities .6, .1, .015 and .002."""
+    chance = np.full((540, 540), 0.002)
+    for size, inside in ((180, 0.015), (60, 0.1), (20, 0.6)):
+        groups = np.arange(540) // size
+        chance[groups[:, None] == groups] = inside
+    linked = np.triu(np.random.default_rng(seed).random(chance.shape) < chance)
+    return simple_graph(540, *np.nonzero(linked))
+
+
 def digits() -> tuple[sparse.csr_array, Groups]:
     """Return the graph of 15 nearest neighbours among the digits that scikit-learn ships."""
     from sklearn.datasets import load_digits
