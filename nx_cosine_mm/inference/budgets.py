@@ -25,13 +25,17 @@ SMALL_WORK = 1_000_000  # Up to this, a graph is small, and gets the fuller of t
 # The search. More Gibbs sweeps or cycles raise the score a little, but not the accuracy.
 SEARCH = Budget(
     fit=Effort(gibbs_sweeps=6, cycles=1),
+    # Chains that start in poor modes disagree, so more are run, and sure labels can change.
+    chain=Effort(gibbs_sweeps=6, cycles=6),
     descents=2,
     rung=Effort(gibbs_sweeps=2),
     rung_ratio=4 / 3,
     moves_groups=False,
 )
 # On a large graph, the cache misses of each pass over the nodes are most of the time.
-SEARCH_IF_LARGE = SEARCH._replace(fit=SEARCH.rung, rung_ratio=2, moves_groups=True)
+SEARCH_IF_LARGE = SEARCH._replace(
+    fit=SEARCH.rung, chain=SEARCH.rung, rung_ratio=2, moves_groups=True
+)
 # Up to this work a search is cheap, and single nodes make its score noisy.
 TINY_SEARCH_WORK = 10_000
 SEARCH_IF_TINY = SEARCH._replace(fit=Effort(6, cycles=3), descents=8, rung=Effort(6))

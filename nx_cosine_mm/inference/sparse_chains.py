@@ -192,7 +192,7 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
         tick(0)  # These steps are not on the bar, but they can be stopped.
 
     if problem.memberships is None:
-        start = start.searched(budgets.search_budget(start.graph.work).fit, rng, check)
+        start = start.searched(budgets.search_budget(start.graph.work).chain, rng, check)
     state = initial_state(problem, start.labels)
     if problem.overlap != 0:  # Without overlap, no community can drift into a union of others.
         if problem.memberships is None:  # The optimiser grows the overlap faster than a chain.

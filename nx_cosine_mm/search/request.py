@@ -20,7 +20,8 @@ class Effort(NamedTuple):
 class Budget(NamedTuple):
     """How much work each stage may do. `inference.budgets` has the numbers and their reasons."""
 
-    fit: Effort  # For the partition that the optimiser or a chain starts from.
+    fit: Effort  # For the partition that the optimiser starts from.
+    chain: Effort  # For that of each chain.
     descents: int  # To choose h. They take the rules of merging in turn.
     rung: Effort  # For each number of communities that is scored.
     rung_ratio: float  # Between one such number and the next.
