@@ -104,6 +104,9 @@ def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
     assert default.levels[0] < default.h < default.levels[-1]
     assert default.method_parameters["weight_power"] == 0
     assert result.diagnostics.converged
+    support = dict(zip(default.tree.cut(8), default.tree.support(8), strict=True))
+    assert max(value for circle, value in support.items() if "Judge" in circle) > 0.8
+    assert default.tree.support(len(default.hard))[0] < 0.9
 
     students, friends = table.community[["Courfeyrac", "Favourite"]]
     assert len({*table.community[["Courfeyrac", "Favourite", "Champmathieu", "Myriel"]]}) == 4
@@ -114,9 +117,9 @@ def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
     assert table.mixed[["Valjean", "Fantine", "Gavroche", "Marius"]].min() > 0.9
     assert table.confidence["Valjean"] < 0.55
 
-    assert list(G["MmeDeR"]) == list(G["Scaufflaire"]) == ["Valjean"]
-    assert nx.node_boundary(G, {"Child1", "Child2"}) == {"Gavroche"}
-    assert set(table.role[["MmeDeR", "Scaufflaire", "Child1"]]) == {"doubtful"}
+    assert nx.node_boundary(G, {"Isabeau", "Labarre", "MmeDeR", "Gervais"}) == {"Valjean"}
+    assert nx.node_boundary(G, {"Jondrette", "MmeBurgon"}) == {"Gavroche"}
+    assert set(table.role[["MmeDeR", "Labarre", "Jondrette"]]) == {"doubtful"}
 
     low, high = names["summary"].loc[students, ["size_low", "size_high"]]
     assert [low, high] == pytest.approx([13, 19], abs=2)
