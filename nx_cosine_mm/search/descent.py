@@ -114,7 +114,8 @@ class Search:
     def _divided(self, h: int, rules: tuple[bool, ...], is_faint: bool) -> Found:
         """Search from scratch; then break the communities into groups, and merge those anew."""
         best: list[Found] = []
-        for _ in range(1 + self._effort.cycles):
+        cycles = self._effort.cycles
+        for _ in range(1 + (min(cycles, 1) if is_faint else cycles)):  # Its sweeps do the work.
             parents = best[0].labels if best else np.zeros(self._nodes.graph.n, np.int32)
             levels = self._coarsen(parents, h)
             for by_density in rules:
