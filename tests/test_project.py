@@ -9,7 +9,7 @@ from pathlib import Path
 import matplotlib.pyplot as plt
 import networkx as nx
 import pytest
-from helpers import NO_EVIDENCE, UNCONVERGED
+from helpers import FEWER_SETS, NO_EVIDENCE, UNCONVERGED
 
 from nx_cosine_mm import __version__
 
@@ -80,7 +80,7 @@ def test_the_dolphin_study_with_and_without_a_file(run_example, tmp_path, capsys
 @pytest.mark.parametrize(
     "page", [page for page in PAGES if code_in(page)], ids=lambda page: page.name
 )
-@pytest.mark.filterwarnings("ignore:To keep to max_size")
+@pytest.mark.filterwarnings("ignore:To keep to max_size", FEWER_SETS)
 def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
     monkeypatch.chdir(tmp_path)
     names = {"__name__": "__main__"}

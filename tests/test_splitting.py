@@ -5,7 +5,7 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import ISOLATES, UNCONVERGED, as_sets, barbell, with_small_components
+from helpers import UNCONVERGED, as_sets, barbell, with_small_components
 from scipy import sparse
 from scipy.optimize import minimize
 
@@ -146,8 +146,7 @@ def test_known_nodes_may_part_and_are_together_again_at_another_h(sparse_fit):
     assert {again.names[again.hard.labels[node]] for node in (0, 12)} == {"near"}
 
 
-@pytest.mark.filterwarnings(ISOLATES)
-@pytest.mark.filterwarnings("ignore::nx_cosine_mm.exceptions.NoEvidenceWarning")
+@pytest.mark.filterwarnings("ignore::nx_cosine_mm.CommunityWarning")
 def test_small_components_are_counted_after_a_split(sparse_fit):
     graph = with_small_components()
     graph.add_node("alone")

@@ -27,7 +27,7 @@ class Tree:
     --------
     >>> import networkx as nx
     >>> from nx_cosine_mm import cosine_mixed_membership
-    >>> result = cosine_mixed_membership(nx.ring_of_cliques(4, 8), 2, seed=0)
+    >>> result = cosine_mixed_membership(nx.ring_of_cliques(4, 8), 2, method="map", seed=0)
     >>> tree = result.tree
     >>> tree.cut(2) == result.hard, [len(members) for members in tree.cut(4)]
     (True, [8, 8, 8, 8])
