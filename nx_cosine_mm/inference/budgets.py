@@ -38,7 +38,8 @@ SEARCH_IF_LARGE = SEARCH._replace(
 )
 # Up to this work a search is cheap, and single nodes make its score noisy.
 TINY_SEARCH_WORK = 10_000
-SEARCH_IF_TINY = SEARCH._replace(fit=Effort(6, cycles=3), descents=8, rung=Effort(6))
+_TINY_FIT = Effort(gibbs_sweeps=6, cycles=3)
+SEARCH_IF_TINY = SEARCH._replace(fit=_TINY_FIT, chain=_TINY_FIT, descents=8, rung=Effort(6))
 
 # The sparse model's sampler. It starts short, and grows only while the chains show a need.
 FIRST = Schedule(16, 10, 20)  # 16 chains seldom all agree by chance on a node in doubt.
