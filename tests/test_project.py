@@ -117,9 +117,9 @@ def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
     assert table.mixed[["Valjean", "Fantine", "Gavroche", "Marius"]].min() > 0.9
     assert table.confidence["Valjean"] < 0.55
 
-    assert nx.node_boundary(G, {"Isabeau", "Labarre", "MmeDeR", "Gervais"}) == {"Valjean"}
-    assert nx.node_boundary(G, {"Jondrette", "MmeBurgon"}) == {"Gavroche"}
-    assert set(table.role[["MmeDeR", "Labarre", "Jondrette"]]) == {"doubtful"}
+    assert list(G["MmeDeR"]) == list(G["Scaufflaire"]) == ["Valjean"]
+    assert nx.node_boundary(G, {"Child1", "Child2"}) == {"Gavroche"}
+    assert set(table.role[["MmeDeR", "Scaufflaire", "Child1"]]) == {"doubtful"}
 
     low, high = names["summary"].loc[students, ["size_low", "size_high"]]
     assert [low, high] == pytest.approx([13, 19], abs=2)
