@@ -36,6 +36,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     fixed: Any = None,
     bipartite: Any = None,
     layers: Hashable | None = None,
+    h_interval: tuple[int, int] | None = None,
     n_jobs: int | None = None,
     executor: Executor | Any | None = None,
     progress: bool | None = None,
@@ -107,6 +108,9 @@ def cosine_mixed_membership(  # noqa: PLR0913
         attribute or igraph's ``type``, and takes a matrix's rows and then its columns as the nodes.
     layers : hashable, optional
         Sparse model only: the edge attribute that says which layer each edge of `G` is in.
+    h_interval : pair of int, optional
+        Sparse model only: fit a given `h` as if it had been chosen, with this `Result.h_interval`.
+        It is how ``result.method_parameters`` repeats a fit with no h.
     n_jobs : int, optional
         The number of threads; by default, or with -1, one for each core.
     executor : concurrent.futures.Executor or distributed.Client, optional

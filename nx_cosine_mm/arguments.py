@@ -36,6 +36,7 @@ _APPLIES: dict[str, dict[str, tuple[str, ...]]] = {
         option: {"model": ("sparse",)}
         for option in ("overlap", "weight_power", "attributes", "fixed", "bipartite", "layers")
     },
+    "h_interval": {"model": ("sparse",)},
     **{option: {"method": ("mcmc", "hmc")} for option in _MOST},
 }
 
@@ -112,9 +113,13 @@ def checked_settings(network: Network, **arguments: Any) -> Settings:
         )
     if not isinstance(given.as_printed, bool | np.bool_):
         raise ValueError(f"as_printed must be True or False, not {given.as_printed!r}.")
+    interval = _checked_interval(given, count, network)
+    is_free = count is None or interval is not None or newcomers is not None
     return replace(
         given,
         h=count,
+        h_interval=interval,
+        counts_isolates=is_free and given.model == "sparse",
         alpha=concentration,
         overlap=_checked_overlap(given.overlap),
         burn_in=_checked_length("burn_in", given.burn_in, least=0),
@@ -193,6 +198,24 @@ def checked_h(h: Any, n: int, whole: str = "G") -> int | tuple[int, ...] | None:
     if not counts:
         raise ValueError(f'h={h!r} holds no candidates. Pass at least one, or "auto".')
     return tuple(sorted(counts)) if several else counts.pop()
+
+
+def _checked_interval(given: Settings, h: Any, network: Network) -> tuple[int, int] | None:
+    if (interval := given.h_interval) is None:
+        return None
+    if not isinstance(h, int) or given.init is not None or np.ndim(given.alpha):
+        raise ValueError(
+            "h_interval goes with a whole number h, and with no init and no alpha for each "
+            "community. Leave it out."
+        )
+    ends = list(islice(interval, 3)) if isinstance(interval, Iterable) else []
+    is_pair = len(ends) == 2 and all(_is_number(end) and end == int(end) for end in ends)
+    if not is_pair or not 1 <= ends[0] <= h <= ends[1] <= network.n:
+        raise ValueError(
+            f"h_interval must be two whole numbers from 1 to {network.n} that hold h = {h}, not "
+            f"{interval!r}. For another h than a result's, leave h_interval out."
+        )
+    return int(ends[0]), int(ends[1])
 
 
 def _h_of_init(h: int | tuple[int, ...] | None, columns: int, n: int) -> int:

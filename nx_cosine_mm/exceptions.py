@@ -9,7 +9,6 @@ __all__ = [
     "CommunityWarning",
     "ContinuumWarning",
     "ConvergenceWarning",
-    "DisconnectedWarning",
     "EmptyCommunityWarning",
     "EmptySnapshotWarning",
     "IsolatedNodesWarning",
@@ -73,18 +72,8 @@ class EmptyCommunityWarning(CommunityWarning):
     """
 
 
-class DisconnectedWarning(CommunityWarning):
-    """Many nodes were moved to keep each community connected.
-
-    Examples
-    --------
-    >>> with warnings.catch_warnings():
-    ...     warnings.simplefilter("error", DisconnectedWarning)
-    """
-
-
 class IsolatedNodesWarning(CommunityWarning):
-    """Some nodes have nothing to be placed by, and keep the prior.
+    """Some nodes have nothing to be placed by.
 
     Examples
     --------

@@ -121,7 +121,7 @@ def _parameters(h: int, network: Network, recipe: Recipe, fit: Fit) -> dict[str,
     if isinstance(weight, list):
         weight = digest([network.adjacency])
     parameters: dict[str, Any] = {
-        "h": h,
+        "h": h - fit.cuts,
         "model": settings.model,
         "method": settings.method,
         "seed": settings.seed,
@@ -144,6 +144,8 @@ def _parameters(h: int, network: Network, recipe: Recipe, fit: Fit) -> dict[str,
         parameters["as_printed"] = settings.as_printed
     else:
         parameters["weight_power"] = "auto" if weight is None else _one_power(recipe, fit)
+    if fit.h_interval is not None:
+        parameters["h_interval"] = fit.h_interval
     return parameters
 
 

@@ -61,11 +61,14 @@ def as_continuation(
     ids = tuple(next(unused) if k is None else earlier.ids[k] for k in places)
     # No call repeats this result, so its parameters say that it started from another.
     start = digest([one_hot(record.labels_by_row, record.h)])
+    parameters = earlier.parameters | {"h": record.h, "init": start}
+    if "h_interval" in parameters:
+        parameters["h_interval"] = tuple(k + record.h - earlier.h for k in earlier.h_interval)
     return replace(
         record,
         names=tuple(None if k is None else earlier.names[k] for k in places),
         ids=ids,
         next_id=next(unused),
-        parameters=earlier.parameters | {"h": record.h, "init": start},
+        parameters=parameters,
         recipe=recipe._replace(settings=replace(settings, h=record.h, standalone=fit.standalone)),
     )

@@ -17,7 +17,7 @@ from ..inference.pooling import Pooled
 from ..inference.samples import redraw
 from ..inference.settings import Settings, Stream
 from ..inference.unfitted_nodes import joined, with_isolates
-from ..models.moments import MEAN, Moments
+from ..models.moments import DOMINANT, MEAN, Moments
 from ..models.sparse.holding import Held
 from ..records.record import Record
 from .grown_graph import Grown
@@ -51,7 +51,7 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
         )
         diagnostics = with_placed(diagnostics, pooled, schedule.draws, new, network.n)
     moments = with_isolates(moments, network.n)
-    labels = np.where(is_old, record.labels[before], moments.labels())
+    labels = np.where(is_old, record.labels[before], _likeliest(moments))
     is_lost = ~is_old
     is_lost[new] = False
     samples = None
@@ -73,6 +73,11 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
         samples=samples,
     )
     return as_continuation(record, grown.source, network, recipe, fit)
+
+
+def _likeliest(moments: Moments) -> Array:
+    """Return each node's label. Format 1 has no probabilities."""
+    return moments.most_probable() if moments.values.shape[1] > DOMINANT else moments.labels()
 
 
 def _warn(is_unsettled: bool, lost: int) -> None:

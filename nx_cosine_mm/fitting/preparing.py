@@ -17,8 +17,9 @@ from .lineage import with_earlier_graph
 LENGTHS = ("burn_in", "draws", "chains")
 # The arguments that `check_choices` holds against one another, and those that go into `Settings`.
 CHOICES: tuple[str, ...] = ("model", "method", "as_printed", "overlap", "weight_power", *LENGTHS)
-CHOICES += ("attributes", "fixed", "bipartite")
-PLAIN = ("h", "model", "method", "seed", "alpha", "overlap", "as_printed", "init", *LENGTHS)
+CHOICES += ("attributes", "fixed", "bipartite", "h_interval")
+PLAIN: tuple[str, ...] = ("h", "h_interval", "model", "method", "seed", "alpha", "overlap")
+PLAIN += ("as_printed", "init", *LENGTHS)
 
 
 class Prepared(NamedTuple):

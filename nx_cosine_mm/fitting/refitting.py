@@ -4,6 +4,8 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
+import numpy as np
+
 from ..arguments import (
     check_choices,
     checked_power,
@@ -18,6 +20,7 @@ from ..graphs.known_labels import read_known
 from ..graphs.network import Network
 from ..graphs.read import read_graph
 from ..inference.fit_model import fit_model
+from ..inference.settings import Settings
 from ..records.exports.sources import is_as_fitted
 from ..records.recipe import Recipe, kept_weight
 from ..records.record import Record
@@ -82,10 +85,14 @@ def refitted(
     _check_layers(record, kept, options)
     network = _network(record, arguments, options)
     recipe = _recipe(record, kept, network, arguments, options)._replace(**running)
+    if kept.settings.counts_isolates and _is_level(record, recipe.settings):
+        recipe = recipe._replace(settings=replace(recipe.settings, counts_isolates=True))
     fit = fit_model(network, recipe.counts, recipe.settings, workers)
     other = assemble(record.source, network, recipe, fit, call)
     if fit.choice is None and not options.keys() & _OF_THE_SCORES:
-        other = replace(other, levels=record.levels)
+        # A cut of a fused community can leave the same h with another number.
+        own = {record.h: other.h} if recipe.settings.h_interval else {}
+        other = replace(other, levels=tuple(sorted({own.get(k, k) for k in record.levels})))
         if other.h == record.h and record.h_scores:
             choice = {name: getattr(record, name) for name in ("h_scores", "h_reason", "h_bar")}
             other = replace(other, **choice)
@@ -93,6 +100,12 @@ def refitted(
         return continuing(other, record)
     # Its names come first, but the ids are those of this result's line.
     return continuing(continuing(other, init._record), record)
+
+
+def _is_level(record: Record, settings: Settings) -> bool:
+    """Tell whether a new h is among the record's levels or beyond, and so counts as those do."""
+    is_searched = settings.model == "sparse" and settings.init is None
+    return is_searched and isinstance(settings.h, int) and settings.h >= min(record.levels)
 
 
 def _check_layers(record: Record, kept: Recipe, options: dict[str, Any]) -> None:
@@ -118,6 +131,7 @@ def _kept_arguments(record: Record, kept: Recipe, options: dict[str, Any]) -> di
     side = record.network.side
     arguments = {name: getattr(settings, name) for name in PLAIN} | {
         "h": "auto" if options.get("init") is not None else record.h,
+        "h_interval": None,
         "overlap": "auto" if settings.overlap is None else settings.overlap,
         "weight": kept.weight,
         "weight_power": settings.weight_power,
@@ -126,6 +140,9 @@ def _kept_arguments(record: Record, kept: Recipe, options: dict[str, Any]) -> di
         "bipartite": None if side is None else True,
     }
     model, method = (options.get(name, arguments[name]) for name in ("model", "method"))
+    is_same_h = model == "sparse" and "h" not in options and options.get("init") is None
+    if is_same_h and not np.ndim(options.get("alpha")):
+        arguments |= {name: record.parameters.get(name) for name in ("h", "h_interval")}
     if (model, method) != (settings.model, settings.method):
         arguments |= dict.fromkeys(LENGTHS) | {"as_printed": False}
     if model != "sparse" or "weight" in options or settings.weight_power is None:

@@ -87,6 +87,8 @@ def _recipe_inside(record: Record, members: Array, h: int | tuple[int, ...] | No
         settings=replace(
             recipe.settings,
             h=h,
+            h_interval=None,
+            counts_isolates=False,
             alpha=float(np.mean(alpha)) if isinstance(alpha, tuple) else alpha,
             weight_power=record.weight_power,
             standalone=None,

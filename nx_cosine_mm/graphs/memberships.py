@@ -185,6 +185,9 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
             f"{network.nodes[0]!r}. Give both graphs the same labels, or leave init out."
         )
     if not keeps_h:
+        if hasattr(fuzzy, "sparse"):  # Where an isolated node was listed says nothing about it.
+            is_placed = (before >= 0) & fuzzy._record.is_placed[before]
+            before = np.where(is_placed, before, -1) if is_placed.any() else before
         labels = _largest(table)
         gone = np.setdiff1d(labels, labels[before[before >= 0]])
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]

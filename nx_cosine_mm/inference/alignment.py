@@ -31,29 +31,40 @@ def votes(moments: Moments) -> sparse.csr_array:
 def matching(table: sparse.csr_array, reference: sparse.csr_array, named: int = 0) -> Array:
     """Return the new name of each column of ``table``, to share most nodes with ``reference``.
 
-    Both are tables of `votes`. The first ``named`` columns keep their names.
+    Both are tables of `votes`. The first ``named`` columns keep their names. The match is one to
+    one, but a column that is left over takes the name that it shares most nodes with.
     """
-    h = table.shape[1]
-    if h <= _DENSE_H:
-        shared = np.bincount(table.indices * h + reference.indices, minlength=h * h).reshape(h, h)
-        rest = linear_sum_assignment(shared[named:, named:], maximize=True)[1]
+    width, h = table.shape[1], reference.shape[1]
+    shared = sparse.csr_array(table.T @ reference) if max(width, h) > _DENSE_H else None
+    if shared is None:
+        cells = table.indices * h + reference.indices
+        counts = np.bincount(cells, minlength=width * h).reshape(width, h)
+        names = counts.argmax(axis=1)
+        rows, columns = linear_sum_assignment(counts[named:, named:], maximize=True)
     else:
-        rest = _sparse_matching((table.T @ reference)[named:, named:])
-    return np.append(np.arange(named), named + rest).astype(np.int32)
+        names = shared.argmax(axis=1)
+        rows, columns = _sparse_matching(shared[named:, named:])
+    names[:named] = np.arange(named)
+    names[named + rows] = named + columns
+    return np.asarray(names, np.int32)
 
 
-def _sparse_matching(shared: sparse.csr_array) -> Array:
-    h = shared.shape[0]
+def _sparse_matching(shared: sparse.csr_array) -> tuple[Array, Array]:
+    """Return what `linear_sum_assignment` would."""
+    width, h = shared.shape
     shared.data += 1e-9  # The solver reads a zero as no match at all.
     # Spare columns let a community that shares nothing with any free one go unmatched.
-    choices = sparse.hstack([shared, 1e-12 * sparse.eye_array(h)], format="csr")
-    new = min_weight_full_bipartite_matching(choices, maximize=True)[1].astype(np.int32)
-    new[new >= h] = np.setdiff1d(np.arange(h), new)
-    return new
+    choices = sparse.hstack([shared, 1e-12 * sparse.eye_array(width)], format="csr")
+    new = min_weight_full_bipartite_matching(choices, maximize=True)[1]
+    unmatched, free = np.flatnonzero(new >= h), np.setdiff1d(np.arange(h), new)
+    new[unmatched[: len(free)]] = free[: len(unmatched)]
+    return np.flatnonzero(new < h), new[new < h]
 
 
 def consensus(tables: Sequence[sparse.csr_array], named: int = 0) -> list[Array]:
     """Return new names for the columns of each table of `votes`, to match their majority best.
+
+    The names are as many as the first table has.
 
     The majority is hardened, as a user would compare two partitions. Matched to the mean itself,
     a small sure group would hold a name against a larger one in doubt, and seem surer than it is.
@@ -84,6 +95,9 @@ def hardened(table: sparse.csr_array) -> sparse.csr_array:
     return one_hot(row_argmax(table.indptr, table.indices, table.data), table.shape[1])
 
 
-def renamed(table: sparse.csr_array, new: Array) -> sparse.csr_array:
-    """Return ``table`` with column k renamed ``new[k]``."""
-    return sparse.csr_array((table.data, new[table.indices], table.indptr), shape=table.shape)
+def renamed(table: sparse.csr_array, new: Array, h: int) -> sparse.csr_array:
+    """Return ``table`` with h columns, and with column k renamed ``new[k]``. Names may repeat."""
+    arrays = table.data.copy(), new[table.indices], table.indptr.copy()
+    table = sparse.csr_array(arrays, shape=(table.shape[0], h))
+    table.sum_duplicates()
+    return table

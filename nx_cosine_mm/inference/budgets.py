@@ -41,6 +41,10 @@ TINY_SEARCH_WORK = 10_000
 _TINY_FIT = Effort(gibbs_sweeps=6, cycles=3)
 SEARCH_IF_TINY = SEARCH._replace(fit=_TINY_FIT, chain=_TINY_FIT, descents=8, rung=Effort(6))
 
+# A try finds a fused part that is near the limit about every other time.
+CUT_TRIES = 6
+CUT_TRIES_IF_LARGE = 2
+
 # The sparse model's sampler. It starts short, and grows only while the chains show a need.
 FIRST = Schedule(16, 10, 20)  # 16 chains seldom all agree by chance on a node in doubt.
 FIRST_IF_TINY = Schedule(16, 20, 60)
@@ -132,6 +136,11 @@ def anchor_sweeps(graph: Multigraph) -> int:
 def warm_up_sweeps(graph: Multigraph) -> int:
     """Return the length of a chain's warm-up."""
     return WARM_UP_SWEEPS if graph.work <= SMALL_WORK else WARM_UP_SWEEPS_IF_LARGE
+
+
+def cut_tries(graph: Multigraph) -> int:
+    """Return how often a result's communities are searched for fused parts."""
+    return CUT_TRIES if graph.work <= SMALL_WORK else CUT_TRIES_IF_LARGE
 
 
 def ascent_plan(graph: Multigraph) -> tuple[Sweep, ...]:

@@ -138,10 +138,7 @@ def monte_carlo_error(pooled: Pooled, draws: int) -> float:
     It is by batch means. Membership that leaves one community enters another, so the variances are
     summed over the communities and halved.
     """
-    if pooled.batches == 1 or draws < FEWEST_DRAWS:
-        return np.nan
-    between = np.maximum(pooled.batch_squares - pooled.moments.squared_lengths(), 0)
-    return float(np.sqrt(between / (2 * (pooled.batches - 1))).mean())
+    return np.nan if draws < FEWEST_DRAWS else float(np.sqrt(pooled.variance / 2).mean())
 
 
 def _node_rhat(pooled: Pooled, length: int) -> Array:

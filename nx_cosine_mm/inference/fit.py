@@ -20,7 +20,8 @@ class Fit:
     degrees: Array | None = None  # Out and in, for predicting edges; None for the paper's model.
     choice: Choice | None = None  # Unless h was given.
     labels: Array | None = None  # If they are not just those of the largest means.
-    moved: int = 0  # The nodes that had to leave a clear label, to keep the communities connected.
+    h_interval: tuple[int, int] | None = None  # Of the chains, unless h was simply given.
+    cuts: int = 0  # The communities beyond that h, which were cut from fused ones in the end.
     related: tuple[int, ...] = ()  # Which attributes were used.
     weight_power: float | None = None
     standalone: Array | None = None

@@ -18,6 +18,7 @@ from ..search import Start
 from .budgets import ascent_plan
 from .diagnostics import diagnose_ascent
 from .fit import Fit
+from .labelling import labelled
 from .run_search import run_search
 from .settings import Settings, Stream
 from .sparse_chains import sample_sparse
@@ -47,14 +48,15 @@ def fit_sparse(
         fit = sample_sparse(
             start, problem._replace(memberships=start.memberships), settings, workers
         )
-    fit = with_all_nodes(fit, start, network, settings.stream(Stream.ISOLATES))
+    fit = with_all_nodes(labelled(fit, start), start, network, settings.stream(Stream.ISOLATES))
     degrees = fitted_degrees(network, start.weight_power)
     if start.components:
         fit = with_rates_of_components(fit, start, degrees)
     return replace(
         fit,
         degrees=degrees,
-        choice=start.choice,
+        choice=start.choice and start.choice.grown(fit.cuts),
+        h_interval=start.count and start.count.plus(start.components)[::2],
         related=start.related,
         weight_power=start.weight_power,
         standalone=start.standalone,
@@ -72,12 +74,6 @@ def _optimise(start: Start, problem: SparseProblem, settings: Settings, tick: Ti
     rng = np.random.default_rng(settings.stream(Stream.ASCENT))
     if settings.init is not None:  # The optimiser keeps each node's dominant community.
         start = start.polished(rng, tick)
-    labels = start.connect(start.labels)
-    state = initial_state(problem, labels)
+    state = initial_state(problem, start.connect(start.labels))
     trace = ascend(problem, state, ascent_plan(start.graph), tick)
-    return Fit(
-        point_moments(state),
-        diagnose_ascent(trace, start.graph.n),
-        moved=int(np.sum(labels != start.labels)),
-        score=start.score,
-    )
+    return Fit(point_moments(state), diagnose_ascent(trace, start.graph.n), score=start.score)

@@ -93,8 +93,8 @@ def _by_mode(
     others = sparse.diags_array(1.0 - has_row[nodes]) @ means[nodes]
     tables = []
     for mode in modes:
-        table = sparse.csr_array((mode.data, mode.indices, mode.indptr), shape=means.shape)
-        tables.append(renamed(table[nodes], matching(hardened(table[has_row]), majority)) + others)
+        names = matching(hardened(mode[has_row]), majority)
+        tables.append(renamed(mode[nodes], names, means.shape[1]) + others)
     return tables
 
 

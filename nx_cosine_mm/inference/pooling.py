@@ -28,8 +28,7 @@ class Pooled(NamedTuple):
     set_agreement: float  # Of two sets of chains that are pooled apart; NaN for one chain.
     agreement: float  # Of the most different chain with the best.
     half_squares: Array  # The mean of the chains' `Run.half_squares`.
-    batch_squares: Array  # Each node's squared means, on average over independent batches of draws,
-    batches: int  # and how many such batches there are.
+    variance: Array  # Between seeds, of each node's pooled memberships, summed over them.
 
 
 class _ChainSet:
@@ -49,12 +48,14 @@ class _ChainSet:
 class Pool:
     """Every chain with equal weight, so that the modes that they found all count.
 
+    The communities are as many as the first chain has, and the second must have as many.
     It keeps sums and a bounded number of draws, so chains can be added without end.
     """
 
     def __init__(self, runs: list[Run]) -> None:
         ballots = [votes(run.moments) for run in runs]
         self._named = runs[0].named
+        self._h = runs[0].moments.shape[1]
         # The even and the odd chains are also pooled apart, as two fits would be.
         groups = (ballots, ballots[::2], ballots[1::2])
         self._all, *self._sets = (_ChainSet(group, self._named) for group in groups if group)
@@ -63,6 +64,7 @@ class Pool:
         self._total: Moments | None = None
         self._samples: list[Array] = []
         self._set_totals = [sparse.csr_array(runs[0].moments.shape)] * 2
+        self._strata: dict[int, tuple[int, sparse.csr_array]] = {}  # Counts and sums, by own h.
         self._squares, self._half_squares = np.zeros((2, runs[0].moments.shape[0]))
         for run, ballot in zip(runs, ballots, strict=True):
             self.add(run, ballot)
@@ -71,16 +73,18 @@ class Pool:
         """Add a chain. ``ballot`` is its `votes`, if they are at hand."""
         moments = run.moments
         ballot = votes(run.moments) if ballot is None else ballot
-        aligned = run.relabelled(self._all.names(self._count, ballot))
+        aligned = run.folded(self._all.names(self._count, ballot), self._h)
         chain = aligned.moments
         self._total = chain if self._total is None else added(self._total, chain, 1.0)
         if self._count < kept_draws(len(run.half_squares)):
             self._samples.append(aligned.samples)
         at, parity = divmod(self._count, 2)
-        table = renamed(moments.matrix(), self._sets[parity].names(at, ballot))
+        table = renamed(moments.matrix(), self._sets[parity].names(at, ballot), self._h)
         self._set_totals[parity] = self._set_totals[parity] + table
-        self._squares += moments.squared_lengths()
-        self._half_squares += run.half_squares
+        count, total = self._strata.get(moments.shape[1], (0, 0))
+        self._strata[moments.shape[1]] = count + 1, total + chain.matrix()
+        self._squares += chain.squared_lengths()
+        self._half_squares += aligned.half_squares
         self._count += 1
         vars(self).pop("pooled", None)
 
@@ -89,23 +93,33 @@ class Pool:
         """The means of the chains so far."""
         assert self._total is not None
         count = self._count
+        moments = combine([self._total], [1 / count])
         return Pooled(
-            combine([self._total], [1 / count]),
+            moments,
             np.concatenate(self._samples),
             included=np.ones(count, np.bool_),
             set_agreement=self._set_agreement(),
             agreement=float(self.agreements.min()),
             half_squares=self._half_squares / count,
-            batch_squares=self._squares / count,
-            batches=count,
+            variance=self._variance(),
         )
+
+    def _variance(self) -> Array:
+        """Return that of each node's pooled memberships, from the chains that have the same h.
+
+        Every seed gives each h as many chains, so the differences between them are no error.
+        """
+        means = sum(total.power(2).sum(axis=1) / count for count, total in self._strata.values())
+        freedom = self._count - len(self._strata)
+        return np.asarray(np.maximum(self._squares - means, 0) / ((freedom or np.nan) * self._count))
 
     def _set_agreement(self) -> float:
         if self._count == 1:
             return np.nan
         sizes = (self._count - self._count // 2, self._count // 2)
         even, odd = (total / size for total, size in zip(self._set_totals, sizes, strict=True))
-        return _agreement(renamed(even, matching(hardened(even), hardened(odd), self._named)), odd)
+        names = matching(hardened(even), hardened(odd), self._named)
+        return _agreement(renamed(even, names, self._h), odd)
 
 
 def pool_best_mode(runs: list[Run]) -> Pooled:
@@ -117,21 +131,23 @@ def pool_best_mode(runs: list[Run]) -> Pooled:
     pool = Pool(runs)
     included = pool.agreements >= 1 - TOLERATED
     chosen = (pool if included.all() else Pool(list(compress(runs, included)))).pooled
+    between = np.maximum(chosen.half_squares - chosen.moments.squared_lengths(), 0)
     return chosen._replace(
         included=included,
         set_agreement=pool.pooled.set_agreement,
         agreement=pool.pooled.agreement,
-        batch_squares=chosen.half_squares,
-        batches=2 * chosen.batches,
+        variance=between / (2 * included.sum() - 1),
     )
 
 
 def _agreements(runs: list[Run], ballots: list[sparse.csr_array]) -> Array:
     """Return the share of nodes that each chain does not dispute with the best."""
-    best = int(np.argmax([run.history.trace.mean() for run in runs]))
+    h = runs[0].moments.shape[1]  # More communities would have more likelihood for that alone.
+    usual = [at for at, run in enumerate(runs) if run.moments.shape[1] == h]
+    best = max(usual, key=lambda at: runs[at].history.trace.mean())
     reference = runs[best].moments.matrix()
     names = (matching(ballot, ballots[best], runs[0].named) for ballot in ballots)
-    tables = map(renamed, (run.moments.matrix() for run in runs), names)
+    tables = (renamed(run.moments.matrix(), new, h) for run, new in zip(runs, names, strict=True))
     return np.array([_agreement(table, reference) for table in tables])
 
 

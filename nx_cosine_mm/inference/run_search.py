@@ -26,7 +26,8 @@ def score_each_h(
     workers: Workers,
 ) -> dict[int, float]:
     """Return the scores that a free choice of h would have, with that of ``h``."""
-    request = _request(settings, workers)._replace(h=None, wants_labels=False, also_scored=h)
+    request = _request(settings, workers)
+    request = request._replace(h=None, h_interval=None, wants_labels=False, also_scored=h)
     choice = find_start(network.oriented(), attributes, request).choice
     assert choice is not None
     return dict(sorted(choice.scores.items()))
@@ -45,4 +46,6 @@ def _request(settings: Settings, workers: Workers) -> Request:
         known=settings.known,
         newcomers=settings.newcomers,
         earlier=settings.earlier,
+        h_interval=settings.h_interval,
+        counts_isolates=settings.counts_isolates,
     )

@@ -13,7 +13,7 @@ def label_type(h: int) -> np.dtype:
 
 def renamed_samples(samples: Array, new: Array) -> Array:
     """Return ``samples`` with community k renamed ``new[k]``."""
-    names = new.astype(label_type(len(new)))
+    names = new.astype(label_type(max(len(new), int(new.max()) + 1)))
     renamed = np.empty(samples.shape, names.dtype)
     for row, draw in zip(renamed, samples, strict=True):  # NumPy copies an index to 64 bits.
         names.take(draw, out=row)

@@ -44,6 +44,8 @@ class Settings:
     names: tuple[Hashable, ...] = ()
     newcomers: Array | None = None  # The rows that `init` lacked, if h is free to change.
     earlier: Earlier | None = None  # The graph of `init`, if that is a result and h is free.
+    h_interval: tuple[int, int] | None = None  # The doubt about an h that was chosen earlier.
+    counts_isolates: bool = False  # Whether each node with nothing to place it is a community.
 
     def stream(self, kind: Stream, *key: int) -> np.random.SeedSequence:
         """Return `stream_of` this seed."""

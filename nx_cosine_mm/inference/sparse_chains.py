@@ -21,6 +21,7 @@ from ..models.multigraph import Multigraph
 from ..models.sparse.ascent import OPEN_OVERLAP
 from ..models.sparse.chain import SparseChain, SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
+from ..models.sparse.rivals import cap_rivals
 from ..models.sparse.state import SparseState
 from ..models.sparse.warming import warm_up
 from ..search import Start
@@ -36,6 +37,10 @@ from .settings import Settings, Stream
 from .trends import ChainHistory, drift
 
 
+# Half of the chains have the reported h, so that its communities keep their majority.
+_STEPS = (0, -1, 1, 0, 0, -0.5, 0.5, 0)
+
+
 class _Checkpoint(NamedTuple):
     """All that a chain needs to go on, wherever it runs next."""
 
@@ -45,7 +50,19 @@ class _Checkpoint(NamedTuple):
     score: float  # Of its start.
 
 
-_Origin = _Checkpoint | np.random.SeedSequence  # A chain to go on with, or the seed of a new one.
+class _New(NamedTuple):
+    """A chain that is yet to search."""
+
+    seed: np.random.SeedSequence
+    step: float  # Where its h lies in the interval, from -1 to 1.
+
+    @classmethod
+    def numbered(cls, chain: int, settings: Settings) -> "_New":
+        """Return a fit's chain. Each pair has one step, so the even and the odd ones are alike."""
+        return cls(settings.stream(Stream.CHAIN, chain), _STEPS[chain // 2 % len(_STEPS)])
+
+
+_Origin = _Checkpoint | _New
 
 
 class _ChainSummary(NamedTuple):
@@ -86,7 +103,7 @@ def sample_sparse(
     held = len(finished)
     while chains := range(len(summaries), min(len(summaries) + held, job.schedule.chains)):
         finished.clear()  # So that memory does not grow with the chains.
-        finished = _run(job, [settings.stream(Stream.CHAIN, chain) for chain in chains], workers)
+        finished = _run(job, [_New.numbered(chain, settings) for chain in chains], workers)
         for each in finished:
             pool.add(each.run)
             summaries.append(each.summary)
@@ -125,7 +142,7 @@ def _first_chains(
         resumable = settings.burn_in is None and budgets.is_affordable(doubled(schedule), graph)
         job = _Job(start, problem, schedule, resumable)
         new = range(len(finished) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
-        finished += _run(job, [*begun, *(settings.stream(Stream.CHAIN, at) for at in new)], workers)
+        finished += _run(job, [*begun, *(_New.numbered(at, settings) for at in new)], workers)
         before = trend
         histories = [each.summary.history for each in finished]
         trend = drift(histories, graph.n, *_whole_run(job)[1:])
@@ -182,24 +199,29 @@ def _advance(job: _Job, origin: _Origin, tick: Tick) -> _FinishedChain:
     )
     _, burn_in, draws = job.schedule
     tick(done)
-    chain = SparseChain(job.problem, state, rng)
+    chain = SparseChain(_with_h(job.problem, state.h), state, rng)
     stride = budgets.draw_stride(job.schedule, state.n)
     run = run_chain(chain, burn_in - done, draws, stride, tick, job.start.named)
     # Release the anchors in the kept draws, as the probabilities do; by numbers that the chain,
     # should it go on, will not use.
     stream = cast(np.random.PCG64, rng.bit_generator).jumped(2)
     anchored = state.nodes["anchored"]
+    cap_rivals(run.moments, anchored)
     redraw(run.samples, run.moments, anchored & ~state.nodes["known"], stream, stride)
     checkpoint = _Checkpoint(state, rng, burn_in + draws, score) if job.resumable else None
     summary = _ChainSummary(run.history, float(anchored.mean()), score)
     return _FinishedChain(run, summary, checkpoint)
 
 
-def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
+def _with_h(problem: SparseProblem, h: int) -> SparseProblem:
+    return problem._replace(h=h, alpha=np.resize(problem.alpha, h))
+
+
+def _begin(job: _Job, new: _New, tick: Tick) -> _Checkpoint:
     """Search for a partition, unless the user gave a start; find its anchors and its overlap."""
-    start = job.start
-    problem = job.problem
-    rng = np.random.default_rng(seed)
+    start = job.start.at(new.step)
+    problem = _with_h(job.problem, start.h)
+    rng = np.random.default_rng(new.seed)
 
     def check(_: int) -> None:
         tick(0)  # These steps are not on the bar, but they can be stopped.
@@ -207,6 +229,7 @@ def _begin(job: _Job, seed: np.random.SeedSequence, tick: Tick) -> _Checkpoint:
     if problem.memberships is None:
         effort = budgets.search_budget(start.graph.work).chain
         start = start.searched(effort, rng, check, is_drawn=True)
+        start = start._replace(labels=start.connect(start.labels))
     state = initial_state(problem, start.labels)
     if problem.overlap != 0:  # Without overlap, no community can drift into a union of others.
         state.nodes["anchored"] = start.anchors(budgets.anchor_sweeps(start.graph), rng, check)

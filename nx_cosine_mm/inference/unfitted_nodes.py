@@ -7,7 +7,7 @@ from scipy import sparse
 
 from .._arrays import Array
 from ..graphs.network import Network
-from ..models.moments import DOMINANT, MEAN, STATISTICS, Mode, Moments
+from ..models.moments import BELONGS, DOMINANT, MEAN, Mode, Moments
 from ..search import Start, components_of
 from .fit import Fit
 from .samples import label_type, redraw
@@ -17,22 +17,20 @@ _MAX_ENTRIES = 64
 
 
 def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.SeedSequence) -> Fit:
-    """Give a fit of ``start.rows`` connected communities, and extend it to the whole network."""
+    """Extend a fit of ``start.rows``, which has its labels, to the whole network."""
     n = network.n
     rows = start.rows
-    largest = fit.moments.labels()
-    own = start.connect(largest)
-    moments = _with_entries(fit.moments, own)
+    moments, own = fit.moments, fit.labels
+    assert own is not None
     if start.standalone is not None and not start.spans and not start.named:
         moments = _within_components(moments, own, components_of(start.graph))
     moments = moments._replace(rows=rows[moments.rows])
     if start.standalone is not None:
-        moments = _with_components(moments, start.standalone)
+        moments = _with_components(moments, start.standalone, network.has_edges())
     moments = with_isolates(moments, n)
     labels = moments.labels()
     labels[rows] = own
-    moved = fit.moved + _clearly_moved(fit.moments, largest, own)
-    fit = replace(fit, moments=moments, labels=labels, moved=moved)
+    fit = replace(fit, moments=moments, labels=labels)
     if len(rows) == n:
         return fit
     diagnostics = fit.diagnostics
@@ -42,13 +40,6 @@ def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.See
         diagnostics = replace(diagnostics, node_rhat=node_rhat)
     modes = tuple(mode._replace(units=_with_empty_rows(mode.units, rows, n)) for mode in fit.modes)
     return replace(fit, diagnostics=diagnostics, modes=modes, samples=_all_samples(fit, rows, seed))
-
-
-def _clearly_moved(moments: Moments, old: Array, new: Array) -> int:
-    """Count the nodes whose new label has half their membership less. Others were in doubt."""
-    rows, columns, values, _ = moments
-    signs = 1 * (columns == old[rows]) - (columns == new[rows])
-    return int(np.sum(np.bincount(rows, signs * values[:, MEAN]) >= 0.5))
 
 
 def _all_samples(fit: Fit, rows: Array, seed: np.random.SeedSequence) -> Array | None:
@@ -75,18 +66,10 @@ def with_rates_of_components(fit: Fit, start: Start, degrees: Array) -> Fit:
     growth = out.sum() / out[start.rows].sum()
     table[0] *= growth
     table[1] *= growth
-    table[0, -len(sums[0]) :] = sums[0] * out.sum() / (sums[0] * sums[1] - sums[2])
+    exposures = np.where(sums[0] > 0, sums[0] * sums[1] - sums[2], 1)
+    table[0, -len(sums[0]) :] = sums[0] * out.sum() / exposures
     modes = tuple(Mode(units, growth * rho, growth * eps) for units, rho, eps in fit.modes)
     return replace(fit, moments=fit.moments._replace(parameters=table), modes=modes)
-
-
-def _with_entries(moments: Moments, labels: Array) -> Moments:
-    """Give each node an entry for its label, of zeros if no draw put it there."""
-    lacking = np.flatnonzero(
-        np.bincount(moments.rows, moments.columns == labels[moments.rows]) == 0
-    )
-    zeros = np.zeros((len(lacking), len(STATISTICS)))
-    return joined(moments, Moments(lacking, labels[lacking], zeros, moments.parameters))
 
 
 def _within_components(moments: Moments, labels: Array, components: Array) -> Moments:
@@ -103,7 +86,7 @@ def _within_components(moments: Moments, labels: Array, components: Array) -> Mo
     return Moments(rows, columns[keep], np.minimum(values, 1), moments.parameters)
 
 
-def _with_components(moments: Moments, standalone: Array) -> Moments:
+def _with_components(moments: Moments, standalone: Array, has_edges: Array) -> Moments:
     """Make each component that stands alone a community, whose members are pure and sure."""
     rows = np.flatnonzero(standalone >= 0)
     _, eps, proportions = moments.parameters
@@ -115,6 +98,7 @@ def _with_components(moments: Moments, standalone: Array) -> Moments:
     table = np.hstack([moments.parameters, [0.0 * sizes, eps[0] + 0.0 * sizes, sizes / fitted]])
     table[2] /= table[2].sum()
     sure = np.tile([1.0, 1, 1, 1, 1, 0], (len(rows), 1))
+    sure[:, BELONGS] = has_edges[rows]  # An isolated node is in no cover.
     return joined(moments, Moments(rows, h + standalone[rows], sure, table))
 
 

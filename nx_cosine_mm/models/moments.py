@@ -54,6 +54,10 @@ class Moments(NamedTuple):
         """Return each node's community of largest mean."""
         return row_argmax(self.indptr, self.columns, self.values[:, MEAN])
 
+    def most_probable(self) -> Array:
+        """Return the community that is each node's dominant one most often."""
+        return row_argmax(self.indptr, self.columns, self.values[:, DOMINANT])
+
     def squared_lengths(self) -> Array:
         """Return the sum of each node's squared means, which no renaming changes."""
         return np.bincount(self.rows, self.values[:, MEAN] ** 2)

@@ -3,6 +3,7 @@
 References are in docs/bibliography.md.
 """
 
+import math
 from typing import NamedTuple
 
 import numpy as np
@@ -16,7 +17,9 @@ OUT, IN, SELF, INNER, NODES, OUT_LOG, IN_LOG, SELF_LOG = COLUMNS = range(8)
 _NODE_WORK = 8  # Visiting a node costs about as much as visiting this many of its neighbours.
 _LEAST_DISPERSION = 1e-4  # Of its most. Weights that vary by under 1% would magnify rounding.
 _LEAST_WEIGHT = np.float32(1e-30)  # Relative to the largest, so that none underflows to no edge.
-_UNLIMITED = 1e20  # The count that a pair has room for if edges have weights.
+# Edges that touch this share of the nodes are too few to show a graph's groups, but would make all
+# of its variance. So no weight counts for more than so many times the lightest of them.
+_FEW, _OUTLYING = 0.2, 2.0
 
 
 class Multigraph(NamedTuple):
@@ -67,8 +70,8 @@ def make_multigraph(adjacency: sparse.csr_array, directed: bool, power: float = 
     stats[:, :2] /= np.sqrt(np.float64(unit))
     stats[:, SELF] = stats[:, OUT] * stats[:, IN]
     stats[:, NODES] = 1
-    # Without weights an ordered pair has room for one arc, which is half of an undirected edge.
-    _add_logarithms(stats, _UNLIMITED if np.ptp(weights) else (1 if directed else 0.5) / unit)
+    # An ordered pair has room for the heaviest arc, which is half of an undirected edge.
+    _add_logarithms(stats, (1 if directed else 0.5) / unit)
     # numba would compile anew for an array that is read-only or has gaps.
     indices = np.require(matrix.indices, np.int32, ["C", "W", "E"])
     return Multigraph(matrix.indptr.astype(np.int64), indices, counts / np.float32(unit), stats)
@@ -83,11 +86,14 @@ def _add_logarithms(stats: Array, room: float) -> None:
 
 
 def relative_weights(adjacency: sparse.csr_array, power: float = 1.0) -> Array:
-    """Return the weights over the largest, raised to ``power``."""
-    if adjacency.data.min() == adjacency.data.max():
+    """Return the weights over the largest, raised to ``power``. A few outliers are capped first."""
+    weights = adjacency.data
+    if weights.min() == weights.max():
         return np.ones(adjacency.nnz, np.float32)
+    few = math.ceil(_FEW * min(np.count_nonzero(np.diff(adjacency.indptr)), len(weights) / 2))
+    largest = min(float(weights.max()), _OUTLYING * float(np.partition(weights, -few)[-few]))
     # Rounding to single precision removes the last trace of the original unit.
-    relative = (adjacency.data / adjacency.data.max()).astype(np.float32)
+    relative = (np.minimum(weights, largest) / largest).astype(np.float32)
     relative **= np.float32(power)
     return np.maximum(relative, _LEAST_WEIGHT, out=relative)
 
@@ -109,8 +115,10 @@ def squared_exposure(out: Array, into: Array) -> float:
 
 
 def _dispersion(matrix: sparse.csr_array, out: Array, into: Array) -> float:
-    """Return the variance of a pair's weight over its mean, with all nodes in one community.
+    """Return the unit in which a pair's weight varies as a count does, with just one community.
 
+    The count is binomial, up to the largest weight. So the unit is that weight, times the weights'
+    variance over the most that they could have. Equal weights give 1 edge each, as do nearly equal.
     The sums over all pairs factor, so this costs only the edges.
     """
     own = out * into
@@ -122,4 +130,6 @@ def _dispersion(matrix: sparse.csr_array, out: Array, into: Array) -> float:
     # With no loops, the means must be scaled up a little to add up to the weights.
     scale = total / max(means, _LEAST_DISPERSION * total)
     residual = squares - 2 * scale * products + scale**2 * squared_exposure(out, into)
-    return float(np.clip(residual, _LEAST_DISPERSION * squares, squares) / total)
+    residual = np.clip(residual, _LEAST_DISPERSION * squares, squares)
+    largest = weights.max()
+    return float(largest * residual / (residual + largest * total - squares))

@@ -15,10 +15,12 @@ _COMMUNITIES_SHOWN = 12
 _LAYERS_SHOWN = 3
 _ONE_LINE = 'style="white-space: nowrap"'
 _LEFT = 'style="text-align: left; padding-right: 1em"'
-_NUMBERS = {"density": "{:,.1f}", "conductance": "{:.2f}", "bridges": "{:,}", "doubtful": "{:,}"}
+_NUMBERS = {"support": "{:.2f}", "density": "{:,.1f}", "conductance": "{:.2f}"}
+_NUMBERS |= {"bridges": "{:,}", "doubtful": "{:,}"}
 _NOTES = {
-    "size_low": "Nodes: with a 90% interval over the draws.",
+    "size_low": "Expected: its mean size over the draws, with a 90% interval.",
     "probability": "How sure: the mean probability of its members' labels.",
+    "support": "Support: how well the chains agree on it, from 0 to 1.",
     "density": "Density: of edges inside it, over the background's.",
 }
 
@@ -57,6 +59,8 @@ def as_html(record: Record) -> str:
         rest = f"and {more:,} more in summary()"
         rows.append(f'<tr><td colspan="{len(shown[0])}" {_LEFT}>{rest}</td></tr>')
     notes = [f"{headline(record)}.", *(note for name, note in _NOTES.items() if name in columns)]
+    if (interval := record.h_interval)[0] < interval[1]:
+        notes.insert(1, "Any h from {:,} to {:,} is plausible.".format(*interval))
     if not record.is_sampled:
         notes.append('method="map" does not say how sure any of this is.')
     elif record.samples is None:
@@ -77,13 +81,15 @@ def _cells(record: Record, k: int, row: dict[str, Any]) -> dict[str, str]:
         "Nodes": f"{row['size']:,}",
     }
     if "size_low" in row:
-        cells["Nodes"] += f" <span {_ONE_LINE}>({row['size_low']:,} to {row['size_high']:,})</span>"
+        interval = f"<span {_ONE_LINE}>({row['size_low']:,} to {row['size_high']:,})</span>"
+        cells["Expected"] = f"{row['expected_size']:,.0f} {interval}"
     if (sure := row.get("probability")) is not None:
         meter = f'<meter value="{sure:.2f}"></meter>'
         cells["How sure"] = f"<span {_ONE_LINE}>{meter} {sure:.0%}</span>"
     for column, form in _NUMBERS.items():
         if column in row:
             cells[column.title()] = "" if np.isnan(row[column]) else form.format(row[column])
+    cells["Hubs"] = _text(", ".join(map(text_of, row["hubs"])))
     cells["Typical members"] = _text(", ".join(map(text_of, row["typical"])))
     if "layers" in row:
         shares = list(row["layers"].items())[:_LAYERS_SHOWN]

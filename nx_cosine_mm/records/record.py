@@ -17,7 +17,7 @@ from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Mode, Momen
 from .recipe import Recipe, restored
 
 # The layout of a pickled record. Raise it with any change, and migrate in `__setstate__`.
-FORMAT = 8
+FORMAT = 9
 
 
 @dataclass(frozen=True, eq=False)
@@ -27,7 +27,7 @@ class Record:
     network: Network
     source: Any  # The user's NetworkX or igraph graph; None for a matrix or a sum of layers.
     moments: Moments
-    labels: Array  # Each node's largest community, unless that would leave it cut off.
+    labels: Array  # Each node's most probable community; in the paper's model, its largest.
     modes: tuple[Mode, ...]  # Each chain of the sparse sampler, under its own labels.
     degrees: Array | None
     diagnostics: Diagnostics
@@ -59,6 +59,12 @@ class Record:
     def h(self) -> int:
         """The number of communities, empty ones included."""
         return self.moments.shape[1]
+
+    @property
+    def h_interval(self) -> tuple[int, int]:
+        """The least and the greatest plausible h."""
+        least, greatest = self.parameters.get("h_interval", (self.h, self.h))
+        return least, max(greatest, self.h)
 
     @property
     def fitted_h(self) -> int:

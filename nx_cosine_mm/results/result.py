@@ -79,9 +79,25 @@ class Result(View):
         """The number of communities in the model."""
         return self._record.h
 
+    @property
+    def h_interval(self) -> tuple[int, int]:
+        """The least and the greatest plausible number of communities. It holds `h`.
+
+        The chains take numbers from this interval, so every probability includes that doubt. It is
+        ``(h, h)`` if h is clear, or came from you: as a number, as candidates or with ``init``.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import cosine_mixed_membership
+        >>> cosine_mixed_membership(nx.ring_of_cliques(4, 8), seed=0).h_interval
+        (4, 4)
+        """
+        return self._record.h_interval
+
     @cached_property
     def hard(self) -> Partition:
-        """Each node in one community: its largest, unless that would leave it cut off."""
+        """Each node in its most probable community; in the paper's model, in its largest."""
         return Partition(self._record)
 
     @cached_property
@@ -177,22 +193,27 @@ class Result(View):
             - ``id``, from `ids`; and ``name``, missing if it has none.
             - ``size``: its nodes in `hard`.
             - ``small_component``, if there is any: whether it is a component that stands alone.
-            - ``size_low``, ``size_high``: a 90% interval of its size in `samples`. That counts
-              doubtful nodes only in some draws, so it need not contain ``size``.
+            - ``expected_size``: its mean size in `samples`, where a doubtful node counts only in
+              some draws. ``size_low`` and ``size_high`` are a 90% interval, widened to hold that.
             - ``probability``: the mean of its members' ``hard.probability``.
+            - ``support``: from 0 to 1, how well the chains' own divisions agree on it. It is the
+              mean of its best Jaccard match in each, so it falls if they split it or merge it.
+              Chains that all start from ``init`` agree for that reason alone.
             - ``density``: the fitted rate of edges between its members, as a multiple of the
               background's. It is NaN if h is 1, as there is then no background.
             - ``conductance``: the weight of the edges that leave it, over the smaller of its volume
               and the rest's. Weights are as given, and directions are ignored. It is NaN if
               one of the two has no edge.
             - ``bridges``, ``doubtful``: how many of its members have each role.
+            - ``hubs``: up to four members that have most edges.
             - ``typical``: up to four members that are most wholly in it and best linked there.
             - ``markers``: its first three `markers`, as text.
             - ``layers``, if G has them: a dict of those that hold it together, largest first. Each
               has its share of the weight that the community has inside it beyond chance.
 
-            Without draws, as with ``method="map"``, there is no interval. Without probabilities,
-            there is no ``probability`` or ``doubtful``. The paper's model has no ``density``.
+            Without draws, as with ``method="map"``, there is no ``expected_size``, interval or
+            ``support``. Without probabilities, there is no ``probability`` or ``doubtful``. The
+            paper's model has no ``density``.
 
         Examples
         --------
@@ -628,9 +649,9 @@ class Result(View):
     ) -> "Result":
         """Return a new fit of the same graph, h and options, with these changed.
 
-        The seed and the weights' learnt power are kept too. If this result came from ``init`` or a
-        `split`, the new one starts from it, unless h changes or ``init`` is given. A community that
-        continues a named one has its name.
+        The seed, the weights' learnt power and, unless h is given, `h_interval` are kept too. If
+        this result came from ``init`` or a `split`, the new one starts from it, unless h changes or
+        ``init`` is given. A community that continues a named one has its name.
 
         Parameters
         ----------

@@ -17,7 +17,9 @@ from ..models.block_sums import block_totals
 from ..models.multigraph import NODES, Multigraph
 from .affinity import log_affinity
 from .coarsening import louvain
+from .connecting import connected
 from .curve import Curve, Merit
+from .cutting import unfused
 from .dendrogram import densest_first, distinct_cuts, most_evident
 from .evidence import log_evidence
 from .request import graph_rng
@@ -25,6 +27,10 @@ from .request import graph_rng
 # The price of a nat of entropy, in units of the misfit. The range was chosen by trial: higher
 # prices merge the classes of a school, and a narrower range makes h change with the nodes' names.
 _PRICES = np.geomspace(1, 12, 21)
+# The prices could as well be so many times as high, or as low, which gives the plausible h. At 2,
+# fewer nodes are sure, and those are no steadier.
+_PRICE_DOUBT = 1.5
+_PLAUSIBLE = 3.0  # In nats. An h with a twentieth of the evidence of another is still plausible.
 _COARSE_PRICE = 3.0  # For a coarser level. At this price the first clear cut often wins.
 _FLAT = 0.95  # With this share of the best score, a level leaves little for finer cuts to add.
 _MOST_LEVELS = 4  # As many as a reader will look at.
@@ -38,6 +44,33 @@ class Choice(NamedTuple):
     levels: tuple[int, ...]
     reason: str = ""  # "merit", "continuum", "components", "known" or "best".
 
+    def grown(self, cuts: int) -> "Choice":
+        """Return the choice once so many more communities have been cut from fused ones.
+
+        Unless the new h was scored, it has the score of the partition that it was cut from.
+        """
+        h = self.h + cuts
+        levels = {h, *(level for level in self.levels if not self.h <= level <= h)}
+        scores = dict(sorted(({h: self.scores[self.h]} | self.scores).items()))
+        return Choice(h, scores, tuple(sorted(levels)), self.reason)
+
+
+class Count(NamedTuple):
+    """A number of communities, between the least and the greatest that are plausible."""
+
+    least: int
+    h: int
+    greatest: int
+
+    def plus(self, more: int) -> "Count":
+        """Return the count with so many more communities, which are beyond doubt."""
+        return Count(*(each + more for each in self))
+
+    def at(self, step: float) -> int:
+        """Return the number at a step from -1 to 1. Equal steps have equal ratios."""
+        end = self.least if step < 0 else self.greatest
+        return int(round(self.h * (end / self.h) ** abs(step)))
+
 
 def merit(price: float) -> Merit:
     """Return the function that weighs a partition's score against the entropy of its labels."""
@@ -50,12 +83,40 @@ def default_h(curve: Curve) -> int:
     Where many are about as good, chance decides which is best at one price. The mean moves
     smoothly with the scores, and for clear groups every price gives the same h.
     """
+    return curve.settle(partial(_at_prices, curve, _PRICES * _misfit(curve)))
+
+
+def default_count(curve: Curve, graph: Multigraph) -> Count:
+    """Return `default_h` with its doubt, and with one more for each part that must be cut off.
+
+    ``graph`` is the one whose core the curve has searched. Attributes may join parts.
+    """
+    if (h := default_h(curve)) == 1:
+        return Count(1, 1, 1)
+    curve.add([h])
     prices = _PRICES * _misfit(curve)
+    others = [_at_prices(curve, prices * factor) for factor in (_PRICE_DOUBT, 1 / _PRICE_DOUBT)]
+    if curve.is_faint:  # Its scores are sums over partitions, so a few nats mean something.
+        worth = merit(float(np.median(prices)))
+        bar = worth(curve.best(h=h))
+        near = (each._replace(score=each.score + _PLAUSIBLE) for each in curve.found())
+        others += [each.h for each in near if worth(each) >= bar]
+    cuts = 0 if curve.core.features.sign.size else _fewest_cuts(curve, graph, h)
+    return Count(min(h, *others), h + cuts, max(h, *others) + cuts)
 
-    def choose() -> int:
-        return round(geometric_mean(curve.best(merit(price)).h for price in prices))
 
-    return curve.settle(choose)
+def _fewest_cuts(curve: Curve, graph: Multigraph, h: int) -> int:
+    """Return how many parts must be cut off from the least fused partition in h communities."""
+    fewest = graph.n
+    for found in curve.found(h):
+        if fewest:
+            labels = connected(graph, curve.core.spread(found.labels, graph_rng(h)), None, None)
+            fewest = min(fewest, int(unfused(graph, labels).max() - labels.max()))
+    return fewest
+
+
+def _at_prices(curve: Curve, prices: Array) -> int:
+    return round(geometric_mean(curve.best(merit(price)).h for price in prices))
 
 
 def _misfit(curve: Curve) -> float:
@@ -126,7 +187,7 @@ def among(scores: dict[int, float]) -> Choice:
     return Choice(best, scores, tuple(sorted({coarse, best})), "best")
 
 
-def for_known_labels(curve: Curve, h: int, known: Array) -> int:
-    """Return a count of the labels, and of those among h free communities with no known node."""
-    free = curve.labels(h)
-    return int(known.max()) + 1 + len(np.setdiff1d(free, free[known >= 0]))
+def for_known_labels(curve: Curve, count: Count, known: Array) -> Count:
+    """Return a count of the labels, and of the free communities that have no known node."""
+    unnamed = [len(np.setdiff1d(free, free[known >= 0])) for free in map(curve.labels, count)]
+    return Count(min(unnamed), unnamed[1], max(unnamed)).plus(int(known.max()) + 1)

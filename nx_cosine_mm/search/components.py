@@ -5,7 +5,7 @@ Each further community lets one of the others *stand alone*, the largest first: 
 by itself, and takes no part in the fit. Once all do, further ones divide the rest more finely.
 """
 
-from collections.abc import Callable, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import partial
 from itertools import pairwise
 from typing import Any, NamedTuple
@@ -15,18 +15,23 @@ import numpy as np
 from .._arrays import Array
 from ..models.block_sums import block_totals
 from ..models.chain import Tick
-from ..models.multigraph import Multigraph
-from .choosing import default_h
+from ..models.multigraph import NODES, Multigraph
+from ..models.priors import log_partition_prior
+from .choosing import Count, default_count
+from .coarsening import contract, louvain
 from .connecting import components_of
 from .continuum import is_continuum
 from .core import Part, find_core
 from .curve import Curve
-from .evidence import log_evidence
-from .request import Budget, Request
+from .evidence import log_evidence, log_gain
+from .merges import merge_to
+from .request import Budget, Request, graph_rng
+from .score import DECISIVE
 
-# A component is small if it has fewer nodes than this, and than the root of the graph's. Such ones
-# may number thousands, and are not searched.
-_SMALL = 30
+# A component with fewer nodes than this is small. Such ones may number thousands, so one is
+# searched only if a quick division has nearly the evidence of none.
+SMALL = 30
+_FEWEST = 6  # Two groups need so many nodes.
 _MAIN = 0.75  # A component with this share of the large ones' nodes is the graph's main part.
 _SLACK = 0.05  # Any other is a group already, so a weaker sign of a continuum leaves it whole.
 
@@ -37,7 +42,12 @@ class Components(NamedTuple):
     numbers: Array  # For each node. Those that may stand alone come first, from large to small.
     undivided: int
     is_small: Array
-    needed: int | None  # The communities that the others show; None if that is the main one alone.
+    counts: tuple[Count, ...]  # Of each of the others; none if that is the main one alone.
+
+    @property
+    def needed(self) -> Count | None:
+        """The communities that those others show together."""
+        return Count(*map(sum, zip(*self.counts, strict=True))) if self.counts else None
 
     def alone(self, h: int, needed: int) -> int:
         """Return how many stand alone among h communities, if the others need so many."""
@@ -52,12 +62,6 @@ class Components(NamedTuple):
         return log_evidence(apart) - log_evidence(together)
 
 
-def are_large(sizes: Array) -> Array:
-    """Return whether each component is searched for groups. The largest always is."""
-    least = max(min(_SMALL, sizes[sizes > 1].sum() ** 0.5), 2)
-    return (sizes >= least) | (np.arange(len(sizes)) == sizes.argmax())
-
-
 def find_components(
     part: Part, graph: Multigraph, known: Array | None, request: Request
 ) -> Components:
@@ -65,38 +69,61 @@ def find_components(
     numbers = components_of(graph)
     sizes = np.bincount(numbers)
     is_fitted = np.arange(len(sizes)) == sizes.argmax()
-    is_large = are_large(sizes)
-    is_main = sizes >= _MAIN * sizes[is_large].sum()
-    is_main &= is_fitted
+    is_large = (sizes >= SMALL) | is_fitted
+    is_main = is_fitted & (sizes >= _MAIN * sizes[is_large].sum())
     if known is not None:
         is_fitted[numbers[known >= 0]] = True
-    counts = np.ones(len(sizes), np.int64)
+    counts = np.ones((len(sizes), len(Count._fields)), np.int64)
 
     def judge(chosen: Array, is_main: bool) -> None:
-        rows = np.flatnonzero(chosen[numbers])
-        blocks = part.among(rows[np.argsort(numbers[rows], kind="stable")])
-        parts = (blocks.among(slice(*ends)) for ends in pairwise([0, *np.cumsum(sizes[chosen])]))
-        counts[chosen] = request.run([partial(_count, p, is_main, request.budget) for p in parts])
+        if chosen.any():
+            parts = (each for _, each in each_component(part, numbers, chosen))
+            counts[chosen] = request.run([partial(_count, p, is_main, request.budget) for p in parts])
 
-    if (is_large & ~is_main).any():
-        judge(is_large & ~is_main, False)
-    is_fitted |= counts > 1
-    needed = None
+    has_cycle = np.bincount(numbers, np.diff(graph.indptr)) >= 2 * sizes
+    judge(~is_main & (is_large | (has_cycle & (sizes >= _FEWEST))), False)
+    is_fitted |= counts[:, 1] > 1
+    order = np.lexsort((-sizes, is_fitted))
+    shown: list[list[int]] = []
     if (is_fitted & ~is_main).any():
         judge(is_main, True)
-        needed = int(counts[is_fitted].sum())
-    order = np.lexsort((-sizes, is_fitted))
+        shown = counts[order[is_fitted[order]]].tolist()
     numbers = order.argsort().astype(np.int32)[numbers]
-    return Components(numbers, int(np.sum(~is_fitted)), (~is_large & ~is_fitted)[order], needed)
+    is_small = (~is_large & ~is_fitted)[order]
+    return Components(numbers, int(np.sum(~is_fitted)), is_small, tuple(map(Count._make, shown)))
 
 
-def _count(part: Part, is_main: bool, budget: Callable[[int], Budget], tick: Tick) -> int:
-    """Return the default h of one component. A continuum among others is one group as it is."""
+def each_component(part: Part, numbers: Array, chosen: Array) -> Iterator[tuple[Array, Part]]:
+    """Yield the rows and the edges of each component that is ``chosen``, in order."""
+    rows = np.flatnonzero(chosen[numbers])
+    rows = rows[np.argsort(numbers[rows], kind="stable")]
+    blocks = part.among(rows)
+    for ends in pairwise([0, *np.cumsum(np.bincount(numbers)[chosen])]):
+        yield rows[slice(*ends)], blocks.among(slice(*ends))
+
+
+def _count(part: Part, is_main: bool, budget: Callable[[int], Budget], tick: Tick) -> Count:
+    """Return the default count of one component. A continuum among others is one group as it is."""
 
     def run(tasks: Sequence[Callable[[Tick], Any]]) -> list[Any]:
         return [task(tick) for task in tasks]  # This is a task already.
 
     graph = part.multigraph()
+    if graph.n < SMALL and not _may_have_groups(graph, tick):
+        return Count(1, 1, 1)
     curve = Curve(find_core(part, graph), Request(None, budget, np.random.SeedSequence(0), run))
-    h = default_h(curve)
-    return h if is_main or not is_continuum(graph, curve.labels(h), _SLACK) else 1
+    count = default_count(curve, graph)
+    is_divided = is_main or not is_continuum(graph, curve.labels(count.h), _SLACK)
+    return count if is_divided else Count(1, 1, 1)
+
+
+def _may_have_groups(graph: Multigraph, tick: Tick) -> bool:
+    """Tell whether Louvain's division, or a merger of its groups, has nearly enough evidence."""
+    rng = graph_rng(0)
+    labels = louvain(graph, rng, tick)
+    groups = contract(graph, labels, int(labels.max()) + 1)
+    while groups.n > 1:
+        if log_gain(groups.stats) + log_partition_prior(groups.stats[:, NODES]) > -DECISIVE:
+            return True
+        _, groups = merge_to(groups, groups.n - 1, True, rng)
+    return False

@@ -22,8 +22,8 @@ from .start import Start
 def at_init(start: Start, init: sparse.csr_array, request: Request) -> Start:
     """Return the start at ``init``, which has a row for every node."""
     table = init[start.rows]
-    if start.standalone is not None:  # The communities of components that stand alone go with them.
-        gone = np.setdiff1d(_labels(init)[start.standalone >= 0], _labels(table))
+    if request.newcomers is not None:  # The communities of nodes that are not fitted go with them.
+        gone = np.setdiff1d(_labels(init), _labels(table))
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
     is_new = np.isin(start.rows, () if request.newcomers is None else request.newcomers)
     if is_new.any():
@@ -39,7 +39,10 @@ def at_init(start: Start, init: sparse.csr_array, request: Request) -> Start:
         after = connected(start.graph, before, start.known, table.shape[1] + start.graph.n)
         founders = np.flatnonzero(~np.isin(after, before))
         table = with_labels(table, founders, after[founders])
-    return _at(start, table)
+    before = _labels(table)
+    after = _at(start, table).connect(before)
+    strays = np.flatnonzero(after != before)
+    return _at(start, with_labels(table, strays, after[strays]) if len(strays) else table)
 
 
 def _at(start: Start, table: sparse.csr_array) -> Start:

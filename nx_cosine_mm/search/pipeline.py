@@ -12,6 +12,7 @@ from ..models.features import make_features, no_features
 from .attribute_strengths import learn_concentrations
 from .core import Part
 from .from_init import at_init
+from .isolates import with_isolates, without_isolates
 from .request import Effort, Request
 from .settling import by_edges, unsearched, with_attributes
 from .start import Start
@@ -19,6 +20,14 @@ from .weight_power import learn_power
 
 
 def find_start(network: Network, attributes: list[sparse.csr_array], request: Request) -> Start:
+    """Return the start of a fit. The isolated nodes that are communities stand alone in it."""
+    start = _of_placed_nodes(network, attributes, request)
+    return with_isolates(start, network.n) if request.counts_isolates else start
+
+
+def _of_placed_nodes(
+    network: Network, attributes: list[sparse.csr_array], request: Request
+) -> Start:
     """Search by the edges alone; then again, with those attributes that are related to them."""
     placed = network.has_edges() | (request.known is not None and request.known >= 0)
     linked = np.flatnonzero(placed)
@@ -30,6 +39,7 @@ def find_start(network: Network, attributes: list[sparse.csr_array], request: Re
         power = learn_power(part.adjacency, part.directed, request)
     whole, part = whole._replace(power=power), part._replace(power=power)
     graph = part.multigraph()
+    asked, request = request, without_isolates(request, network.n - len(linked))
     start = unsearched(graph, no_features(graph.n), linked, request)
     start = by_edges(start, part, network.n, request)._replace(weight_power=power)
     if not attributes:
@@ -47,6 +57,7 @@ def find_start(network: Network, attributes: list[sparse.csr_array], request: Re
     rows = np.flatnonzero(placed | (sum(np.diff(block.indptr) for block in blocks) > 0))
     features = make_features([block[rows] for block in blocks], [learnt[at] for at in related])
     graph = graph if len(rows) == len(linked) else whole.among(rows).multigraph()
+    request = without_isolates(asked, network.n - len(rows))
     start = unsearched(graph, features, rows, request)
     core = start.core._replace(terms=whole.among(rows).term_graphs() if terms else ())
     start = with_attributes(start._replace(core=core), request)

@@ -51,6 +51,8 @@ class Request(NamedTuple):
     newcomers: Array | None = None  # The nodes that ``init`` lacked, if h is free to change.
     earlier: Earlier | None = None  # If communities may also split and merge.
     also_scored: int | None = None  # An h to score beside those of a free choice.
+    h_interval: tuple[int, int] | None = None  # The doubt about a given h, from an earlier choice.
+    counts_isolates: bool = False  # Whether each node with nothing to place it is a community.
 
     @property
     def most(self) -> int:
@@ -61,7 +63,7 @@ class Request(NamedTuple):
 def graph_rng(*key: int) -> np.random.Generator:
     """Return random numbers that do not depend on the user's seed.
 
-    They serve the choice of the model itself: h, the weights' power, and which components stand
-    apart. Every probability is conditional on those, so they must not change with the seed.
+    They serve what a result reports of the model itself: h and its interval, the weights' power,
+    and which components stand apart. A user expects those to be the same under every seed.
     """
     return np.random.default_rng(key)

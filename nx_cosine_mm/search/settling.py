@@ -7,8 +7,8 @@ import numpy as np
 from .._arrays import Array
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
-from .choosing import Choice, among, default_h, for_known_labels, with_levels
-from .components import Components, find_components
+from .choosing import Choice, Count, among, default_count, for_known_labels, with_levels
+from .components import Components, each_component, find_components
 from .continuum import is_continuum
 from .core import Part, all_of, find_core
 from .curve import Curve
@@ -35,11 +35,13 @@ def by_edges(whole: Start, part: Part, n: int, request: Request) -> Start:
     if request.init is not None:  # `from_init` counts the communities.
         return without(components.undivided)._replace(spans=False)
     choice = None
-    needed = components.needed or 1
+    count = components.needed or Count(1, 1, 1)
+    needed = count.h
     if not isinstance(h, int) or components.undivided:
         rest = without(components.undivided)
         curve = Curve(rest.core, request)
-        needed, reason = _count(curve, components.needed, rest.known)
+        count, reason = _count(curve, components.needed, rest)
+        needed = count.h
         if h is None:
             choice = _counting_all(_free(curve, needed, reason, rest), components, whole.graph)
             if also := request.also_scored:
@@ -52,22 +54,55 @@ def by_edges(whole: Start, part: Part, n: int, request: Request) -> Start:
     start = without(alone)
     if h - alone > start.graph.n:  # So many that even the small components must be divided.
         return whole._replace(h=h, choice=choice)
-    if h - alone > start.core.graph.n:
+    doubt = count if request.h is None else _given_count(request, alone)
+    if (doubt.greatest if doubt else h - alone) > start.core.graph.n:
         start = start._replace(core=all_of(start.graph, start.features))
     if request.h is None:
         start = start._replace(labels=curve.labels(needed))
     spans = alone < components.undivided or h <= components.numbers.max()
-    return start._replace(h=h - alone, choice=choice, spans=spans)
+    start = start._replace(h=h - alone, choice=choice, spans=spans, count=doubt)
+    is_as_shown = components.counts and start.h == needed and doubt in (None, count)
+    if is_as_shown and alone == components.undivided and start.known is None:
+        return start._replace(pieces=_pieces(part, components, request, doubt is not None))
+    return start
+
+
+def _given_count(request: Request, alone: int) -> Count | None:
+    """Return the doubt that came with a given h, less the components that stand alone."""
+    if request.h_interval is None:
+        return None
+    least, greatest = request.h_interval
+    named = 1 if request.known is None else int(request.known.max()) + 1
+    return Count(max(least, alone + named), request.most, greatest).plus(-alone)
+
+
+def _pieces(
+    part: Part, components: Components, request: Request, has_doubt: bool
+) -> tuple[tuple[Array, Start], ...]:
+    """Return a start for each component that is fitted, or one could take another's communities."""
+    is_fitted = np.arange(len(components.is_small)) >= components.undivided
+    places = np.cumsum(is_fitted[components.numbers]) - 1
+    pieces = []
+    each = each_component(part, components.numbers, is_fitted)
+    for (rows, own), count in zip(each, components.counts, strict=True):
+        graph = own.multigraph()
+        start = unsearched(graph, no_features(graph.n), rows, request)
+        core = find_core(own, graph)
+        core = core if count.greatest <= core.graph.n else start.core
+        start = start._replace(h=count.h, core=core, count=count if has_doubt else None)
+        pieces.append((places[rows], start))
+    return tuple(pieces)
 
 
 def with_attributes(whole: Start, request: Request) -> Start:
     """Settle h for all the nodes together. Attributes can place a leaf, and join components."""
     if isinstance(request.h, int):
-        return whole
+        return whole._replace(count=_given_count(request, 0))
     curve = Curve(whole.core, request)
-    h, reason = _count(curve, None, whole.known)
+    count, reason = _count(curve, None, whole)
     if request.h is None:
-        choice = with_levels(curve, h, reason, whole.named)
+        whole = whole._replace(count=count)
+        choice = with_levels(curve, count.h, reason, whole.named)
         if also := request.also_scored:
             choice = choice._replace(scores=choice.scores | curve.scores_of([also]))
     else:
@@ -91,10 +126,12 @@ def _without(
     return start._replace(core=core, standalone=standalone if numbers.any() else None)
 
 
-def _count(curve: Curve, needed: int | None, known: Array | None) -> tuple[int, str]:
-    """Return the default h of the nodes that are fitted, and the reason for it."""
-    h, reason = (default_h(curve), "merit") if needed is None else (needed, "components")
-    return (h, reason) if known is None else (for_known_labels(curve, h, known), "known")
+def _count(curve: Curve, needed: Count | None, start: Start) -> tuple[Count, str]:
+    """Return the default count of the nodes that are fitted, and the reason for it."""
+    count = needed or default_count(curve, start.graph)
+    if start.known is not None:
+        return for_known_labels(curve, count, start.known), "known"
+    return count, "components" if needed else "merit"
 
 
 def _free(curve: Curve, h: int, reason: str, rest: Start) -> Choice:

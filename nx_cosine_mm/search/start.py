@@ -10,15 +10,16 @@ from ..models.block_sums import block_totals
 from ..models.chain import Tick
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
-from .choosing import Choice
+from .choosing import Choice, Count
 from .connecting import connected
 from .core import Core
+from .cutting import traded, unfused
 from .descent import Search
 from .label_spreading import spread_labels, with_unnamed
 from .moves import Partition
 from .propagation import Propagation
 from .request import Effort
-from .score import as_found
+from .score import as_found, score
 
 _BEYOND_DOUBT = 0.005  # A node that is elsewhere less often than this is an anchor.
 
@@ -41,6 +42,9 @@ class Start(NamedTuple):
     score: float = 0.0  # Above 0 if the partition beats one community.
     known: Array | None = None  # Each node's fixed community, or -1.
     memberships: sparse.csr_array | None = None  # The user's start, of which `labels` is the gist.
+    count: Count | None = None  # The doubt about ``h``, unless that was simply given.
+    # The rows and the start of each component, if each has a count of its own.
+    pieces: tuple[tuple[Array, "Start"], ...] = ()
 
     @property
     def named(self) -> int:
@@ -52,6 +56,14 @@ class Start(NamedTuple):
         """How many components stand alone, each a community beyond the ``h``."""
         return 0 if self.standalone is None else int(self.standalone.max()) + 1
 
+    def at(self, step: float) -> "Start":
+        """Return the start for another plausible h, at a step from -1 to 1. It is yet to search."""
+        if self.count is None:
+            return self
+        pieces = tuple((rows, piece.at(step)) for rows, piece in self.pieces)
+        h = sum(piece.h for _, piece in pieces) or self.count.at(step)
+        return self._replace(h=h, pieces=pieces)
+
     def searched(
         self, effort: Effort, rng: np.random.Generator, tick: Tick, is_drawn: bool = False
     ) -> "Start":
@@ -60,6 +72,21 @@ class Start(NamedTuple):
         If ``is_drawn``, faint groups get labels that are drawn from the beliefs. Their most
         probable ones would be the same after every search.
         """
+        if self.pieces:
+            labels, h = np.empty(self.graph.n, np.int32), 0
+            for rows, piece in self.pieces:
+                labels[rows] = h + piece.searched(effort, rng, tick, is_drawn).labels
+                h += piece.h
+            found = Partition(self.graph, self.features, labels, rng)
+            return self._replace(labels=labels, score=score(found))
+        start = self._divided(effort, rng, tick, is_drawn)
+        if self.count is None or self.h == self.count.least or self.related or self.named:
+            return start
+        return start._replace(labels=traded(self.graph, self.connect(start.labels), rng))
+
+    def _divided(
+        self, effort: Effort, rng: np.random.Generator, tick: Tick, is_drawn: bool
+    ) -> "Start":
         start = self
         if self.h > self.named:
             graph, features = self.core.graph, self.core.features
@@ -90,6 +117,13 @@ class Start(NamedTuple):
         if self.related:
             return labels
         return connected(self.graph, labels, self.known, None if self.spans else self.h)
+
+    def cut(self, labels: Array, tries: int) -> Array:
+        """Return connected ``labels`` with no fused community, if their number is free to grow."""
+        if self.count is None or self.related:
+            return labels
+        cut = unfused(self.graph, labels, self.known, tries)
+        return labels if cut is labels else self.connect(cut)
 
     def anchors(self, sweeps: int, rng: np.random.Generator, tick: Tick) -> Array:
         """Return whether its edges alone keep each node in its label, over some Gibbs sweeps.

@@ -19,7 +19,7 @@ from ..models.features import make_features
 from ..models.multigraph import Multigraph
 from .attribute_strengths import learn_concentrations
 from .coarsening import contract
-from .components import are_large
+from .components import SMALL
 from .connecting import connected, largest_of, pieces_of
 from .core import Core, Part, all_of, find_core
 from .dendrogram import after_merges, densest_first, most_evident
@@ -58,7 +58,11 @@ class Divided(NamedTuple):
     @property
     def in_large(self) -> Array:
         """Whether each node is in a component that is searched for groups."""
-        return are_large(np.bincount(self.components))[self.components]
+        sizes = np.bincount(self.components)
+        is_large = (sizes >= SMALL) | (np.arange(len(sizes)) == sizes.argmax())
+        firsts = _of_each(self.components, self.labels)[self.components]
+        is_large[self.components[self.labels != firsts]] = True  # It has several communities.
+        return np.asarray(is_large[self.components])
 
     def searched(self) -> tuple[Multigraph, Core]:
         """Return the graph, and what a search sees of it. Both are as in a fit."""

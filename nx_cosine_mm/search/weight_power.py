@@ -1,14 +1,14 @@
 """Learn how far to trust the weights: the power that they are raised to.
 
 An edge's presence and its weight are taken apart, as by Aicher, Jacobs and Clauset (2015). Some
-weights are hidden, the graph is divided without them, and they are then asked whether they are
-larger inside the communities. A heavy edge thus cannot support a community that it made itself.
+edges are hidden, the graph is divided without them, and they are then asked whether they are
+heavier inside the communities. A heavy edge thus cannot support a community that it made itself.
 
 References are in docs/bibliography.md.
 """
 
+import math
 from functools import partial
-from operator import attrgetter
 from typing import NamedTuple
 
 import numpy as np
@@ -26,8 +26,11 @@ from .request import Request, graph_rng
 from .score import CLEAR_Z, as_found
 
 _POWERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # Finer steps change the communities less than a seed does.
-_PARTS = 3  # A third of the weights is hidden at a time: enough to test, and to learn from.
-_NEARLY_BEST = 0.9  # The weights are flattened only as far as that gains more than a tenth.
+_SHARP = 2.0  # For light edges that hide the groups, as those of one large event do.
+_PARTS = 10  # A tenth of the edges is hidden at a time. Without a third, sparse groups fall apart.
+_FEWEST_PARTS, _ENOUGH = 3, 3_000  # The parts take turns until they have hidden so many edges.
+_TRACE = 1e-6  # What a hidden edge keeps of the least weight, so that no node is left without one.
+_NEARLY_BEST = 0.9  # The power leaves 1 only as far as that gains more than a tenth.
 _FEWEST_TO_TEST = 100  # On fewer weights, even clear groups often fail the test below.
 
 
@@ -56,12 +59,18 @@ class _Trial(NamedTuple):
 
 
 def learn_power(adjacency: sparse.csr_array, directed: bool, request: Request) -> float:
-    """Return the highest power at which the communities stand out well from the weights' noise."""
+    """Return the power nearest 1 at which the communities stand out well from the weights' noise."""
     if np.ptp(relative_weights(adjacency)) == 0:
         return 1.0
     edges = _edges(adjacency, directed)
-    trials = request.run([partial(_trial, edges, part) for part in range(_PARTS)])
-    if _z(trials) < CLEAR_Z:  # The parts are correlated, so noise passes about once in a hundred.
+    parts = min(max(math.ceil(_PARTS * _ENOUGH / len(edges.weights)), _FEWEST_PARTS), _PARTS)
+    trials, sharp = (
+        request.run([partial(_trial, edges, part, power) for part in range(parts)])
+        for power in (1.0, _SHARP)
+    )
+    if _z(sharp) > max(CLEAR_Z, _z(trials) / _NEARLY_BEST):  # Its communities foretell more.
+        return _SHARP
+    if _z(trials) < CLEAR_Z:  # The parts are correlated, so noise passes about once in 500.
         # Where every pair is linked, the edges alone say nothing. So the weights keep a small part
         # if the user wants communities all the same, or if they were too few to prove themselves.
         is_complete = 2 * len(edges.weights) == edges.n * (edges.n - 1)
@@ -88,18 +97,15 @@ def _edges(adjacency: sparse.csr_array, directed: bool) -> _Edges:
     )
 
 
-def _trial(edges: _Edges, part: int, tick: Tick) -> _Trial:
-    """Divide the graph with one part of the weights replaced by what their nodes would expect."""
+def _trial(edges: _Edges, part: int, power: float, tick: Tick) -> _Trial:
+    """Divide the graph without one part of its edges, and see where the heavier of those lie."""
     hidden = edges.parts == part
     if hidden.all() or not hidden.any():
         return _Trial(np.zeros(edges.n, np.int32), 0.0, 0.0)
-    expected = _expected_ranks(edges, hidden)
-    weights = edges.weights.copy()
-    seen = np.sort(weights[~hidden])
-    weights[hidden] = seen[np.clip(expected * len(seen), 0, len(seen) - 1).astype(np.int64)]
-    labels = _divided(edges.multigraph(weights, 1.0), graph_rng(part), tick)
+    weights = np.where(hidden, _TRACE * edges.weights[~hidden].min(), edges.weights)
+    labels = _divided(edges.multigraph(weights, power), graph_rng(part), tick)
     inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
-    surprise = edges.ranks[hidden] - expected
+    surprise = edges.ranks[hidden] - _expected_ranks(edges, hidden)
     terms = (inside - inside.mean()) * (surprise - surprise.mean())
     return _Trial(labels, terms.sum(), dot(terms, terms))
 
@@ -110,7 +116,7 @@ def _divided(graph: Multigraph, rng: np.random.Generator, tick: Tick) -> Array:
     found = [as_found(Partition(graph, features, louvain(graph, rng, tick), rng))]
     if is_faint(graph, found[0]):
         found += Propagation(graph, features, rng, tick).from_equal_shares(*found[0][:2])
-    return max(found, key=attrgetter("score")).labels
+    return max(found, key=lambda each: (each.h > 1, each.score)).labels  # One tests nothing.
 
 
 def _expected_ranks(edges: _Edges, hidden: Array) -> Array:

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Hashable, Iterable
+from dataclasses import replace
 from datetime import date, timedelta
 from itertools import pairwise
 from numbers import Real
@@ -43,7 +44,7 @@ def read_snapshots(graphs: Any, arguments: dict[str, Any]) -> dict[Hashable, Pre
     fixed = arguments["fixed"]
     for time, graph in _by_time(graphs).items():
         try:
-            snapshots[time] = prepare(graph, arguments, may_lack_known=True)
+            snapshots[time] = _without_lone_communities(prepare(graph, arguments, True))
         except NoEdgesError:
             snapshots[time] = None
         except (TypeError, ValueError) as error:
@@ -62,6 +63,12 @@ def read_snapshots(graphs: Any, arguments: dict[str, Any]) -> dict[Hashable, Pre
             f"own labels, such as {nodes[0][0]!r}."
         )
     return snapshots
+
+
+def _without_lone_communities(snapshot: Prepared) -> Prepared:
+    """Keep a node with no edge at one time from being a community, with an id and its events."""
+    settings = replace(snapshot.recipe.settings, counts_isolates=False)
+    return snapshot._replace(recipe=snapshot.recipe._replace(settings=settings))
 
 
 def _by_time(graphs: Any) -> dict[Hashable, Any]:

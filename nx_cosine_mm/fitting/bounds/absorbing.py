@@ -3,9 +3,11 @@
 import heapq
 from collections import defaultdict
 from collections.abc import Iterator
+from itertools import chain
 
 import numpy as np
 from scipy import sparse
+from scipy.sparse.csgraph import connected_components
 
 from ..._arrays import Array
 from ...graphs.network import Network
@@ -38,6 +40,8 @@ class Sets:
         adjacency = network.adjacency
         self._links = adjacency + adjacency.T if network.directed else adjacency
         self._communities = communities
+        components = connected_components(adjacency, directed=False)[1]
+        self._is_detached = np.bincount(components)[components] < limits.least
         self._labels = np.empty(network.n, np.int64)
         self._origins: list[int] = []  # The community of the fit that each set began in.
         for rows in parts:
@@ -122,9 +126,22 @@ class Sets:
             self._add(part)
 
     def _unlinked(self, stuck: dict[int, None]) -> int:
-        """Return the set for one with no neighbour to join: one like it, or else the smallest."""
+        """Return the set for one with no neighbour to join.
+
+        That is another of components that are too small, or else such components that a set can
+        spare. Only if there is neither does it join the smallest set.
+        """
         self.has_joined_components = True
-        return next(reversed(stuck)) if stuck else min(self.members, key=self._size)
+        for k in chain(reversed(stuck), self.members):
+            if self._is_detached[list(self.members[k])].all():
+                return k
+        for members in self.members.values():
+            spare = [row for row in members if self._is_detached[row]]
+            if spare and len(members) - len(spare) >= self._limits.least:
+                members.difference_update(spare)
+                self._add(np.array(spare))
+                return len(self._origins) - 1
+        return min(self.members, key=self._size)
 
     def _size(self, k: int) -> int:
         return len(self.members[k])

@@ -4,7 +4,7 @@ References are in docs/bibliography.md.
 """
 
 import numpy as np
-from scipy.sparse.csgraph import reverse_cuthill_mckee
+from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from ..._arrays import Array
 from ...execution.workers import Workers
@@ -19,6 +19,7 @@ def divided(
     record: Record, communities: list[Array], limits: Limits, workers: Workers
 ) -> tuple[list[Array], int]:
     """Return parts that are not too large, and how many divisions had no evidence."""
+    components = connected_components(record.network.adjacency, directed=False)[1]
     waiting = communities[::-1]
     parts = []
     blind_cuts = 0
@@ -27,16 +28,22 @@ def divided(
         if len(rows) <= limits.most:
             parts.append(rows)
             continue
+        if np.ptp(components[rows]):  # A fit would put a small one with any of its parts.
+            waiting += _by_label(rows, components[rows])
+            continue
         labels, has_evidence = _fitted(record, rows, limits.fewest_sets(len(rows)), workers)
-        sizes = np.bincount(labels)
-        if np.count_nonzero(sizes > 1) > 1:
-            pieces = np.split(rows[np.argsort(labels, kind="stable")], np.cumsum(sizes))
-            waiting += [piece for piece in pieces if len(piece)]
+        if np.count_nonzero(np.bincount(labels) > 1) > 1:
+            waiting += _by_label(rows, labels)
             blind_cuts += not has_evidence
         else:  # No second group, as in a clique or a star: fits would shed nodes one by one.
             waiting += cut_evenly(record.network, rows, limits)
             blind_cuts += 1
     return parts, blind_cuts
+
+
+def _by_label(rows: Array, labels: Array) -> list[Array]:
+    order = np.argsort(labels, kind="stable")
+    return np.split(rows[order], 1 + np.flatnonzero(np.diff(labels[order])))
 
 
 def cut_evenly(network: Network, rows: Array, limits: Limits) -> list[Array]:

@@ -36,6 +36,14 @@ def degrees(record: Record, inside: bool = False) -> Array:
 
 def typical_members(record: Record) -> list[Array]:
     """Return each community's rows, led by those that are wholly in it and well linked there."""
-    typical = record.confidence**2 * (1 + degrees(record, inside=True))
-    order = np.lexsort((record.network.rows, -typical, record.labels))  # Ties go by label.
+    return _ranked(record, record.confidence**2 * (1 + degrees(record, inside=True)))
+
+
+def best_connected(record: Record) -> list[Array]:
+    """Return each community's rows, led by those with most edges, wherever those lead."""
+    return _ranked(record, degrees(record))
+
+
+def _ranked(record: Record, merits: Array) -> list[Array]:
+    order = np.lexsort((record.network.rows, -merits, record.labels))  # Ties go by label.
     return np.split(order, np.cumsum(record.sizes)[:-1])

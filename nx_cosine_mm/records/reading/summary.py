@@ -10,11 +10,12 @@ from ..posterior.links import density_ratios
 from ..record import Record
 from .between import conductances
 from .layers import shares_by_community
-from .roles import BRIDGE, DOUBTFUL, roles, typical_members
+from .roles import BRIDGE, DOUBTFUL, best_connected, roles, typical_members
+from .support import has_support, support
 
 _INTERVAL = (0.05, 0.95)
 # As many as fit in a cell.
-_TYPICAL = 4
+_MEMBERS = 4
 _MARKERS = 3
 
 
@@ -29,18 +30,19 @@ def community_columns(record: Record) -> dict[str, Any]:
     if record.fitted_h < record.h:
         table["small_component"] = np.bincount(labels, record.stands_alone) > 0
     if record.samples is not None:
-        table["size_low"], table["size_high"] = _size_intervals(record.samples, used)
+        table |= _drawn_sizes(record.samples, used)
     if record.has_probabilities:
         table["probability"] = np.bincount(labels, record.probability) / sizes
+    if has_support(record):
+        table["support"] = support(record)
     if record.degrees is not None:
         table["density"] = density_ratios(record)
     table["conductance"] = conductances(record)
     table["bridges"] = np.bincount(labels[role == BRIDGE], minlength=used)
     if record.has_probabilities:
         table["doubtful"] = np.bincount(labels[role == DOUBTFUL], minlength=used)
-    table["typical"] = [
-        [record.nodes[row] for row in rows[:_TYPICAL]] for rows in typical_members(record)
-    ]
+    for name, members in (("hubs", best_connected), ("typical", typical_members)):
+        table[name] = [[record.nodes[row] for row in rows[:_MEMBERS]] for rows in members(record)]
     table["markers"] = [
         [f"{attribute} = {value}" for attribute, value, *_ in markers[:_MARKERS]]
         for markers in record.markers[:used]
@@ -55,6 +57,10 @@ def to_pandas(record: Record) -> Any:
     return require("pandas", "pandas").DataFrame(community_columns(record)).rename_axis("community")
 
 
-def _size_intervals(samples: Array, used: int) -> Array:
-    sizes = [np.bincount(draw, minlength=used)[:used] for draw in samples]
-    return np.quantile(sizes, _INTERVAL, axis=0, method="inverted_cdf").astype(np.int64)
+def _drawn_sizes(samples: Array, used: int) -> dict[str, Array]:
+    """Return the mean sizes and their intervals. A few far draws can pull a mean beyond its ends."""
+    sizes = np.array([np.bincount(draw, minlength=used)[:used] for draw in samples])
+    mean = sizes.mean(axis=0)
+    low, high = np.quantile(sizes, _INTERVAL, axis=0, method="inverted_cdf")
+    ends = np.array([np.minimum(low, np.floor(mean)), np.maximum(high, np.ceil(mean))], np.int64)
+    return {"expected_size": mean, "size_low": ends[0], "size_high": ends[1]}
