@@ -203,7 +203,7 @@ def checked_h(h: Any, n: int, whole: str = "G") -> int | tuple[int, ...] | None:
 def _checked_interval(given: Settings, h: Any, network: Network) -> tuple[int, int] | None:
     if (interval := given.h_interval) is None:
         return None
-    if not isinstance(h, int) or given.init is not None or np.ndim(given.alpha):
+    if not isinstance(h, int) or given.init is not None or isinstance(given.alpha, Iterable):
         raise ValueError(
             "h_interval goes with a whole number h, and with no init and no alpha for each "
             "community. Leave it out."

@@ -36,6 +36,11 @@ def with_small_components():
     return nx.disjoint_union(nx.ring_of_cliques(3, 12), nx.caveman_graph(20, 2))
 
 
+def linked_sets(result):
+    """The communities that are not just an isolated node."""
+    return sum(any(degree for _, degree in result.graph.degree(each)) for each in result.hard)
+
+
 def as_sets(communities):
     return {frozenset(community) for community in communities}
 

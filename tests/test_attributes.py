@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ISOLATES, NO_EVIDENCE, ONE_COMMUNITY, ami, barbell
+from helpers import ISOLATES, NO_EVIDENCE, ONE_COMMUNITY, ami, barbell, linked_sets
 from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -65,10 +65,10 @@ def test_informative_attributes_help(form, method):
 def test_attributes_reveal_an_h_that_the_edges_alone_do_not(method):
     fit = partial(cosine_mixed_membership, method=method, seed=0)
     graphs = (planted(N, 3, 6, 0.5, seed) for seed in range(20))  # Two in three show no groups.
-    graph, truth = next(drawn for drawn in graphs if fit(drawn[0]).h == 1)
+    graph, truth = next(drawn for drawn in graphs if linked_sets(fit(drawn[0])) == 1)
     words = np.empty_like(WORDS)
     words[np.concatenate(truth)] = WORDS[np.concatenate(TRUTH)]
-    assert fit(graph, attributes=words).h == 3
+    assert linked_sets(fit(graph, attributes=words)) == 3
 
 
 @both_methods
@@ -97,7 +97,10 @@ def test_markers_and_isolated_nodes(h, method):
     result = cosine_mixed_membership(graph, h, method=method, attributes=["dept", "age"], seed=0)
     k = result.hard.labels[25]
     assert result.fuzzy["new"][k] > 0.8
-    assert max(result.fuzzy["unknown"].values()) < 0.4
+    if h == "auto":
+        assert result.hard[3] == {"unknown"}
+    else:
+        assert max(result.fuzzy["unknown"].values()) < 0.4
     marks = {marker.attribute: marker.value for marker in result.markers[k]}
     assert marks == {"dept": "b", "age": (20.2, 20.39)}
 

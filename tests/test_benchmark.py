@@ -316,6 +316,7 @@ def test_stability_across_seeds():
     labels = 1 - labels
     labels[[0, 9]] = 1 - labels[[0, 9]]
     scores = seen.add(labels, np.array([0.5] + [1.0] * 4 + [0.5] * 5))
+    assert scores.pop("first_moved") == 1 / 8
     assert scores == {"sure": 0.4, "moved": 0.2, "sure_moved": 1 / 8, "count_ratio": 1}
     assert seen.add(np.arange(10) % 3, None)["count_ratio"] == 1.5
 

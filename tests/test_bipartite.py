@@ -5,7 +5,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ISOLATES, ami
+from helpers import ISOLATES, ami, linked_sets
 from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -61,7 +61,7 @@ def test_only_pairs_across_the_sides_can_be_linked():
 def test_uneven_users_and_items(sparse_fit):
     graph, truth = users_and_items(300, 120, 3, 8, 0.2, seed=0)
     result = sparse_fit(graph, "auto", bipartite=range(300))
-    assert result.h == 3
+    assert linked_sets(result) == 3
     assert ami(result, truth) > 0.65  # Many nodes have one edge or none.
     expected = result.link_probability((i, j) for i in range(300) for j in range(300, 420)).sum()
     assert expected == pytest.approx(graph.nnz / 2, rel=0.15)

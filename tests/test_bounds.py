@@ -110,3 +110,15 @@ def test_a_node_is_moved_only_a_few_times_however_large_the_least_size(monkeypat
     )
     assert min(map(len, result.bounded(min_size=1000))) >= 1000
     assert 3000 < sum(moved) < 3000 * np.log2(1000)
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+@pytest.mark.parametrize(
+    ("pairs", "isolates", "h", "bounds"),
+    [(3, 0, "auto", (4, None)), (1, 2, "auto", (3, None)), (1, 2, 3, (3, None)), (1, 0, 2, (1, 5))],
+)
+def test_a_detached_pair_joins_no_group_while_it_has_another_way(pairs, isolates, h, bounds):
+    parts = [nx.barbell_graph(4, 0), *[nx.path_graph(2)] * pairs, nx.empty_graph(isolates)]
+    graph = nx.disjoint_union_all(parts)
+    sets = cosine_mixed_membership(graph, h, method="map", seed=0).bounded(*bounds)
+    assert all(min(each) >= 8 for each in sets if 8 in each or 12 in each)

@@ -1,18 +1,18 @@
 """Every community is connected, and components follow one rule on every route."""
 
 import pickle
+import warnings
 
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import ami, as_sets, barbell
+from helpers import FEWER_SETS, ami, as_sets, barbell
 from scipy import sparse
 from sklearn.datasets import make_blobs
 from sklearn.neighbors import kneighbors_graph
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.case import groups_of
-from nx_cosine_mm.exceptions import DisconnectedWarning
 from nx_cosine_mm.models.features import no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.search.connecting import components_of, connected
@@ -59,16 +59,15 @@ def test_communities_are_connected_and_the_parameters_repeat_them(seed, method):
         assert (again.hard, again.fuzzy) == (result.hard, result.fuzzy)
 
 
-def test_a_stray_piece_has_the_probability_of_the_label_that_it_ends_with():
+def test_a_stray_piece_is_moved_in_the_probabilities_and_the_draws_too():
     graph = nx.disjoint_union_all(map(nx.complete_graph, (30, 6, 5)))
     graph.add_edges_from([(0, 30), (1, 36)])
-    with pytest.warns(DisconnectedWarning, match="5 of the 41 nodes were moved.* raise h"):
-        result = cosine_mixed_membership(graph, 2, seed=0)
-    assert result.hard == [{*range(30), *range(36, 41)}, set(range(30, 36))]
-    table = result.to_pandas()
-    assert table.membership_1[37] > 0.9  # The model would put the two small cliques together.
-    assert table.probability[37] == result.hard.probability[37] < 0.1
-    assert table.confidence[37] == table.membership_0[37]
+    result = cosine_mixed_membership(graph, 2, seed=0)  # The model would join the small cliques.
+    assert is_connected(graph, result.hard)
+    labels = np.array(list(result.hard.labels.values()))
+    assert np.array_equal(result.fuzzy.matrix.argmax(axis=1), labels)
+    assert min(result.hard.probability.values()) >= 0.5
+    assert (result.samples == labels).mean(axis=0).min() > 0.4
     assert pickle.loads(pickle.dumps(result)).hard == result.hard
 
 
@@ -243,3 +242,35 @@ def test_components_are_networkxs(seed):
     graph = nx.gnm_random_graph(300, 170, seed=seed)
     multigraph = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
     assert as_sets(groups_of(components_of(multigraph))) == as_sets(nx.connected_components(graph))
+
+
+@pytest.mark.parametrize(("size", "copies"), [(12, 1), (12, 25), (4, 40)])
+def test_a_components_groups_do_not_depend_on_the_others(size, copies, sparse_fit):
+    parts = [four_groups(), *[nx.barbell_graph(size, 0)] * copies, *[nx.path_graph(9)] * 30]
+    result = sparse_fit(nx.disjoint_union_all(parts), "auto")
+    assert sorted(map(len, result.hard)) == sorted([50] * 4 + [size] * 2 * copies + [9] * 30)
+
+
+@pytest.mark.filterwarnings(FEWER_SETS)
+def test_with_no_h_each_isolated_node_is_a_set_of_its_own(sparse_fit):
+    graph = nx.ring_of_cliques(4, 8)
+    graph.add_nodes_from("ab")
+    result = sparse_fit(graph, "auto")
+    assert (result.h, result.h_interval, result.hard[4:]) == (6, (6, 6), [{"a"}, {"b"}])
+    assert result.h in result.h_scores
+    assert not {"a", "b"} & set().union(*result.cover())
+    assert cosine_mixed_membership(graph, **result.method_parameters).fuzzy == result.fuzzy
+    assert result.refit().fuzzy == result.fuzzy
+    assert result.at(7).hard[-2:] == [{"a"}, {"b"}]
+    graph.add_edges_from(("a", node) for node in range(8))
+    later = sparse_fit(graph, "auto", init=result)
+    assert (later.h, later.hard[0], later.hard[4]) == (5, {"a", *range(8)}, {"b"})
+    assert later.refit().hard == later.hard
+
+
+def test_a_start_in_pieces_is_connected_before_it_is_fitted(sparse_fit):
+    graph = nx.ring_of_cliques(16, 6)
+    with warnings.catch_warnings(action="ignore"):
+        result = sparse_fit(graph, 4, init={node: node // 6 % 4 for node in graph})
+    assert is_connected(graph, result.hard)
+    assert np.mean(result.fuzzy.matrix.argmax(axis=1) == result.hard.membership) > 0.95

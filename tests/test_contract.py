@@ -38,14 +38,13 @@ def check(result, nodes):
     assert matrix.min() >= 0
     assert np.allclose(matrix.sum(axis=1), 1)
     assert np.array_equal(result.fuzzy.sparse.toarray(), matrix)
-    graph, largest = result.graph, dict(zip(nodes, matrix.argmax(axis=1), strict=True))
+    has_likeliest = result.method_parameters["model"] == "sparse" and result.hard.probability
+    if has_likeliest:
+        likeliest = result.to_pandas(long=True).groupby("node", sort=False).dominant.max()
+        assert likeliest.tolist() == list(result.hard.probability.values())
     for node, row in zip(nodes, matrix, strict=True):
         assert node in result.hard[result.hard.labels[node]]
-        if result.hard.labels[node] != row.argmax():  # Only a piece that was cut off has moved.
-            assert result.method_parameters["model"] == "sparse"
-            assert result.hard[row.argmax()].isdisjoint(
-                other for other in nx.all_neighbors(graph, node) if largest[other] == row.argmax()
-            )
+        assert has_likeliest or result.hard.labels[node] == row.argmax()
         assert result.fuzzy[node] == {k: weight for k, weight in enumerate(row) if weight}
     assert all(group and group <= set(nodes) for group in result.cover())
 

@@ -108,12 +108,12 @@ def test_the_typical_pair_has_the_geometric_mean_of_the_chances(kind):
     chances = np.outer(edges.sum(axis=1), edges.sum(axis=0)) / edges.sum()
     chances = chances[:12, :12][~np.eye(12, dtype=bool)]
     if kind == "weighted":
-        graph.edges[next(iter(graph.edges))]["weight"] = 2
+        graph.edges[next(iter(graph.edges))]["weight"] = 1 + 1e-4
     multigraph = multigraph_of(graph.to_directed() if kind == "returned" else graph)
     totals = block_totals(multigraph, np.int32(np.arange(30) >= 12), 2)
     expected = math.exp(special.xlogy(chances, chances).sum() / chances.sum())
     typical = pairs_of(totals, 0, totals[0, INNER]).typical
-    assert typical == pytest.approx(0 if kind == "weighted" else expected)
+    assert typical == pytest.approx(expected, rel=1e-3 if kind == "weighted" else None)
 
 
 @pytest.mark.parametrize("h", [1, 2, 3, 4])

@@ -44,9 +44,14 @@ def test_the_table_tells_a_bridge_from_a_doubtful_node(bridged):
 def test_the_summary_leads_with_sizes_sureness_and_typical_members():
     graph = nx.relabel_nodes(sharing_cliques(), {11: "bridge"})
     html = cosine_mixed_membership(graph, 2, seed=0)._repr_html_()
-    _, size, sure, _, _, bridges, doubtful, typical = re.findall("<td[^>]*>(.*?)</td>", html)[:8]
-    assert (re.sub("<.*?>", "", size), doubtful, bridges) == ("12 (11 to 12)", "0", "1")
-    assert re.search(r" 9\d%", sure)
+    headings, cells = (re.findall(f"<{tag} [^>]*>(.*?)</{tag}>", html) for tag in ("th", "td"))
+    row = {name: re.sub("<.*?>", "", cell) for name, cell in zip(headings, cells, strict=False)}
+    assert (row["Nodes"], row["Doubtful"], row["Bridges"]) == ("12", "0", "1")
+    assert re.fullmatch(r"1[12] \(11 to 12\)", row["Expected"])
+    assert re.search(r" 9\d%", row["How sure"])
+    assert 0.9 < float(row["Support"]) <= 1
+    assert row["Hubs"].startswith("bridge, ")
+    typical = row["Typical members"]
     assert len(typical.split(", ")) == 4
     assert "bridge" not in typical
     assert html.index("<table") < html.index("sparse model")

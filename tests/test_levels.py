@@ -174,9 +174,9 @@ def test_a_hub_with_many_leaves_hides_no_group(leaves):
     graph = nx.Graph(graph)
     graph.add_edges_from((0, 1000 + leaf) for leaf in range(leaves))
     result = quickly(graph)
-    assert result.h == 10
+    assert result.h == 11  # For all its edges, the hub has fewer to its group than strangers have.
     assert ami(result, truth) > 0.99
-    assert result.hard[0] >= {0, *range(1000, 1000 + leaves)}
+    assert result.hard[0] == {0, *range(1000, 1000 + leaves)}
 
 
 @pytest.mark.filterwarnings(CONTINUUM, UNCONVERGED)

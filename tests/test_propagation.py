@@ -6,7 +6,7 @@ import tracemalloc
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import ISOLATES, NO_EVIDENCE, ONE_COMMUNITY, UNCONVERGED, ami
+from helpers import ISOLATES, NO_EVIDENCE, ONE_COMMUNITY, UNCONVERGED, ami, linked_sets
 from scipy import sparse, special
 
 from nx_cosine_mm import cosine_mixed_membership
@@ -184,7 +184,7 @@ def with_layers(seed):
 def test_twenty_faint_groups_are_counted(draw, monkeypatch):
     graph, truth, options = draw(seed=0)
     result = cosine_mixed_membership(graph, method="map", seed=0, **options)
-    assert result.h == pytest.approx(20, abs=3)
+    assert linked_sets(result) == pytest.approx(20, abs=3)
     for node, name in options.get("fixed", {}).items():
         assert result.names[result.hard.labels[node]] == name
     monkeypatch.setattr(propagation, "_FAINT", -math.inf)  # The control: the search alone.

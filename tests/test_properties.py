@@ -73,6 +73,7 @@ def check_communities(result, graph):
     assert all(map(len, result.cover()))
     assert len(result.markers) == len(result.names) == result.h
     assert result.h in result.levels
+    assert 1 <= result.h_interval[0] <= result.h <= result.h_interval[1] <= len(graph)
     assert np.isfinite(list(result.h_scores.values())).all()
     assert f"h = {result.h}" in repr(result)
     assert f"h = {result.h}" in result._repr_html_()
@@ -101,6 +102,9 @@ def check_probabilities(result, rng):
 def check_summary(result, graph):
     table = result.summary()
     assert table["size"].sum() == len(graph)
+    if "support" in table:
+        assert is_share(table.support)
+        assert table.expected_size.between(table.size_low, table.size_high).all()
     linked = [any(set(nx.all_neighbors(graph, v)) - {v} for v in group) for group in result.hard]
     if sum(linked) > 1:
         assert is_share(table.conductance[linked])

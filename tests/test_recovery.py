@@ -103,7 +103,7 @@ def test_communities_are_not_spent_on_unions_of_groups(h, method):
 
 def test_anchors_do_not_make_mixed_nodes_sure():
     tables = []
-    for seed in range(4):
+    for seed in range(16):
         graph, weights = from_the_model([100] * 4, 40, 0.1, 0.4, seed)
         result = cosine_mixed_membership(graph, 4, seed=seed)
         assert result.diagnostics.anchored > 0.75  # So most of the mixed nodes are anchors too.

@@ -225,3 +225,17 @@ def test_a_result_of_a_later_format_says_so(monkeypatch):
         pickled = pickle.dumps(cosine_mixed_membership(barbell(), 2, seed=0))
     with pytest.raises(ValueError, match="newer nx_cosine_mm"):
         pickle.loads(pickled)
+
+
+def test_a_result_of_format_9_keeps_its_interval_and_its_isolated_node():
+    result = stored("format_9")
+    assert (result.hard, result.h_interval) == ([*SIDES, {"alone"}], (3, 4))
+    assert result.summary().support.min() > 0.7
+    assert (result.refit().hard, result.refit().h_interval) == (result.hard, (3, 4))
+
+
+@pytest.mark.parametrize("name", ["format_2", "format_4_draws", "format_8"])
+def test_an_older_result_has_no_doubt_about_h(name):
+    result = stored(name)
+    assert result.h_interval == (result.h, result.h)
+    assert all(result.summary().hubs.map(len))

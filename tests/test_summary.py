@@ -25,8 +25,9 @@ def test_the_summary_follows_from_the_nodes_and_the_draws(result):
     for k, members in enumerate(result.hard):
         row, own = table.loc[k], nodes[nodes.community == k]
         sizes = (result.samples == k).sum(axis=1)
-        assert np.mean(sizes < row.size_low) <= 0.05 <= np.mean(sizes <= row.size_low)
-        assert np.mean(sizes < row.size_high) <= 0.95 <= np.mean(sizes <= row.size_high)
+        low, high = np.quantile(sizes, [0.05, 0.95], method="inverted_cdf")
+        assert row.size_low == min(low, np.floor(sizes.mean()))
+        assert row.size_high == max(high, np.ceil(sizes.mean()))
         assert row.probability == pytest.approx(own.probability.mean())
         assert row.conductance == pytest.approx(nx.conductance(GRAPH, members, weight="weight"))
         assert (row.bridges, row.doubtful) == (
@@ -34,7 +35,11 @@ def test_the_summary_follows_from_the_nodes_and_the_draws(result):
             sum(own.role == "doubtful"),
         )
         assert set(row.typical) <= members
-        assert f'{row["size"]} <span style="white-space: nowrap">({row.size_low} to' in (
+        assert row.expected_size == pytest.approx(sizes.mean())
+        assert [GRAPH.degree(hub) for hub in row.hubs] == sorted(
+            (GRAPH.degree(node) for node in members), reverse=True
+        )[:4]
+        assert f'{row.expected_size:.0f} <span style="white-space: nowrap">({row.size_low} to' in (
             result._repr_html_()
         )
 

@@ -12,7 +12,6 @@ from helpers import SIDES, barbell
 
 from nx_cosine_mm import CommunityWarning, ConvergenceWarning, cosine_mixed_membership, exceptions
 from nx_cosine_mm.exceptions import (
-    DisconnectedWarning,
     IsolatedNodesWarning,
     NoEvidenceWarning,
     PickleWarning,
@@ -36,7 +35,7 @@ def test_one_kind_can_be_silenced_and_another_heard_at_the_users_line():
     for silenced, heard in ([IsolatedNodesWarning, NoEvidenceWarning][::way] for way in (1, -1)):
         with warnings.catch_warnings(record=True, action="always") as caught:
             warnings.simplefilter("ignore", silenced)
-            cosine_mixed_membership(graph, method="map", seed=0)
+            cosine_mixed_membership(graph, 2, method="map", seed=0)
         assert [(each.category, each.filename) for each in caught] == [(heard, __file__)]
 
 
@@ -47,15 +46,6 @@ def test_a_label_that_often_means_unknown_is_kept_with_a_warning(sparse_fit, unk
     assert (result.names, result.hard) == (("a", unknown), SIDES)
     with pytest.warns(UnknownLabelWarning, match="init has the label"):
         sparse_fit(barbell(), init={node: "a" if node < 10 else unknown for node in range(20)})
-
-
-def test_a_start_that_is_undone_to_keep_communities_connected(sparse_fit):
-    graph = nx.ring_of_cliques(16, 6)
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        sparse_fit(graph, 4, init={node: node // 6 % 4 for node in graph})
-    [message] = [str(each.message) for each in caught if each.category is DisconnectedWarning]
-    assert int(re.match(r"(\d+) of the 96 nodes were moved", message)[1]) >= 48
-    assert len(sparse_fit(graph, 4, init={node: node // 24 for node in graph}).hard) == 4
 
 
 @pytest.mark.parametrize("holder", ["graph", "node", "edge"])

@@ -114,7 +114,11 @@ def test_counts_are_in_units_of_their_dispersion(directed):
     assert means.sum() == pytest.approx(counts[pairs].sum(), rel=1e-5)
     means = (means + means.T)[pairs]
     means *= counts[pairs].sum() / means.sum()
-    assert ((counts[pairs] - means) ** 2).sum() / means.sum() == pytest.approx(1, rel=1e-3)
+    # They are binomial, with room for several times the largest.
+    room = counts.max() * (30 * 29 * (weights**2).sum() / weights.sum() ** 2) ** 6
+    fullness = (2 * counts[pairs] @ means - means @ means) / room
+    residual = ((counts[pairs] - means) ** 2).sum()
+    assert residual / (means.sum() - fullness) == pytest.approx(1, rel=1e-3)
 
 
 def test_returned_arcs_are_the_undirected_graph():
@@ -148,7 +152,7 @@ def caught_by(*arguments, **options):
 def test_isolated_nodes_get_one_warning_that_counts_them(method):
     graph = four_groups()
     graph.add_nodes_from(range(200, 230))
-    result, [message] = caught_by(graph, method=method)
+    result, [message] = caught_by(graph, h=4, method=method)
     assert message.startswith("30 isolated nodes")
     assert "nx.isolates" in message
     assert sorted(map(len, result.hard)) == [50, 50, 50, 80]
@@ -182,3 +186,50 @@ def test_an_h_with_no_evidence_gets_a_warning(graph, method):
 def test_a_power_too_large_for_a_float():
     with pytest.raises(ValueError, match="weight_power is too large"):
         cosine_mixed_membership(nx.karate_club_graph(), weight_power=10**400)
+
+
+@pytest.mark.parametrize("kind", [nx.Graph, nx.DiGraph])
+def test_the_score_is_continuous_from_no_weights_to_some(kind):
+    graph = kind(list(nx.ring_of_cliques(6, 3).edges))
+    scores = []
+    for weight in (1, 1.001):
+        graph.edges[0, 1]["weight"] = weight
+        scores.append(cosine_mixed_membership(graph, 6, weight_power=1, method="map").h_scores[6])
+    assert scores[1] == pytest.approx(scores[0], abs=0.1)
+
+
+def groups_in_weights(seed, chance):
+    graph = nx.gnp_random_graph(100, chance, seed=seed)
+    for u, v in graph.edges:
+        graph.edges[u, v]["weight"] = 10 if u % 4 == v % 4 else 1
+    return graph
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_sparse_groups_that_lie_in_the_weights_alone_are_found():
+    truth = [range(k, 100, 4) for k in range(4)]
+    graphs = (groups_in_weights(seed, 0.1) for seed in range(20))
+    fits = (cosine_mixed_membership(graph, method="map", seed=0) for graph in graphs)
+    assert sum(ami(result, truth) > 0.4 for result in fits) >= 17  # About 39 in 40 are.
+
+
+def test_a_few_very_heavy_edges_hide_no_group():
+    graph = groups_in_weights(0, 0.3)
+    for edge in list(graph.edges)[::400]:
+        graph.edges[edge]["weight"] = 1e6
+    result = cosine_mixed_membership(graph, method="map", seed=0)
+    assert ami(result, [range(k, 100, 4) for k in range(4)]) > 0.95
+
+
+@pytest.mark.filterwarnings("ignore::UserWarning")
+def test_two_large_events_do_not_hide_the_groups_of_many_small_ones():
+    scores = []
+    for seed in range(10):
+        rng, attends = np.random.default_rng(seed), np.zeros((200, 162))
+        for event in range(160):
+            attends[event % 4 * 50 + rng.choice(50, 5, replace=False), event] = 1
+        for event in (160, 161):
+            attends[rng.choice(200, 100, replace=False), event] = 1
+        result = cosine_mixed_membership(attends @ attends.T, method="map", seed=0)
+        scores.append(ami(result, np.arange(200).reshape(4, 50).tolist()))
+    assert np.mean(scores) > 0.3  # That is Leiden's.

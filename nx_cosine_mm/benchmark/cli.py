@@ -36,6 +36,7 @@ _MEANINGS = {
     "published_nmi": "the same",
     "sure": "the share of nodes whose probability is .95 or more",
     "moved": "the share with another label than under an earlier seed",
+    "first_moved": "the same among the nodes that the first run was sure of",
     "sure_moved": "the same among the sure nodes, for the worst pair of seeds",
     "count_ratio": "the most communities under any seed so far, over the fewest",
     "converged": "1 or 0",

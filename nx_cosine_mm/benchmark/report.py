@@ -33,6 +33,7 @@ _TITLES = {
     "omega": "Omega index",
     "modularity": "Modularity",
     "sure": "Share of nodes with a probability of .95 or more",
+    "first_moved": "Share of the first run's sure nodes with another label in a later one",
     "sure_moved": "Share of those with another label under another seed, at worst",
     "moved": "Share of all nodes with another label under another seed",
     "count_ratio": "Most communities under any seed, over the fewest",

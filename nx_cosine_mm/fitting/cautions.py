@@ -46,8 +46,9 @@ def cautions(
             "nearly every edge, as in a star."
         )
     if settings.h is None and fitted == 1 and np.mean(record.labels[record.is_placed] == 0) > 0.5:
+        has_others = np.any(alone & record.is_placed)
         yield NoEvidenceWarning(
-            f"{'The graph' if h == 1 else 'Apart from its small components, the graph'} is one "
+            f"{'Apart from its small components, the' if has_others else 'The'} graph is one "
             "community: no division has more evidence than chance would give a graph with these "
             "degrees. That is so for noise, for trees and long paths, and for groups that are not "
             f"denser inside than between. result.levels is {record.levels}, and result.at(k) "

@@ -1,10 +1,9 @@
 """Fit a result's graph again, with another h or other options."""
 
+from collections.abc import Iterable
 from dataclasses import replace
 from numbers import Integral
 from typing import Any
-
-import numpy as np
 
 from ..arguments import (
     check_choices,
@@ -104,8 +103,8 @@ def refitted(
 
 def _is_level(record: Record, settings: Settings) -> bool:
     """Tell whether a new h is among the record's levels or beyond, and so counts as those do."""
-    is_searched = settings.model == "sparse" and settings.init is None
-    return is_searched and isinstance(settings.h, int) and settings.h >= min(record.levels)
+    is_own = settings.model == "sparse" and (settings.init is None or settings.h == record.h)
+    return is_own and isinstance(settings.h, int) and settings.h >= min(record.levels)
 
 
 def _check_layers(record: Record, kept: Recipe, options: dict[str, Any]) -> None:
@@ -141,7 +140,7 @@ def _kept_arguments(record: Record, kept: Recipe, options: dict[str, Any]) -> di
     }
     model, method = (options.get(name, arguments[name]) for name in ("model", "method"))
     is_same_h = model == "sparse" and "h" not in options and options.get("init") is None
-    if is_same_h and not np.ndim(options.get("alpha")):
+    if is_same_h and not isinstance(options.get("alpha"), Iterable):
         arguments |= {name: record.parameters.get(name) for name in ("h", "h_interval")}
     if (model, method) != (settings.model, settings.method):
         arguments |= dict.fromkeys(LENGTHS) | {"as_printed": False}

@@ -56,7 +56,7 @@ def fit_sparse(
         fit,
         degrees=degrees,
         choice=start.choice and start.choice.grown(fit.cuts),
-        h_interval=start.count and start.count.plus(start.components)[::2],
+        h_interval=start.doubt and start.doubt.plus(start.components)[::2],
         related=start.related,
         weight_power=start.weight_power,
         standalone=start.standalone,

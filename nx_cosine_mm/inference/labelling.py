@@ -29,7 +29,7 @@ def labelled(fit: Fit, start: Start) -> Fit:
 
 
 def _into_empty(labels: Array, cut: Array, h: int) -> Array:
-    """Number the new communities of ``cut`` by the empty ones among h, and then from h on."""
+    """Give the new communities of ``cut`` the empty numbers below h, and then those from h on."""
     new = np.setdiff1d(cut, labels)
     names = np.arange(cut.max() + 1, dtype=np.int32)
     names[new] = np.setdiff1d(np.arange(h + len(new)), labels)[: len(new)]

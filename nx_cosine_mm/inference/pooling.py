@@ -110,8 +110,8 @@ class Pool:
         Every seed gives each h as many chains, so the differences between them are no error.
         """
         means = sum(total.power(2).sum(axis=1) / count for count, total in self._strata.values())
-        freedom = self._count - len(self._strata)
-        return np.asarray(np.maximum(self._squares - means, 0) / ((freedom or np.nan) * self._count))
+        freedom = self._count - len(self._strata) or np.nan
+        return np.asarray(np.maximum(self._squares - means, 0) / (freedom * self._count))
 
     def _set_agreement(self) -> float:
         if self._count == 1:

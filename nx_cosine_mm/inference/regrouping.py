@@ -6,7 +6,7 @@ So a label never changes without its probability.
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array
+from .._arrays import Array, one_hot
 from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Moments
 from .samples import label_type
 
@@ -15,8 +15,7 @@ def folded(moments: Moments, names: Array, h: int) -> Moments:
     """Return the moments in h communities, with k renamed ``names[k]``. Names may repeat."""
     if len(names) == h == len(np.unique(names)):
         return moments.relabelled(names)
-    shares = sparse.csr_array((np.ones(len(names)), (np.arange(len(names)), names)), (len(names), h))
-    return _regrouped(moments, names[moments.columns], shares)
+    return _regrouped(moments, names[moments.columns], one_hot(names, h))
 
 
 def moved(moments: Moments, old: Array, new: Array) -> Moments:

@@ -36,9 +36,8 @@ from .samples import redraw
 from .settings import Settings, Stream
 from .trends import ChainHistory, drift
 
-
-# Half of the chains have the reported h, so that its communities keep their majority.
-_STEPS = (0, -1, 1, 0, 0, -0.5, 0.5, 0)
+# However few the chains, half have the reported h, so that its communities keep their majority.
+_STEPS = (0, 0, -1, 1, 0, -0.5, 0.5, 0)
 
 
 class _Checkpoint(NamedTuple):

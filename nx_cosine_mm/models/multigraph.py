@@ -20,6 +20,9 @@ _LEAST_WEIGHT = np.float32(1e-30)  # Relative to the largest, so that none under
 # Edges that touch this share of the nodes are too few to show a graph's groups, but would make all
 # of its variance. So no weight counts for more than so many times the lightest of them.
 _FEW, _OUTLYING = 0.2, 2.0
+# A pair's room grows by this power of the weights' mean square over their squared mean. That is a
+# quarter more for weights from 1 to 2, and 64 times for exponential ones.
+_OPENING = 6
 
 
 class Multigraph(NamedTuple):
@@ -47,6 +50,17 @@ class Multigraph(NamedTuple):
         """The cost of one pass over the graph, in units of one neighbour."""
         return len(self.indices) + _NODE_WORK * self.n
 
+    def thinned(self, one_in: int, rng: np.random.Generator) -> "Multigraph":
+        """Return the graph without one edge in so many. The rest make up for them, on average."""
+        marks = rng.integers(one_in, size=self.n, dtype=np.uint8)
+        sums = np.repeat(marks, np.diff(self.indptr)) + marks[self.indices]  # The same both ways.
+        kept = np.flatnonzero(sums % one_in)
+        if not len(kept):
+            return self
+        counts = self.counts[kept]
+        counts *= self.counts.sum(dtype=np.float64) / counts.sum(dtype=np.float64)
+        return Multigraph(kept.searchsorted(self.indptr), self.indices[kept], counts, self.stats)
+
     def matrix(self) -> sparse.csr_array:
         """Return the counts as a SciPy matrix."""
         return sparse.csr_array((self.counts, self.indices, self.indptr), shape=(self.n, self.n))
@@ -66,15 +80,28 @@ def make_multigraph(adjacency: sparse.csr_array, directed: bool, power: float = 
     stats = np.zeros((n, len(COLUMNS)))
     counts = matrix.data
     stats[:, :2] = scaled_degrees(adjacency, weights, directed)
-    unit = counts[0] if np.ptp(counts) == 0 else _dispersion(matrix, *stats[:, :2].T)
+    room = _room(weights)
+    unit = counts[0] if np.ptp(counts) == 0 else _dispersion(matrix, room, *stats[:, :2].T)
     stats[:, :2] /= np.sqrt(np.float64(unit))
     stats[:, SELF] = stats[:, OUT] * stats[:, IN]
     stats[:, NODES] = 1
-    # An ordered pair has room for the heaviest arc, which is half of an undirected edge.
-    _add_logarithms(stats, (1 if directed else 0.5) / unit)
+    # An undirected edge is half an arc each way.
+    _add_logarithms(stats, room * (1 if directed else 0.5) / unit)
     # numba would compile anew for an array that is read-only or has gaps.
     indices = np.require(matrix.indices, np.int32, ["C", "W", "E"])
     return Multigraph(matrix.indptr.astype(np.int64), indices, counts / np.float32(unit), stats)
+
+
+def _room(weights: Array) -> float:
+    """Return the weight that a pair can hold, over the largest.
+
+    Where all are equal it holds just one edge. The less they are alike, the less the largest is a
+    limit, and the counts become Poisson.
+    """
+    if weights.min() == 1:
+        return 1.0
+    wide = weights.astype(np.float64)
+    return float((len(wide) * dot(wide, wide) / wide.sum() ** 2) ** _OPENING)
 
 
 def _add_logarithms(stats: Array, room: float) -> None:
@@ -90,8 +117,9 @@ def relative_weights(adjacency: sparse.csr_array, power: float = 1.0) -> Array:
     weights = adjacency.data
     if weights.min() == weights.max():
         return np.ones(adjacency.nnz, np.float32)
-    few = math.ceil(_FEW * min(np.count_nonzero(np.diff(adjacency.indptr)), len(weights) / 2))
-    largest = min(float(weights.max()), _OUTLYING * float(np.partition(weights, -few)[-few]))
+    few = math.ceil(_FEW * min(int(np.count_nonzero(np.diff(adjacency.indptr))), len(weights) / 2))
+    factor = math.pow(_OUTLYING, 1 / max(power, 1.0))
+    largest = min(float(weights.max()), factor * float(np.partition(weights, -few)[-few]))
     # Rounding to single precision removes the last trace of the original unit.
     relative = (np.minimum(weights, largest) / largest).astype(np.float32)
     relative **= np.float32(power)
@@ -114,11 +142,13 @@ def squared_exposure(out: Array, into: Array) -> float:
     return float(dot(out, out) * dot(into, into) + own.sum() ** 2 - 2 * dot(own, own))
 
 
-def _dispersion(matrix: sparse.csr_array, out: Array, into: Array) -> float:
+def _dispersion(matrix: sparse.csr_array, room: float, out: Array, into: Array) -> float:
     """Return the unit in which a pair's weight varies as a count does, with just one community.
 
-    The count is binomial, up to the largest weight. So the unit is that weight, times the weights'
-    variance over the most that they could have. Equal weights give 1 edge each, as do nearly equal.
+    The count is binomial, up to a limit of ``room`` times the largest weight. So the unit is that
+    limit, times the weights' variance over the most that they could have below it. With much room
+    that is their variance over their mean.
+
     The sums over all pairs factor, so this costs only the edges.
     """
     own = out * into
@@ -131,5 +161,5 @@ def _dispersion(matrix: sparse.csr_array, out: Array, into: Array) -> float:
     scale = total / max(means, _LEAST_DISPERSION * total)
     residual = squares - 2 * scale * products + scale**2 * squared_exposure(out, into)
     residual = np.clip(residual, _LEAST_DISPERSION * squares, squares)
-    largest = weights.max()
-    return float(largest * residual / (residual + largest * total - squares))
+    limit = room * weights.max()
+    return float(limit * residual / (residual + limit * total - squares))

@@ -5,6 +5,7 @@ scale, so ever finer cuts go on adding a little to the score. The choice therefo
 detail, which is the labels' entropy, and the more so the worse the model fits.
 """
 
+import math
 from functools import partial
 from statistics import geometric_mean
 from typing import NamedTuple
@@ -69,7 +70,7 @@ class Count(NamedTuple):
     def at(self, step: float) -> int:
         """Return the number at a step from -1 to 1. Equal steps have equal ratios."""
         end = self.least if step < 0 else self.greatest
-        return int(round(self.h * (end / self.h) ** abs(step)))
+        return round(self.h * math.pow(end / self.h, abs(step)))
 
 
 def merit(price: float) -> Merit:

@@ -77,8 +77,9 @@ def find_components(
 
     def judge(chosen: Array, is_main: bool) -> None:
         if chosen.any():
-            parts = (each for _, each in each_component(part, numbers, chosen))
-            counts[chosen] = request.run([partial(_count, p, is_main, request.budget) for p in parts])
+            parts = each_component(part, numbers, chosen)
+            tasks = [partial(_count, each, is_main, request.budget) for _, each in parts]
+            counts[chosen] = request.run(tasks)
 
     has_cycle = np.bincount(numbers, np.diff(graph.indptr)) >= 2 * sizes
     judge(~is_main & (is_large | (has_cycle & (sizes >= _FEWEST))), False)

@@ -65,7 +65,7 @@ def _cut(graph: Multigraph, labels: Array, known: Array | None, rng: np.random.G
     is_cut[largest_of(owners, groups.stats[:, NODES])] = False
     if known is not None:
         is_cut &= ~np.isin(owners, labels[known >= 0])
-    for part in np.flatnonzero(is_cut):
+    for part in np.flatnonzero(is_cut).tolist():
         owners[part] = _new_owner(groups, owners, part, rate)
     return owners[parts] if is_cut.any() else labels
 

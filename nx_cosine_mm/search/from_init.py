@@ -22,7 +22,8 @@ from .start import Start
 def at_init(start: Start, init: sparse.csr_array, request: Request) -> Start:
     """Return the start at ``init``, which has a row for every node."""
     table = init[start.rows]
-    if request.newcomers is not None:  # The communities of nodes that are not fitted go with them.
+    if request.newcomers is not None or request.counts_isolates:
+        # The communities of the nodes that are not fitted go with them.
         gone = np.setdiff1d(_labels(init), _labels(table))
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
     is_new = np.isin(start.rows, () if request.newcomers is None else request.newcomers)

@@ -43,7 +43,8 @@ def by_edges(whole: Start, part: Part, n: int, request: Request) -> Start:
         count, reason = _count(curve, components.needed, rest)
         needed = count.h
         if h is None:
-            choice = _counting_all(_free(curve, needed, reason, rest), components, whole.graph)
+            choice = _free(curve, needed, reason, rest, part.power)
+            choice = _counting_all(choice, components, whole.graph)
             if also := request.also_scored:
                 more = _among(curve, (also,), needed, components, whole, request).scores
                 choice = choice._replace(scores=choice.scores | more)
@@ -60,7 +61,7 @@ def by_edges(whole: Start, part: Part, n: int, request: Request) -> Start:
     if request.h is None:
         start = start._replace(labels=curve.labels(needed))
     spans = alone < components.undivided or h <= components.numbers.max()
-    start = start._replace(h=h - alone, choice=choice, spans=spans, count=doubt)
+    start = start._replace(h=h - alone, choice=choice, spans=spans, doubt=doubt)
     is_as_shown = components.counts and start.h == needed and doubt in (None, count)
     if is_as_shown and alone == components.undivided and start.known is None:
         return start._replace(pieces=_pieces(part, components, request, doubt is not None))
@@ -89,7 +90,7 @@ def _pieces(
         start = unsearched(graph, no_features(graph.n), rows, request)
         core = find_core(own, graph)
         core = core if count.greatest <= core.graph.n else start.core
-        start = start._replace(h=count.h, core=core, count=count if has_doubt else None)
+        start = start._replace(h=count.h, core=core, doubt=count if has_doubt else None)
         pieces.append((places[rows], start))
     return tuple(pieces)
 
@@ -97,11 +98,11 @@ def _pieces(
 def with_attributes(whole: Start, request: Request) -> Start:
     """Settle h for all the nodes together. Attributes can place a leaf, and join components."""
     if isinstance(request.h, int):
-        return whole._replace(count=_given_count(request, 0))
+        return whole._replace(doubt=_given_count(request, 0))
     curve = Curve(whole.core, request)
     count, reason = _count(curve, None, whole)
     if request.h is None:
-        whole = whole._replace(count=count)
+        whole = whole._replace(doubt=count)
         choice = with_levels(curve, count.h, reason, whole.named)
         if also := request.also_scored:
             choice = choice._replace(scores=choice.scores | curve.scores_of([also]))
@@ -134,9 +135,12 @@ def _count(curve: Curve, needed: Count | None, start: Start) -> tuple[Count, str
     return count, "components" if needed else "merit"
 
 
-def _free(curve: Curve, h: int, reason: str, rest: Start) -> Choice:
+def _free(curve: Curve, h: int, reason: str, rest: Start, power: float) -> Choice:
     """Return the choice of the default h, which says so if it only cuts through a continuum."""
-    if reason == "merit" and is_continuum(rest.graph, curve.labels(h)):
+    graph = rest.graph
+    if power > 1:  # The sign is in the light edges too.
+        graph = graph._replace(counts=graph.counts ** np.float32(1 / power))
+    if reason == "merit" and is_continuum(graph, curve.labels(h)):
         reason = "continuum"
     return with_levels(curve, h, reason, rest.named)
 

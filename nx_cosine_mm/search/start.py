@@ -22,6 +22,9 @@ from .request import Effort
 from .score import as_found, score
 
 _BEYOND_DOUBT = 0.005  # A node that is elsewhere less often than this is an anchor.
+# Where h is in doubt, a few edges decide which groups merge. So a chain's search lacks one edge in
+# so many, or all chains would follow the same accidents of the graph.
+_ONE_IN = 25
 
 
 class Start(NamedTuple):
@@ -42,7 +45,7 @@ class Start(NamedTuple):
     score: float = 0.0  # Above 0 if the partition beats one community.
     known: Array | None = None  # Each node's fixed community, or -1.
     memberships: sparse.csr_array | None = None  # The user's start, of which `labels` is the gist.
-    count: Count | None = None  # The doubt about ``h``, unless that was simply given.
+    doubt: Count | None = None  # About ``h``, unless that was simply given.
     # The rows and the start of each component, if each has a count of its own.
     pieces: tuple[tuple[Array, "Start"], ...] = ()
 
@@ -58,10 +61,10 @@ class Start(NamedTuple):
 
     def at(self, step: float) -> "Start":
         """Return the start for another plausible h, at a step from -1 to 1. It is yet to search."""
-        if self.count is None:
+        if self.doubt is None:
             return self
         pieces = tuple((rows, piece.at(step)) for rows, piece in self.pieces)
-        h = sum(piece.h for _, piece in pieces) or self.count.at(step)
+        h = sum(piece.h for _, piece in pieces) or self.doubt.at(step)
         return self._replace(h=h, pieces=pieces)
 
     def searched(
@@ -80,7 +83,7 @@ class Start(NamedTuple):
             found = Partition(self.graph, self.features, labels, rng)
             return self._replace(labels=labels, score=score(found))
         start = self._divided(effort, rng, tick, is_drawn)
-        if self.count is None or self.h == self.count.least or self.related or self.named:
+        if self.doubt is None or self.h == self.doubt.least or self.related or self.named:
             return start
         return start._replace(labels=traded(self.graph, self.connect(start.labels), rng))
 
@@ -90,7 +93,11 @@ class Start(NamedTuple):
         start = self
         if self.h > self.named:
             graph, features = self.core.graph, self.core.features
-            found = Search(graph, features, effort, rng, tick).divide(self.h)
+            is_thinned = is_drawn and self.doubt and self.doubt.least < self.doubt.greatest
+            seen = graph.thinned(_ONE_IN, rng) if is_thinned else graph
+            found = Search(seen, features, effort, rng, tick).divide(self.h)
+            if is_thinned:
+                found = Search(graph, features, effort, rng, tick).refine(found.labels)
             found = Propagation(graph, features, rng, tick, is_drawn=is_drawn).improved(found)
             start = self._replace(labels=self.core.spread(found.labels, rng), score=found.score)
         if self.known is None:
@@ -120,7 +127,7 @@ class Start(NamedTuple):
 
     def cut(self, labels: Array, tries: int) -> Array:
         """Return connected ``labels`` with no fused community, if their number is free to grow."""
-        if self.count is None or self.related:
+        if self.doubt is None or self.related:
             return labels
         cut = unfused(self.graph, labels, self.known, tries)
         return labels if cut is labels else self.connect(cut)

@@ -30,7 +30,7 @@ _SHARP = 2.0  # For light edges that hide the groups, as those of one large even
 _PARTS = 10  # A tenth of the edges is hidden at a time. Without a third, sparse groups fall apart.
 _FEWEST_PARTS, _ENOUGH = 3, 3_000  # The parts take turns until they have hidden so many edges.
 _TRACE = 1e-6  # What a hidden edge keeps of the least weight, so that no node is left without one.
-_NEARLY_BEST = 0.9  # The power leaves 1 only as far as that gains more than a tenth.
+_NEARLY_BEST = 0.9  # The power moves from 1 only as far as that gains more than a tenth.
 _FEWEST_TO_TEST = 100  # On fewer weights, even clear groups often fail the test below.
 
 
@@ -59,7 +59,7 @@ class _Trial(NamedTuple):
 
 
 def learn_power(adjacency: sparse.csr_array, directed: bool, request: Request) -> float:
-    """Return the power nearest 1 at which the communities stand out well from the weights' noise."""
+    """Return the highest power at which the communities stand out well from the weights' noise."""
     if np.ptp(relative_weights(adjacency)) == 0:
         return 1.0
     edges = _edges(adjacency, directed)

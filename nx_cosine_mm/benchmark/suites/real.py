@@ -23,6 +23,7 @@ _PAPER_NODES = 150  # Above this, the paper's model would take most of the suite
 _KNOWN = 0.05  # The share of each class whose labels are given.
 _MANY_SEEDS = 10  # For a graph that is small enough.
 _SHUFFLES = 6
+_REMOVALS, _REMOVED = 3, 0.02  # So many times, a graph is fitted without this share of its edges.
 _STABILITY = ("sure", "sure_moved", "moved", "converged")
 _SPARSE = {name: OURS[name] for name in ("cosine", "cosine-map")}
 _WITH_ATTRIBUTES = {
@@ -135,6 +136,14 @@ def _partition(data: Dataset, seeds: Sequence[int]) -> Iterator[Case]:
         seeds=range(_SHUFFLES) if len(seeds) > 1 else seeds,
         group="Nodes shuffled",
         shown=("communities", "count_ratio", *_STABILITY),
+        timing_only=True,
+    )
+    yield replace(
+        plain,
+        methods={"cosine-auto": stability.shuffled(free["cosine-auto"], _REMOVED)},
+        seeds=range(_REMOVALS + 1) if len(seeds) > 1 else seeds,
+        group="Edges removed",
+        shown=("sure", "first_moved", "sure_moved"),
         timing_only=True,
     )
     yield Case(data.name, task, LEVELS, seeds[:1], truth, group="Levels", shown=LEVELS_SHOWN)

@@ -58,7 +58,7 @@ def to_pandas(record: Record) -> Any:
 
 
 def _drawn_sizes(samples: Array, used: int) -> dict[str, Array]:
-    """Return the mean sizes and their intervals. A few far draws can pull a mean beyond its ends."""
+    """Return the mean sizes and their intervals. A few far draws can pull a mean beyond an end."""
     sizes = np.array([np.bincount(draw, minlength=used)[:used] for draw in samples])
     mean = sizes.mean(axis=0)
     low, high = np.quantile(sizes, _INTERVAL, axis=0, method="inverted_cdf")

@@ -30,7 +30,7 @@ def support(record: Record) -> Array:
 
 
 def _divisions(record: Record) -> Iterator[tuple[Array, Array]]:
-    """Yield some rows, and their labels in one chain; or in one draw, if the chains are not kept."""
+    """Yield some rows, and their labels in one chain; or in one draw, if no chain is kept."""
     for mode in record.modes:
         rows = np.flatnonzero(np.diff(mode.units.indptr))
         units = mode.units[rows]
