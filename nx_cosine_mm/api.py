@@ -62,7 +62,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
         or dict of these: layers, whose nodes are matched by label. See `Result.layers`.
     h : int, iterable of int, or "auto"
         The number of communities; up to 1,000 candidates for it; or "auto" to choose freely.
-        ``result.levels`` then has coarser and finer ones.
+        ``result.h_interval`` then has the doubt about it, and ``result.levels`` other numbers.
     model : {"sparse", "paper"}
         The paper's model treats edges as binary, and takes at most 5,000 nodes.
     method : {"mcmc", "map", "hmc"}
@@ -73,7 +73,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
         weights. For an igraph graph it can also be a weight for each edge.
     weight_power : float or "auto"
         Sparse model only: edge weights are raised to this power. 0 ignores their size and 1 takes
-        them as given. By default it is learnt, and ``result.method_parameters`` holds it.
+        them as given, but for outliers. By default it is learnt; see ``result.method_parameters``.
     seed : int, random.Random, numpy.random.Generator, numpy.random.RandomState or None
         The same seed gives the same result, wherever and on however many threads it runs. With
         None, one is drawn from Python's `random`.

@@ -56,9 +56,9 @@ class _NodeSets(View, Sequence[frozenset[Hashable]]):
 class Partition(_NodeSets):
     """Each node in one community: a sequence of frozen sets, largest first.
 
-    That is the community of its largest membership. But the sparse model keeps each set connected,
-    so a piece that is cut off goes to the community that it has most edges to, and its
-    `probability` is then low.
+    That is its most probable dominant community; in the paper's model, that of its largest
+    membership. The sparse model keeps each set connected, and with no h it also keeps apart any
+    parts that are linked less than communities are.
 
     Examples
     --------
