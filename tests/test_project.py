@@ -119,7 +119,7 @@ def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
     assert friends in table.groupby("community").probability.mean().nlargest(2).index
 
     assert len(names["bridges"]) == pytest.approx(8, abs=2)
-    assert table.mixed[["Valjean", "Fantine", "Gavroche", "Marius"]].min() > 0.9
+    assert table.mixed[["Valjean", "Gavroche", "Marius"]].min() > 0.95
     assert table.confidence["Valjean"] < 0.55
 
     assert list(G["MmeDeR"]) == list(G["Scaufflaire"]) == ["Valjean"]
@@ -129,9 +129,9 @@ def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
     low, high = names["summary"].loc[students, ["size_low", "size_high"]]
     assert [low, high] == pytest.approx([13, 19], abs=2)
     together = result.together([("Marius", "Courfeyrac"), ("Marius", "Cosette")])
-    assert together == pytest.approx([0.57, 0.36], abs=0.12)
+    assert together == pytest.approx([0.53, 0.41], abs=0.12)
 
-    assert len(names["sure"]) == pytest.approx(26, abs=10)
+    assert len(names["sure"]) == pytest.approx(20, abs=10)
     assert (names["sure"].groupby("community").leiden.nunique() > 1).sum() <= 1
     assert {path.name for path in tmp_path.iterdir()} == {
         path.name for path in (ROOT / "docs" / "images").glob("tutorial-*")

@@ -7,7 +7,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import SIDES, barbell
+from helpers import SIDES, UNCONVERGED, barbell
 
 from nx_cosine_mm import Diagnostics, cosine_mixed_membership
 from nx_cosine_mm.fitting import growing
@@ -227,6 +227,7 @@ def test_a_result_of_a_later_format_says_so(monkeypatch):
         pickle.loads(pickled)
 
 
+@pytest.mark.filterwarnings(UNCONVERGED)  # Its run is short, to keep the file small.
 def test_a_result_of_format_9_keeps_its_interval_and_its_isolated_node():
     result = stored("format_9")
     assert (result.hard, result.h_interval) == ([*SIDES, {"alone"}], (3, 4))
