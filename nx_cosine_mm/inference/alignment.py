@@ -35,13 +35,13 @@ def matching(table: sparse.csr_array, reference: sparse.csr_array, named: int = 
     one, but a column that is left over takes the name that it shares most nodes with.
     """
     width, h = table.shape[1], reference.shape[1]
-    shared = sparse.csr_array(table.T @ reference) if max(width, h) > _DENSE_H else None
-    if shared is None:
+    if max(width, h) <= _DENSE_H:
         cells = table.indices * h + reference.indices
         counts = np.bincount(cells, minlength=width * h).reshape(width, h)
         names = counts.argmax(axis=1)
         rows, columns = linear_sum_assignment(counts[named:, named:], maximize=True)
     else:
+        shared = sparse.csr_array(table.T @ reference)
         names = shared.argmax(axis=1)
         rows, columns = _sparse_matching(shared[named:, named:])
     names[:named] = np.arange(named)

@@ -41,7 +41,7 @@ TINY_SEARCH_WORK = 10_000
 _TINY_FIT = Effort(gibbs_sweeps=6, cycles=3)
 SEARCH_IF_TINY = SEARCH._replace(fit=_TINY_FIT, chain=_TINY_FIT, descents=8, rung=Effort(6))
 
-# A try finds a fused part that is near the limit about every other time.
+# One try often misses a fused part that is near the limit.
 CUT_TRIES = 6
 CUT_TRIES_IF_LARGE = 2
 

@@ -26,11 +26,11 @@ from .curve import Curve
 from .evidence import log_evidence, log_gain
 from .merges import merge_to
 from .request import Budget, Request, graph_rng
-from .score import DECISIVE
 
 # A component with fewer nodes than this is small. Such ones may number thousands, so one is
-# searched only if a quick division has nearly the evidence of none.
-SMALL = 30
+# searched only if a quick division scores at most so many nats below 0. In trials the search
+# divided none that scored less.
+SMALL, _NEARLY = 30, 2.0
 _FEWEST = 6  # Two groups need so many nodes.
 _MAIN = 0.75  # A component with this share of the large ones' nodes is the graph's main part.
 _SLACK = 0.05  # Any other is a group already, so a weaker sign of a continuum leaves it whole.
@@ -124,7 +124,7 @@ def _may_have_groups(graph: Multigraph, tick: Tick) -> bool:
     labels = louvain(graph, rng, tick)
     groups = contract(graph, labels, int(labels.max()) + 1)
     while groups.n > 1:
-        if log_gain(groups.stats) + log_partition_prior(groups.stats[:, NODES]) > -DECISIVE:
+        if log_gain(groups.stats) + log_partition_prior(groups.stats[:, NODES]) > -_NEARLY:
             return True
         _, groups = merge_to(groups, groups.n - 1, True, rng)
     return False
