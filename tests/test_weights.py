@@ -232,4 +232,4 @@ def test_two_large_events_do_not_hide_the_groups_of_many_small_ones():
             attends[rng.choice(200, 100, replace=False), event] = 1
         result = cosine_mixed_membership(attends @ attends.T, method="map", seed=0)
         scores.append(ami(result, np.arange(200).reshape(4, 50).tolist()))
-    assert np.mean(scores) > 0.3  # That is Leiden's.
+    assert np.mean(scores) > 0.6  # Leiden has about .3.

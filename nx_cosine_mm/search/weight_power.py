@@ -26,7 +26,8 @@ from .request import Request, graph_rng
 from .score import CLEAR_Z, as_found
 
 _POWERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # Finer steps change the communities less than a seed does.
-_SHARP = 2.0  # For light edges that hide the groups, as those of one large event do.
+# For light edges that hide the groups, as those of a large event do. At 2 they often still would.
+_SHARP = 3.0
 _PARTS = 10  # A tenth of the edges is hidden at a time. Without a third, sparse groups fall apart.
 _FEWEST_PARTS, _ENOUGH = 3, 3_000  # The parts take turns until they have hidden so many edges.
 _TRACE = 1e-6  # What a hidden edge keeps of the least weight, so that no node is left without one.
