@@ -128,7 +128,7 @@ def checked_settings(network: Network, **arguments: Any) -> Settings:
         as_printed=bool(given.as_printed),
         init=start,
         newcomers=newcomers,
-        seed=_checked_seed(given.seed),
+        seed=checked_seed(given.seed),
     )
 
 
@@ -272,7 +272,7 @@ def checked_power(power: Any, weight: Any) -> float | None:
     return float(power)
 
 
-def _checked_seed(seed: Any) -> int:
+def checked_seed(seed: Any) -> int:
     """Return an integer. A generator gives one; with None, Python's own, as in NetworkX."""
     if seed is None:
         return random.getrandbits(53)

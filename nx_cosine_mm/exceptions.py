@@ -14,7 +14,6 @@ __all__ = [
     "IsolatedNodesWarning",
     "NoEvidenceWarning",
     "PickleWarning",
-    "RepeatedEdgesWarning",
     "UnknownLabelWarning",
     "WeightNameWarning",
 ]
@@ -109,16 +108,6 @@ class EmptySnapshotWarning(CommunityWarning):
     --------
     >>> with warnings.catch_warnings():
     ...     warnings.simplefilter("ignore", EmptySnapshotWarning)
-    """
-
-
-class RepeatedEdgesWarning(CommunityWarning):
-    """Snapshots keep many of their edges, so that `track` counts the same evidence again.
-
-    Examples
-    --------
-    >>> with warnings.catch_warnings():
-    ...     warnings.simplefilter("ignore", RepeatedEdgesWarning)
     """
 
 

@@ -16,7 +16,7 @@ _Remedy = tuple[dict[str, int], Schedule, str]  # Its options, the run that it m
 def convergence_advice(diagnostics: Diagnostics, used: dict[str, Any], call: str) -> str:
     """Return the text of the warning, for a fit with these arguments.
 
-    Each call that it advises is on a line of its own, and begins with "result." and ``call``.
+    Each call that it advises is on a line of its own, and begins with ``call``.
     """
     schedule = Schedule(*(used[name] for name in Schedule._fields))
     has_overlap = used.get("overlap", 0) != 0
@@ -27,7 +27,7 @@ def convergence_advice(diagnostics: Diagnostics, used: dict[str, Any], call: str
         cost = rough_cost(run, used["model"], has_overlap and "overlap" not in options) / spent
         arguments = ", ".join(f"{name}={value}" for name, value in options.items())
         times = f"{float(f'{cost:.1g}'):,.10g}"
-        line = f"    result.{call}{arguments})  # About {times} times this fit's cost.{remark}"
+        line = f"    {call}{arguments})  # About {times} times this fit's cost.{remark}"
         lines.append((cost, line))
     heading = "Try, cheapest first:" if len(lines) > 1 else "Try:"
     text = f"{faults} result.diagnostics has the details. {heading}"

@@ -22,7 +22,7 @@ from .markers import find_markers
 
 
 def assemble(
-    graph: Any, network: Network, recipe: Recipe, fit: Fit, call: str = "refit("
+    graph: Any, network: Network, recipe: Recipe, fit: Fit, call: str = "result.refit("
 ) -> Record:
     """Return the record of a fit, and warn of what may be wrong, as `cautions` does."""
     record = as_record(graph, network, recipe, fit)
@@ -55,7 +55,9 @@ def as_record(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
         levels=choice.levels if choice else (h,),
         h_reason=choice.reason if choice else "",
         h_bar=None,
-        recipe=recipe._replace(settings=replace(learnt, init=None, newcomers=None, earlier=None)),
+        recipe=recipe._replace(
+            settings=replace(learnt, init=None, newcomers=None, earlier=None), related=fit.related
+        ),
         markers=find_markers(
             [each for at, each in enumerate(attributes) if at in fit.related], labels, h
         ),
@@ -68,20 +70,23 @@ def as_record(graph: Any, network: Network, recipe: Recipe, fit: Fit) -> Record:
 
 
 def as_fit(record: Record) -> Fit:
-    """Undo `as_record`, but for the chains' modes. The attributes in use are those with markers."""
+    """Undo `as_record`, but for the chains' modes."""
     assert record.recipe is not None
     positions = record.network.rows.argsort()
     diagnostics = record.diagnostics
     if diagnostics.node_rhat is not None:
         diagnostics = replace(diagnostics, node_rhat=diagnostics.node_rhat[positions])
-    marked = {marker[0] for row in record.markers for marker in row}
-    attributes = record.recipe.attributes
+    related = record.recipe.related
+    if related is None:  # Before format 10, only markers show that an attribute was used.
+        marked = {marker[0] for row in record.markers for marker in row}
+        names = (each.name for each in record.recipe.attributes)
+        related = tuple(at for at, name in enumerate(names) if name in marked)
     return Fit(
         _in_node_order(record.moments, positions),
         diagnostics,
         degrees=None if record.degrees is None else record.degrees[positions],
         labels=record.labels_by_row,
-        related=tuple(at for at, each in enumerate(attributes) if each.name in marked),
+        related=related,
         weight_power=record.weight_power,
         standalone=record.recipe.settings.standalone,
         samples=None if record.samples is None else record.samples.take(positions, 1),

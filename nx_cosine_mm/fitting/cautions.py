@@ -19,7 +19,7 @@ from .advice import convergence_advice
 
 
 def cautions(
-    record: Record, settings: Settings, fit: Fit, call: str = "refit("
+    record: Record, settings: Settings, fit: Fit, call: str = "result.refit("
 ) -> Iterator[CommunityWarning]:
     """Yield each warning, at most one of a kind. A call that one advises begins with ``call``."""
     h = record.h

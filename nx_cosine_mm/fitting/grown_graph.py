@@ -8,6 +8,7 @@ import numpy as np
 from .._arrays import Array
 from ..graphs.aligning import check_order
 from ..graphs.attributes import Attribute, read_attributes
+from ..graphs.identity import Roll
 from ..graphs.layers import Layer
 from ..graphs.network import Network
 from ..graphs.read_layers import read_input
@@ -46,6 +47,7 @@ def read_grown(record: Record, given: Any, weight: Any, attributes: Any, biparti
         bipartite = True
     graph, network, layers = read_input(given, kept.layer_attribute, weight, bipartite)
     check_order(graph, network, attributes=attributes, bipartite=bipartite)
+    Roll(record.network).add(graph, network)
     before = np.empty(network.n, np.int64)
     before[network.rows] = [record.position.get(node, -1) for node in network.nodes]
     if before.max() < 0:
@@ -64,7 +66,6 @@ def read_grown(record: Record, given: Any, weight: Any, attributes: Any, biparti
         attributes=described,
         settings=_with_known(kept.settings, np.where(before < 0, -1, record.network.rows[before])),
         layers=layers,
-        borrowed=(),
     )
     return Grown(graph, network, recipe, related, before, is_flipped)
 

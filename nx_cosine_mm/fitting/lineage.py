@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import one_hot
+from ..graphs.identity import Roll
 from ..graphs.network import Network
 from ..inference.fit import Fit
 from ..inference.settings import Settings
@@ -19,11 +20,15 @@ from ..search import Earlier
 from .assemble import as_record, digest
 
 
-def with_earlier_graph(settings: Settings, network: Network, init: Any) -> Settings:
+def with_earlier_graph(settings: Settings, graph: Any, network: Network, init: Any) -> Settings:
     """Give the search the graph that ``init`` was fitted to, if h is free to follow a change."""
-    if settings.newcomers is None or not isinstance(init, View):
+    if not isinstance(init, View):
         return settings
     record = init._record
+    if record.network is not network:
+        Roll(record.network).add(graph, network)
+    if settings.newcomers is None:
+        return settings
     rows = np.full(network.n, -1)
     positions = np.array([record.position.get(node, -1) for node in network.nodes])
     rows[network.rows] = np.where(positions < 0, -1, record.network.rows[positions])
@@ -70,5 +75,8 @@ def as_continuation(
         ids=ids,
         next_id=next(unused),
         parameters=parameters,
-        recipe=recipe._replace(settings=replace(settings, h=record.h, standalone=fit.standalone)),
+        recipe=recipe._replace(
+            settings=replace(settings, h=record.h, standalone=fit.standalone, guide=None),
+            related=fit.related,
+        ),
     )

@@ -64,7 +64,7 @@ def prepare(given: Any, arguments: dict[str, Any], may_lack_known: bool = False)
         known=known,
         names=names,
     )
-    settings = with_earlier_graph(settings, network, init)
+    settings = with_earlier_graph(settings, graph, network, init)
     running = arguments["n_jobs"], arguments["progress"]
     recipe = Recipe(kept_weight(graph, weight), described, settings, *running, layers, by)
     return Prepared(graph, network, recipe)

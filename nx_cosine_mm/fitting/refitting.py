@@ -30,6 +30,8 @@ from .preparing import CHOICES, LENGTHS, PLAIN
 
 _OF_THE_GRAPH = ("weight", "bipartite", "attributes", "fixed")  # Each may name a part of it.
 _OF_THE_SCORES = (*_OF_THE_GRAPH, "weight_power")  # Each changes the evidence for an h.
+# With any of these, a snapshot's communities are no longer those of its timeline.
+_OF_THE_COMMUNITIES = (*_OF_THE_SCORES, "h", "h_interval", "init", "model")
 
 
 def kept_options(record: Record, n_jobs: Any, executor: Any, progress: Any) -> tuple[Any, Any]:
@@ -71,7 +73,11 @@ def check_keywords(options: dict[str, Any], method: str) -> None:
 
 
 def refitted(
-    record: Record, options: dict[str, Any], workers: Workers, call: str = "refit(", **running: Any
+    record: Record,
+    options: dict[str, Any],
+    workers: Workers,
+    call: str = "result.refit(",
+    **running: Any,
 ) -> Record:
     """Return a fit with the record's own arguments, but for ``options``.
 
@@ -86,6 +92,9 @@ def refitted(
     recipe = _recipe(record, kept, network, arguments, options)._replace(**running)
     if kept.settings.counts_isolates and _is_level(record, recipe.settings):
         recipe = recipe._replace(settings=replace(recipe.settings, counts_isolates=True))
+    if kept.settings.guide and not options.keys() & _OF_THE_COMMUNITIES:
+        guided = replace(recipe.settings, guide=kept.settings.guide, counts_isolates=False)
+        recipe = recipe._replace(settings=guided)
     fit = fit_model(network, recipe.counts, recipe.settings, workers)
     other = assemble(record.source, network, recipe, fit, call)
     if fit.choice is None and not options.keys() & _OF_THE_SCORES:
@@ -204,6 +213,6 @@ def _recipe(
         known=known,
         names=names,
     )
-    settings = with_earlier_graph(settings, network, arguments["init"])
+    settings = with_earlier_graph(settings, graph, network, arguments["init"])
     weight = kept_weight(graph, weight) if "weight" in options else weight
     return kept._replace(weight=weight, attributes=attributes, settings=settings)

@@ -83,7 +83,6 @@ def _recipe_inside(record: Record, members: Array, h: int | tuple[int, ...] | No
     alpha = recipe.settings.alpha
     return recipe._replace(
         attributes=[each._replace(counts=each.counts[members]) for each in recipe.attributes],
-        borrowed=(),
         settings=replace(
             recipe.settings,
             h=h,
@@ -92,6 +91,7 @@ def _recipe_inside(record: Record, members: Array, h: int | tuple[int, ...] | No
             alpha=float(np.mean(alpha)) if isinstance(alpha, tuple) else alpha,
             weight_power=record.weight_power,
             standalone=None,
+            guide=None,
             known=None,
             names=(),
         ),

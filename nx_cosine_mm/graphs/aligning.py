@@ -110,10 +110,11 @@ def _is_numbering(index: Any) -> bool:
 
 def _rows_by_likeness(labels: Any, nodes: Iterable[Hashable]) -> Array:
     """Do as `_rows_by_label`, but overlook what a trip through a file does: "007" is 7."""
-    return _rows_by_label(map(_gist, labels), map(_gist, nodes))
+    return _rows_by_label(map(gist, labels), map(gist, nodes))
 
 
-def _gist(label: Hashable) -> Hashable:
+def gist(label: Hashable) -> Hashable:
+    """Return what is left of a label after a trip through a file."""
     if not isinstance(label, str | bytes):
         return label
     for number in (int, float):

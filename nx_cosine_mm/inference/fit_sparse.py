@@ -18,7 +18,7 @@ from ..search import Start
 from .budgets import ascent_plan
 from .diagnostics import diagnose_ascent
 from .fit import Fit
-from .labelling import labelled
+from .labelling import labelled, without_empty
 from .run_search import run_search
 from .settings import Settings, Stream
 from .sparse_chains import sample_sparse
@@ -47,6 +47,12 @@ def fit_sparse(
     else:
         fit = sample_sparse(
             start, problem._replace(memberships=start.memberships), settings, workers
+        )
+    if start.versions and start.doubt:
+        fit = without_empty(fit, start.named)
+        h = fit.moments.shape[1]
+        start = start._replace(
+            h=h, doubt=start.doubt._replace(least=min(start.doubt.least, h), h=h)
         )
     fit = with_all_nodes(labelled(fit, start), start, network, settings.stream(Stream.ISOLATES))
     degrees = fitted_degrees(network, start.weight_power)

@@ -4,11 +4,12 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, one_hot
 from ..search import Start
 from .budgets import cut_tries
 from .fit import Fit
-from .regrouping import moved, moved_samples
+from .regrouping import folded, moved, moved_samples
+from .samples import renamed_samples
 
 
 def labelled(fit: Fit, start: Start) -> Fit:
@@ -26,6 +27,21 @@ def labelled(fit: Fit, start: Start) -> Fit:
     h = moments.shape[1]
     samples = None if fit.samples is None else moved_samples(fit.samples, likeliest, labels, h)
     return replace(fit, moments=moments, samples=samples, labels=labels, cuts=h - start.h)
+
+
+def without_empty(fit: Fit, named: int) -> Fit:
+    """Give each community that is no node's label to the one that holds most of it.
+
+    The first ``named`` have known members. A timeline would have to find ids for the empty ones.
+    """
+    labels, h = fit.moments.most_probable(), fit.moments.shape[1]
+    used = np.union1d(labels, np.arange(named))
+    if len(used) == h:
+        return fit
+    names = (fit.moments.matrix().T @ one_hot(labels, h))[:, used].argmax(axis=1).astype(np.int32)
+    names[used] = np.arange(len(used))
+    samples = None if fit.samples is None else renamed_samples(fit.samples, names)
+    return replace(fit, moments=folded(fit.moments, names, len(used)), samples=samples)
 
 
 def _into_empty(labels: Array, cut: Array, h: int) -> Array:

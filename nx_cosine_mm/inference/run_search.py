@@ -27,7 +27,9 @@ def score_each_h(
 ) -> dict[int, float]:
     """Return the scores that a free choice of h would have, with that of ``h``."""
     request = _request(settings, workers)
-    request = request._replace(h=None, h_interval=None, wants_labels=False, also_scored=h)
+    request = request._replace(
+        h=None, h_interval=None, wants_labels=False, also_scored=h, guide=None
+    )
     choice = find_start(network.oriented(), attributes, request).choice
     assert choice is not None
     return dict(sorted(choice.scores.items()))
@@ -48,4 +50,5 @@ def _request(settings: Settings, workers: Workers) -> Request:
         earlier=settings.earlier,
         h_interval=settings.h_interval,
         counts_isolates=settings.counts_isolates,
+        guide=settings.guide,
     )

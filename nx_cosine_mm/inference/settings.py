@@ -8,14 +8,14 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from ..search import Earlier
+from ..search import Earlier, Guide
 from .budgets import Schedule
 
 
 class Stream(IntEnum):
     """The kinds of task that draw random numbers."""
 
-    CHAIN, SEARCH, ASCENT, POLISH, ISOLATES, TREE, SUPPORT, SPLIT, PLACING = range(9)
+    CHAIN, SEARCH, ASCENT, POLISH, ISOLATES, TREE, SUPPORT, SPLIT, PLACING, HISTORY = range(10)
 
 
 def stream_of(seed: int, kind: Stream, *key: int) -> np.random.SeedSequence:
@@ -46,6 +46,7 @@ class Settings:
     earlier: Earlier | None = None  # The graph of `init`, if that is a result and h is free.
     h_interval: tuple[int, int] | None = None  # The doubt about an h that was chosen earlier.
     counts_isolates: bool = False  # Whether each node with nothing to place it is a community.
+    guide: Guide | None = None  # For a snapshot, what its timeline says of it.
 
     def stream(self, kind: Stream, *key: int) -> np.random.SeedSequence:
         """Return `stream_of` this seed."""

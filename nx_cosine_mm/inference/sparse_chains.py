@@ -19,7 +19,7 @@ from ..execution.workers import Workers
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph
 from ..models.sparse.ascent import OPEN_OVERLAP
-from ..models.sparse.chain import SparseChain, SparseProblem, initial_state
+from ..models.sparse.chain import SparseChain, SparseProblem, initial_state, with_leanings
 from ..models.sparse.posterior import LEARN
 from ..models.sparse.rivals import cap_rivals
 from ..models.sparse.state import SparseState
@@ -53,12 +53,12 @@ class _New(NamedTuple):
     """A chain that is yet to search."""
 
     seed: np.random.SeedSequence
-    step: float  # Where its h lies in the interval, from -1 to 1.
+    number: int
 
     @classmethod
     def numbered(cls, chain: int, settings: Settings) -> "_New":
-        """Return a fit's chain. Each pair has one step, so the even and the odd ones are alike."""
-        return cls(settings.stream(Stream.CHAIN, chain), _STEPS[chain // 2 % len(_STEPS)])
+        """Return a fit's chain."""
+        return cls(settings.stream(Stream.CHAIN, chain), chain)
 
 
 _Origin = _Checkpoint | _New
@@ -87,6 +87,21 @@ class _Job(NamedTuple):
     resumable: bool
 
 
+def step_of(chain: int) -> float:
+    """Return where a chain's h lies in the interval, from -1 to 1.
+
+    Each pair has one step, so the even and the odd chains are alike.
+    """
+    return _STEPS[chain // 2 % len(_STEPS)]
+
+
+def own_start(start: Start, chain: int, rng: np.random.Generator, tick: Tick) -> Start:
+    """Return the connected partition that a chain finds by a search of its own."""
+    effort = budgets.search_budget(start.graph.work).chain
+    start = start.at(step_of(chain)).searched(effort, rng, tick, is_drawn=True)
+    return start._replace(labels=start.connect(start.labels))
+
+
 def sample_sparse(
     start: Start, problem: SparseProblem, settings: Settings, workers: Workers
 ) -> Fit:
@@ -96,6 +111,8 @@ def sample_sparse(
     """
     if start.memberships is not None:
         start = _scored(start, settings, workers)
+    if start.versions and settings.chains is None:
+        settings = replace(settings, chains=len(start.versions))
     job, pool, finished = _first_chains(start, problem, settings, workers)
     modes = tuple(each.run.moments.mode() for each in finished)
     summaries = [each.summary for each in finished]
@@ -108,6 +125,9 @@ def sample_sparse(
             summaries.append(each.summary)
     finished.clear()
     pooled = pool.pooled
+    if start.versions:  # Chains that repeat a version may be no news.
+        repeats = max(len(summaries) / len(start.versions), 1)
+        pooled = pooled._replace(variance=repeats * pooled.variance)
     histories = [summary.history for summary in summaries]
     diagnostics = diagnose(histories, pooled, _whole_run(job))
     anchored = float(np.mean([summary.anchored for summary in summaries]))
@@ -217,19 +237,21 @@ def _with_h(problem: SparseProblem, h: int) -> SparseProblem:
 
 
 def _begin(job: _Job, new: _New, tick: Tick) -> _Checkpoint:
-    """Search for a partition, unless the user gave a start; find its anchors and its overlap."""
-    start = job.start.at(new.step)
-    problem = _with_h(job.problem, start.h)
+    """Search for a partition, unless a start is given; find its anchors and its overlap."""
+    start, leanings = job.start, None
     rng = np.random.default_rng(new.seed)
 
     def check(_: int) -> None:
         tick(0)  # These steps are not on the bar, but they can be stopped.
 
-    if problem.memberships is None:
-        effort = budgets.search_budget(start.graph.work).chain
-        start = start.searched(effort, rng, check, is_drawn=True)
-        start = start._replace(labels=start.connect(start.labels))
+    if start.versions:
+        labels, leanings = start.versions[new.number % len(start.versions)]
+        start = start._replace(h=leanings.shape[1], labels=start.connect(labels))
+    elif job.problem.memberships is None:
+        start = own_start(start, new.number, rng, check)
+    problem = _with_h(job.problem, start.h)
     state = initial_state(problem, start.labels)
+    state = state if leanings is None else with_leanings(state, leanings)
     if problem.overlap != 0:  # Without overlap, no community can drift into a union of others.
         state.nodes["anchored"] = start.anchors(budgets.anchor_sweeps(start.graph), rng, check)
     if start.known is not None:

@@ -5,6 +5,7 @@ frequencies that are Dirichlet around those of the whole graph and are integrate
 """
 
 import math
+from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
@@ -114,6 +115,16 @@ def make_features(blocks: list[sparse.csr_array], concentrations: list[float]) -
         np.concatenate(pseudo),
         np.concatenate(sign),
     )
+
+
+def related_features(
+    blocks: Sequence[sparse.csr_array], concentrations: Sequence[float], n: int
+) -> Features:
+    """Join those attributes of n nodes whose concentration is finite, as the others say nothing."""
+    related = np.flatnonzero(np.isfinite(concentrations)).tolist()
+    if not related:
+        return no_features(n)
+    return make_features([blocks[at] for at in related], [concentrations[at] for at in related])
 
 
 @helper

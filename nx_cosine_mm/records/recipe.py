@@ -9,6 +9,7 @@ from ..graphs.attributes import Attribute
 from ..graphs.layers import Layer
 from ..graphs.weights import igraph_weights, is_per_edge
 from ..inference.settings import Settings
+from ..search import Guide
 
 
 class Recipe(NamedTuple):
@@ -21,12 +22,12 @@ class Recipe(NamedTuple):
     progress: bool | None = None
     layers: tuple[Layer, ...] = ()  # If there are several, the network is their sum.
     layer_attribute: Hashable | None = None  # If they were the edges of one graph.
-    borrowed: tuple[sparse.csr_array, ...] = ()  # A snapshot's labels at other times, as counts.
+    related: tuple[int, ...] | None = None  # Which attributes were used; None before format 10.
 
     @property
     def counts(self) -> list[sparse.csr_array]:
-        """All that the model takes as attributes."""
-        return [*(each.counts for each in self.attributes), *self.borrowed]
+        """The attributes as the model takes them."""
+        return [each.counts for each in self.attributes]
 
     def stored(self) -> dict[str, Any]:
         """Return the recipe in plain containers."""
@@ -37,9 +38,8 @@ class Recipe(NamedTuple):
         settings = _with_key_renamed(vars(self.settings), "standalone", "apart")
         return self._asdict() | {
             "attributes": attributes,
-            "settings": settings,
+            "settings": settings | {"guide": self.settings.guide and self.settings.guide.stored()},
             "layers": [layer._asdict() for layer in self.layers],
-            "borrowed": [(each.data, each.indices, each.indptr) for each in self.borrowed],
         }
 
 
@@ -63,12 +63,16 @@ def restored(stored: dict[str, Any] | None, parameters: dict[str, Any], n: int) 
             for name, values, arrays in stored["attributes"]
         ]
         weight = stored.get("weight", parameters["weight"])  # Format 2 has it there only.
-        settings = Settings(**_with_key_renamed(stored["settings"], "apart", "standalone"))
+        # In formats 7 to 9, a snapshot had its labels at other times as attributes.
+        for at, counts in enumerate(map(sparse.csr_array, stored.get("borrowed", ()))):
+            attributes.append(Attribute(f"other times {at + 1}", range(counts.shape[1]), counts))
+        given = _with_key_renamed(stored["settings"], "apart", "standalone")
+        guide = given.get("guide")
+        settings = Settings(**given | {"guide": guide and Guide.restored(guide)})
         running = stored.get("n_jobs"), stored.get("progress")
         layers = tuple(Layer(**layer) for layer in stored.get("layers", ()))
         by = stored.get("layer_attribute")
-        borrowed = tuple(map(sparse.csr_array, stored.get("borrowed", ())))
-        return Recipe(weight, attributes, settings, *running, layers, by, borrowed)
+        return Recipe(weight, attributes, settings, *running, layers, by, stored.get("related"))
     if parameters.get("attributes"):
         return None
     overlap = parameters.get("overlap", "auto")

@@ -17,7 +17,7 @@ from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Mode, Momen
 from .recipe import Recipe, restored
 
 # The layout of a pickled record. Raise it with any change, and migrate in `__setstate__`.
-FORMAT = 9
+FORMAT = 10
 
 
 @dataclass(frozen=True, eq=False)

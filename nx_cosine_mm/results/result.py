@@ -541,7 +541,7 @@ class Result(View):
             return self.refit(h=k, n_jobs=n_jobs, executor=executor, progress=progress, **options)
         with kept_workers(record, n_jobs, executor, progress) as workers:
             if k != self.h and k not in self._others:
-                self._others[k] = Result(refitted(record, {"h": k}, workers, f"at({k}, "))
+                self._others[k] = Result(refitted(record, {"h": k}, workers, f"result.at({k}, "))
         return self._others.get(k, self)
 
     @cached_property

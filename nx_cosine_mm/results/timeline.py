@@ -4,6 +4,9 @@ from collections.abc import Hashable, Sequence
 from itertools import pairwise
 from typing import Any, overload
 
+import numpy as np
+
+from .._arrays import Array, frozen
 from .._extras import require
 from ..pictures.flows import draw_timeline
 from ..records.reading import tables
@@ -17,7 +20,8 @@ from .result import Result
 class Timeline(Immutable, Sequence[Result | None]):
     """A `Result` for each snapshot, in the order of `times`; None for one that has no edge.
 
-    A community has one of `Result.ids` for as long as it lasts. Immutable and picklable.
+    A community has one of `Result.ids` at all times, also if it is away for a while. Immutable
+    and picklable. ``timeline[k]`` goes by position, and `at` by time.
 
     Examples
     --------
@@ -33,12 +37,26 @@ class Timeline(Immutable, Sequence[Result | None]):
 
     _times: tuple[Hashable, ...]
     _results: tuple[Result | None, ...]
+    _persistence: Array
+    _probabilities: tuple[float, ...] | None  # Of the events.
 
-    def __init__(self, results: dict[Hashable, Result | None]) -> None:
-        vars(self).update(_times=tuple(results), _results=tuple(results.values()))
+    def __init__(
+        self,
+        results: dict[Hashable, Result | None],
+        persistence: Sequence[float] | None = None,  # Formats 7 to 9 stored only the results.
+        probabilities: Sequence[float] | None = None,
+    ) -> None:
+        steps = np.full(len(results) - 1, np.nan) if persistence is None else np.array(persistence)
+        vars(self).update(
+            _times=tuple(results),
+            _results=tuple(results.values()),
+            _persistence=frozen(steps),
+            _probabilities=None if probabilities is None else tuple(probabilities),
+        )
 
     def __reduce__(self) -> tuple[Any, ...]:
-        return type(self), (dict(zip(self._times, self._results, strict=True)),)
+        results = dict(zip(self._times, self._results, strict=True))
+        return type(self), (results, self._persistence.tolist(), self._probabilities)
 
     def __len__(self) -> int:
         return len(self._results)
@@ -66,6 +84,41 @@ class Timeline(Immutable, Sequence[Result | None]):
         """The keys of the dict of snapshots, or their places in the list."""
         return self._times
 
+    def at(self, time: Hashable) -> Result | None:
+        """Return the result for one of `times`.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import track
+        >>> graphs = {2024: nx.ring_of_cliques(3, 8), 2025: nx.ring_of_cliques(4, 8)}
+        >>> track(graphs, method="map", seed=0).at(2025).h
+        4
+        """
+        if time not in self._times:
+            raise KeyError(
+                f"No snapshot has the time {time!r}. Pass one of timeline.times, which go from "
+                f"{self._times[0]!r} to {self._times[-1]!r}; timeline[k] goes by position."
+            )
+        return self._results[self._times.index(time)]
+
+    @property
+    def persistence(self) -> Array:
+        """For each step to the next snapshot, the learnt share of nodes that keep their community.
+
+        The others draw one anew, which may be the same. In a split, only the largest part keeps it.
+        It is NaN for a step to a snapshot that is empty, or has only new nodes.
+
+        Examples
+        --------
+        >>> import networkx as nx
+        >>> from nx_cosine_mm import track
+        >>> graphs = [nx.planted_partition_graph(3, 30, 0.5, 0.02, seed=t) for t in range(3)]
+        >>> track(graphs, method="map", seed=0).persistence.round(1)
+        array([1., 1.])
+        """
+        return self._persistence
+
     @property
     def events(self) -> Any:
         """A DataFrame with a row for each change. Needs the ``pandas`` extra.
@@ -73,9 +126,11 @@ class Timeline(Immutable, Sequence[Result | None]):
         - ``time``: that of the first snapshot that shows it.
         - ``event``: "birth", "death", "split" or "merge".
         - ``before``, ``after``: tuples of the ids of the communities that it concerns.
+        - ``probability``: how sure it is. NaN with ``method="map"``.
 
-        Events follow from the hard partitions, by the rule of `Result.match`. Isolated nodes and
-        empty snapshots play no part.
+        Every id that begins or ends is in an event. It is a birth or a death only if most members
+        are away at the other time, so a community that returns is born with its old id. One that
+        loses most of its members to others splits. Empty snapshots play no part.
 
         Examples
         --------
@@ -83,15 +138,17 @@ class Timeline(Immutable, Sequence[Result | None]):
         >>> from nx_cosine_mm import track
         >>> graphs = [nx.ring_of_cliques(3, 8), nx.ring_of_cliques(4, 8)]
         >>> track(graphs, method="map", seed=0).events
-           time  event before after
-        0     1  birth     ()  (3,)
+           time  event before after  probability
+        0     1  birth     ()  (3,)          NaN
         """
         rows = [
             (time, *event)
             for (_, earlier), (time, later) in pairwise(self._records.items())
             for event in events_between(earlier, later)
         ]
-        return require("pandas", "pandas").DataFrame(rows, columns=["time", *Event._fields])
+        table = require("pandas", "pandas").DataFrame(rows, columns=["time", *Event._fields])
+        known = np.nan if self._probabilities is None else np.array(self._probabilities)
+        return table.assign(probability=known)
 
     def to_pandas(self) -> Any:
         """Return a DataFrame with a row for each node and time. Needs the ``pandas`` extra.

@@ -3,7 +3,8 @@
 It works on the sparse model with one community per node, which is the degree-corrected block model
 of Karrer and Newman (2011) with a rate inside each community and one between them. `find_start`
 settles the model, and its `Start` searches anew for each chain. `grow_tree` nests a result in finer
-and coarser divisions, and `agreement` tests those against a new search.
+and coarser divisions, and `agreement` tests those against a new search. For a timeline,
+`rejects` tells where the communities change, and `smooth` lets the snapshots inform each other.
 
 References are in docs/bibliography.md.
 """
@@ -11,17 +12,30 @@ References are in docs/bibliography.md.
 from .attribute_strengths import learn_concentrations
 from .choosing import Choice
 from .connecting import components_of
+from .contrast import Division, rejects
+from .guide import Guide, Version
 from .hierarchy import Hierarchy, largest_first
+from .history import ACTIVE, Copies, History, smooth
 from .pipeline import find_start
 from .request import Budget, Earlier, Effort, Request
 from .score import DECISIVE
+from .smoothing import COPY
 from .start import Start
 from .support import SEARCHES, agreement, are_components
 from .tree import Divided, grow_tree
 from .weight_power import learn_power
 
 __all__ = [
+    "ACTIVE",
+    "COPY",
     "DECISIVE",
+    "Copies",
+    "Guide",
+    "History",
+    "Version",
+    "rejects",
+    "Division",
+    "smooth",
     "SEARCHES",
     "Budget",
     "Choice",

@@ -38,7 +38,7 @@ _SPARSE = 1e-3  # At lower odds of an edge, a Poisson count is as good as exact.
 _GIBBS, _GREEDY, _STRICT_GIBBS = range(3)
 # What is held of a community: its gain for an edge, its rate beyond the background, the chance of a
 # typical pair's edge at rate 1 for each unit of a node's degree, and its gain for a node.
-_PER_EDGE, _RHO, _FULLNESS, _PER_NODE = range(4)
+PER_EDGE, _RHO, _FULLNESS, PER_NODE = range(4)
 
 
 class Partition:
@@ -110,7 +110,7 @@ def _sweeps(
     is_greedy = kind == _GREEDY
     stream = streams[0]
     for _ in range(sweeps):
-        _hold_prices(totals, background(totals), kind != _STRICT_GIBBS, concentration, prices)
+        hold_prices(totals, background(totals), kind != _STRICT_GIBBS, concentration, prices)
         has_moved = False
         for i in order:
             own = as_int64(labels[i])
@@ -120,9 +120,9 @@ def _sweeps(
                 continue
             if drawn >= chance[i]:
                 continue
-            near = _list_near(indptr, indices, counts, labels, i, links, listed)
+            near = list_near(indptr, indices, counts, labels, i, links, listed)
             count = _list_another(h, near, links, listed, stream)
-            _fill_gains(stats, i, totals, prices, links, listed, count, gains)
+            fill_gains(stats, i, totals, prices, links, listed, count, gains)
             if described is not None:
                 _add_feature_gains(described, i, listed, count, gains)
             place, doubt[i] = _choose(gains, near, count, h - near, is_greedy, drawn)
@@ -133,7 +133,7 @@ def _sweeps(
             if new != own:
                 has_moved = True
                 labels[i] = new
-                _move(stats, i, own, new, links, totals)
+                move(stats, i, own, new, links, totals)
                 for at in range(indptr[i], indptr[i + 1]):
                     j = indices[at]  # It may now want to follow, or be in less doubt.
                     if labels[j] != new or doubt[j] > 0:
@@ -145,7 +145,7 @@ def _sweeps(
 
 
 @subroutine
-def _hold_prices(
+def hold_prices(
     totals: Array, eps: float, is_poisson: bool, concentration: float, prices: Array
 ) -> None:
     """Work out each community's rate against the background, and its share of the nodes."""
@@ -160,13 +160,13 @@ def _hold_prices(
             rho = best_density(pairs, eps, len(totals))
             volume = abs(totals[k, OUT] + totals[k, IN]) + 1e-300
             prices[k, _FULLNESS] = pairs.typical * totals[k, NODES] / volume
-        prices[k, _PER_EDGE] = math.log1p(rho / eps)
+        prices[k, PER_EDGE] = math.log1p(rho / eps)
         prices[k, _RHO] = rho
-        prices[k, _PER_NODE] = math.log(totals[k, NODES] + concentration)
+        prices[k, PER_NODE] = math.log(totals[k, NODES] + concentration)
 
 
 @helper
-def _list_near(
+def list_near(
     indptr: Array, indices: Array, counts: Array, labels: Array, i: int, links: Array, listed: Array
 ) -> int:
     """List node i's community and then its neighbours', with its edges to each; count them."""
@@ -191,7 +191,7 @@ def _list_another(h: int, near: int, links: Array, listed: Array, stream: Record
 
 
 @helper
-def _fill_gains(
+def fill_gains(
     stats: Array,
     i: int,
     totals: Array,
@@ -212,9 +212,9 @@ def _fill_gains(
         if odds > _SPARSE:  # A pair that has its one edge can cost no more.
             cost *= log(1 + odds) / odds
         gains[at] = (
-            (links[k] + stats[i, INNER]) * prices[k, _PER_EDGE]
+            (links[k] + stats[i, INNER]) * prices[k, PER_EDGE]
             - cost
-            + stats[i, NODES] * prices[k, _PER_NODE]
+            + stats[i, NODES] * prices[k, PER_NODE]
         )
 
 
@@ -258,7 +258,7 @@ def _choose(
 
 
 @helper
-def _move(stats: Array, i: int, old: int, new: int, links: Array, totals: Array) -> None:
+def move(stats: Array, i: int, old: int, new: int, links: Array, totals: Array) -> None:
     for column in range(stats.shape[1]):
         totals[old, column] -= stats[i, column]
         totals[new, column] += stats[i, column]

@@ -8,10 +8,12 @@ from scipy import sparse
 from .._arrays import Array
 from ..graphs.network import Network
 from ..models.chain import Tick
-from ..models.features import make_features, no_features
+from ..models.features import no_features, related_features
 from .attribute_strengths import learn_concentrations
+from .choosing import Count
 from .core import Part
 from .from_init import at_init
+from .guide import Guide
 from .isolates import with_isolates, without_isolates
 from .request import Effort, Request
 from .settling import by_edges, unsearched, with_attributes
@@ -21,8 +23,31 @@ from .weight_power import learn_power
 
 def find_start(network: Network, attributes: list[sparse.csr_array], request: Request) -> Start:
     """Return the start of a fit. The isolated nodes that are communities stand alone in it."""
+    if request.guide is not None:
+        return _guided(network, attributes, request, request.guide)
     start = _of_placed_nodes(network, attributes, request)
     return with_isolates(start, network.n) if request.counts_isolates else start
+
+
+def _guided(
+    network: Network, attributes: list[sparse.csr_array], request: Request, guide: Guide
+) -> Start:
+    rows, power = guide.rows, request.weight_power
+    assert power is not None  # The timeline has learnt it.
+    graph = Part(network.adjacency, network.directed, power).among(rows).multigraph()
+    blocks = [each[rows] for each in attributes]
+    features = related_features(blocks, guide.concentrations, graph.n)
+    counts = [each.leanings.shape[1] for each in guide.versions]
+    return unsearched(graph, features, rows, request)._replace(
+        h=counts[0],
+        labels=guide.versions[0].labels,
+        weight_power=power,
+        standalone=guide.standalone,
+        related=tuple(np.flatnonzero(np.isfinite(guide.concentrations)).tolist()),
+        score=guide.score,
+        doubt=Count(min(counts), counts[0], max(counts)) if guide.is_free else None,
+        versions=guide.versions,
+    )
 
 
 def _of_placed_nodes(
@@ -55,7 +80,7 @@ def _of_placed_nodes(
         return start if is_done else _with_partition(start, request)
     blocks = [attributes[at] for at in related]
     rows = np.flatnonzero(placed | (sum(np.diff(block.indptr) for block in blocks) > 0))
-    features = make_features([block[rows] for block in blocks], [learnt[at] for at in related])
+    features = related_features([block[rows] for block in attributes], learnt, len(rows))
     graph = graph if len(rows) == len(linked) else whole.among(rows).multigraph()
     request = without_isolates(asked, network.n - len(rows))
     start = unsearched(graph, features, rows, request)

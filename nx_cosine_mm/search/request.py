@@ -9,6 +9,7 @@ from scipy import sparse
 from .._arrays import Array
 from ..graphs.network import Network
 from ..models.chain import Tick
+from .guide import Guide
 
 
 class Effort(NamedTuple):
@@ -53,6 +54,7 @@ class Request(NamedTuple):
     also_scored: int | None = None  # An h to score beside those of a free choice.
     h_interval: tuple[int, int] | None = None  # The doubt about a given h, from an earlier choice.
     counts_isolates: bool = False  # Whether each node with nothing to place it is a community.
+    guide: Guide | None = None  # For a snapshot, which is then not searched.
 
     @property
     def most(self) -> int:

@@ -15,6 +15,7 @@ from .connecting import connected
 from .core import Core
 from .cutting import traded, unfused
 from .descent import Search
+from .guide import Version
 from .label_spreading import spread_labels, with_unnamed
 from .moves import Partition
 from .propagation import Propagation
@@ -48,6 +49,12 @@ class Start(NamedTuple):
     doubt: Count | None = None  # About ``h``, unless that was simply given.
     # The rows and the start of each component, if each has a count of its own.
     pieces: tuple[tuple[Array, "Start"], ...] = ()
+    versions: tuple[Version, ...] = ()  # From a timeline, for the chains in turn.
+
+    @property
+    def joins_pieces(self) -> bool:
+        """Whether attributes or other times may hold together what the edges do not."""
+        return bool(self.related) or any(each.leanings.nnz for each in self.versions)
 
     @property
     def named(self) -> int:
@@ -120,14 +127,14 @@ class Start(NamedTuple):
         return self._replace(labels=used[found.labels].astype(np.int32), score=found.score)
 
     def connect(self, labels: Array) -> Array:
-        """Return ``labels`` with every community connected, unless attributes may join pieces."""
-        if self.related:
+        """Return ``labels`` with every community connected, unless it `joins_pieces`."""
+        if self.joins_pieces:
             return labels
         return connected(self.graph, labels, self.known, None if self.spans else self.h)
 
     def cut(self, labels: Array, tries: int) -> Array:
         """Return connected ``labels`` with no fused community, if their number is free to grow."""
-        if self.doubt is None or self.related:
+        if self.doubt is None or self.joins_pieces:
             return labels
         cut = unfused(self.graph, labels, self.known, tries)
         return labels if cut is labels else self.connect(cut)

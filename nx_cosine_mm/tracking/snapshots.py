@@ -3,18 +3,16 @@
 import inspect
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from datetime import date, timedelta
 from itertools import pairwise
-from numbers import Real
 from typing import Any
 
 import networkx as nx
-import numpy as np
 
 from ..api import cosine_mixed_membership
-from ..arguments import refuse_keywords
+from ..arguments import checked_seed, refuse_keywords
 from ..fitting.preparing import Prepared, prepare
-from ..graphs.labelled import is_igraph
+from ..graphs.identity import Roll
+from ..graphs.labelled import is_igraph, is_missing
 from ..graphs.network import NoEdgesError
 
 _PARAMETERS = inspect.signature(cosine_mixed_membership).parameters.values()
@@ -32,19 +30,20 @@ def all_arguments(options: dict[str, Any]) -> dict[str, Any]:
         )
     if arguments["model"] == "paper":
         raise ValueError(
-            'track needs the sparse model, as model="paper" cannot borrow from other snapshots. '
+            'track needs the sparse model, as model="paper" has no place for other snapshots. '
             "Leave model out."
         )
-    return arguments
+    return arguments | {"seed": checked_seed(arguments["seed"])}  # One for all the snapshots.
 
 
 def read_snapshots(graphs: Any, arguments: dict[str, Any]) -> dict[Hashable, Prepared | None]:
     """Return each snapshot by its time, in order; None for one that has no edge."""
     snapshots: dict[Hashable, Prepared | None] = {}
-    fixed = arguments["fixed"]
+    fixed, roll = arguments["fixed"], Roll()
     for time, graph in _by_time(graphs).items():
         try:
-            snapshots[time] = _without_lone_communities(prepare(graph, arguments, True))
+            snapshots[time] = snapshot = _without_lone_communities(prepare(graph, arguments, True))
+            roll.add(snapshot.source, snapshot.network)
         except NoEdgesError:
             snapshots[time] = None
         except (TypeError, ValueError) as error:
@@ -72,7 +71,7 @@ def _without_lone_communities(snapshot: Prepared) -> Prepared:
 
 
 def _by_time(graphs: Any) -> dict[Hashable, Any]:
-    """Return the graphs by time. Numbers and dates are sorted; text could be sorted wrongly."""
+    """Return the graphs by time. Text could be sorted wrongly, so it keeps its order."""
     is_one = isinstance(graphs, nx.Graph) or is_igraph(graphs) or getattr(graphs, "ndim", 0) == 2
     if is_one or isinstance(graphs, str) or not isinstance(graphs, Iterable):
         raise TypeError(
@@ -82,7 +81,18 @@ def _by_time(graphs: Any) -> dict[Hashable, Any]:
     if not hasattr(graphs, "items"):
         return dict(enumerate(graphs))
     by_time = dict(graphs.items())
-    for kind in (Real, date, timedelta, np.datetime64):
-        if all(isinstance(time, kind) for time in by_time):
-            return {time: by_time[time] for time in sorted(by_time)}
-    return by_time
+    for time in by_time:
+        if any(map(is_missing, time if isinstance(time, tuple) else [time])):
+            raise ValueError(
+                f"graphs has the time {time!r}, which has no place in any order. Leave that snapshot out, or give it a time."
+            )
+    if all(isinstance(time, str) for time in by_time):
+        return by_time
+    try:
+        return {time: by_time[time] for time in sorted(by_time)}
+    except TypeError as error:
+        if len(set(map(type, by_time))) == 1 and type(time).__lt__ is object.__lt__:
+            return by_time  # They have no order of their own, as an enumeration has none.
+        raise TypeError(
+            f"The times of graphs cannot be put in order: {error}. Give them all one type, or pass the snapshots as a list."
+        ) from None

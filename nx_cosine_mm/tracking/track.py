@@ -2,23 +2,30 @@
 
 from collections import defaultdict
 from collections.abc import Hashable, Iterable, Iterator
+from dataclasses import replace
 from itertools import pairwise
 from typing import Any, Literal
 
+import numpy as np
+
 from ..arguments import make_workers
-from ..exceptions import CommunityWarning, EmptySnapshotWarning, RepeatedEdgesWarning, warn
+from ..exceptions import CommunityWarning, EmptySnapshotWarning, warn
+from ..execution.workers import Workers
 from ..fitting.assemble import as_record
 from ..fitting.cautions import cautions
-from ..fitting.lineage import continuing
+from ..fitting.preparing import Prepared
+from ..inference.budgets import first_schedule
 from ..inference.fit_model import fit_model
 from ..records.record import Record
 from ..results.result import Result
 from ..results.timeline import Timeline
-from .borrowing import borrowed
-from .repeats import share_repeated
+from .certainty import probabilities
+from .epochs import Epoch, joined
+from .ids import with_ids
+from .model import Model, Snapshot
 from .snapshots import all_arguments, read_snapshots
+from .sums import as_stretches
 
-_MANY_REPEATED = 0.25  # Of a snapshot's edges. Unequal degrees alone repeat fewer.
 _TIMES_NAMED = 5
 
 _Caution = tuple[Hashable, CommunityWarning]  # With the time that it is about.
@@ -29,15 +36,15 @@ def track(
 ) -> Timeline:
     """Find the communities of each snapshot of a graph, and follow them through time.
 
-    Each snapshot borrows from those before it and after it, by an amount that is learnt: much where
-    little changes, and nothing across a complete reshuffle. Its probabilities are conditional on
-    the labels that those give, and take each snapshot's edges to be drawn anew.
+    One model covers all the snapshots. Communities belong to the timeline, and how long nodes stay
+    in them is learnt: snapshots share much where little changes, and nothing across a reshuffle. An
+    edge that persists, or returns, counts once.
 
     Parameters
     ----------
     graphs : iterable of graphs, or dict of them by time
         Each is whatever `cosine_mixed_membership` takes. Nodes are matched by label, and may come
-        and go. Times that are numbers or dates are sorted; others keep the dict's order.
+        and go. Times are sorted, but text keeps the dict's order.
     h : int, iterable of int, or "auto"
         As in `cosine_mixed_membership`, for each snapshot. Only with "auto" or candidates can the
         number of communities change.
@@ -52,7 +59,7 @@ def track(
     -----
     CommunityWarning
         Each kind that a fit can give, once, with the times that it concerns. Also if a snapshot has
-        no edge, or if snapshots keep many of their edges, which makes the probabilities too high.
+        no edge.
 
     Examples
     --------
@@ -60,42 +67,69 @@ def track(
     >>> sizes = [[40, 20], [40, 20], [20, 20, 20]]  # At time 2, the larger group splits.
     >>> graphs = [nx.random_partition_graph(s, 0.7, 0.02, seed=t) for t, s in enumerate(sizes)]
     >>> timeline = track(graphs, seed=0)
-    >>> timeline.events
-       time  event before   after
-    0     2  split   (0,)  (0, 2)
+    >>> timeline.events.round(2)
+       time  event before   after  probability
+    0     2  split   (0,)  (0, 2)          1.0
     """
     # Candidates may be an iterator, which only the first snapshot could read.
     h = tuple(h) if isinstance(h, Iterator) else h
     arguments = all_arguments(options | {"h": h})
-    records: dict[Hashable, Record] = {}
-    found: list[_Caution] = []
     with make_workers(*(arguments[name] for name in ("n_jobs", "executor", "progress"))) as workers:
         snapshots = read_snapshots(graphs, arguments)
         filled = {t: each.with_layers_weighed(workers) for t, each in snapshots.items() if each}
-        last = None
-        for time, extra in zip(filled, borrowed(list(filled.values()), workers), strict=True):
-            source, network, recipe = filled[time]
-            recipe = recipe._replace(borrowed=extra)
-            fit = fit_model(network, recipe.counts, recipe.settings, workers)
-            record = as_record(source, network, recipe, fit)
-            found += [(time, each) for each in cautions(record, recipe.settings, fit)]
-            last = records[time] = record if last is None else continuing(record, last)
-    _warn_once_of_each_kind([*found, *_own_cautions(snapshots, records)])
-    return Timeline({t: Result(records[t]) if t in records else None for t in snapshots})
-
-
-def _own_cautions(times: Iterable[Hashable], records: dict[Hashable, Record]) -> Iterator[_Caution]:
+        model = _model(list(filled.values()), workers)
+        fits = [
+            _fit(*each, model, workers)
+            for each in zip(filled.values(), model.snapshots, strict=True)
+        ]
+    numbers = [each.stretch.nodes[each.stretch.network.rows] for each in model.snapshots]
+    records = dict(zip(filled, with_ids([record for record, _ in fits], numbers), strict=True))
+    found = [(time, each) for time, (_, own) in zip(filled, fits, strict=True) for each in own]
     empty = "A snapshot with no edge has no communities, so the timeline has None for it."
-    yield from ((time, EmptySnapshotWarning(empty)) for time in times if time not in records)
-    for (_, earlier), (time, later) in pairwise(records.items()):
-        if later.is_sampled and (share := share_repeated(earlier, later)) > _MANY_REPEATED:
-            message = (
-                f"Beyond chance, {share:.0%} of the edges are those of the snapshot before. Each "
-                "time they count as new evidence, so the probabilities are too high, and a change "
-                "may show late. For a graph that keeps its edges, fit each state with "
-                "cosine_mixed_membership(G, init=the result before)."
-            )
-            yield time, RepeatedEdgesWarning(message)
+    found += [(time, EmptySnapshotWarning(empty)) for time in snapshots if time not in records]
+    _warn_once_of_each_kind(found)
+    learnt = np.mean([each.persistence for each in model.histories], axis=0).tolist()
+    persistence = dict(zip(filled, learnt, strict=True))
+    return Timeline(
+        {t: Result(records[t]) if t in records else None for t in snapshots},
+        [persistence.get(time, np.nan) for time in snapshots][1:],
+        _probabilities(list(records.values()), model),
+    )
+
+
+def _model(snapshots: list[Prepared], workers: Workers) -> Model:
+    """Find the epochs, and run the chains over all times."""
+    singles = [Epoch(each, workers) for each in as_stretches(snapshots)]
+    model = Model([each.stretch for each in singles], joined(singles, workers))
+    settings = snapshots[0].recipe.settings
+    chains = settings.chains or min(first_schedule(each.graph).chains for each in model.snapshots)
+    model.run(1 if settings.method == "map" else chains, workers)
+    return model
+
+
+def _fit(
+    given: Prepared, snapshot: Snapshot, model: Model, workers: Workers
+) -> tuple[Record, list[CommunityWarning]]:
+    """Return the record of one snapshot, and its warnings."""
+    source, network, recipe = given
+    power = snapshot.stretch.settings.weight_power
+    settings = replace(recipe.settings, guide=model.guide(snapshot), weight_power=power)
+    fit = fit_model(network, recipe.counts, settings, workers)
+    record = as_record(source, network, recipe._replace(settings=settings), fit)
+    if choice := snapshot.epoch.start.choice:
+        levels = (k + record.h - choice.h for k in choice.levels)
+        levels = (k for k in levels if 1 < k <= network.n)
+        record = replace(record, levels=tuple(sorted({record.h, *levels})), h_reason=choice.reason)
+    return record, list(cautions(record, settings, fit, "track(graphs, "))
+
+
+def _probabilities(records: list[Record], model: Model) -> list[float] | None:
+    """Return that of each event, in order; None for the optimiser, which has none."""
+    if not records[0].is_sampled:
+        return None
+    chains = [[each.labels[own.copies] for each in model.histories] for own in model.snapshots]
+    steps = map(probabilities, pairwise(records), pairwise(chains))
+    return [probability for step in steps for probability in step]
 
 
 def _warn_once_of_each_kind(found: list[_Caution]) -> None:

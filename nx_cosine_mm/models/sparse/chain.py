@@ -42,6 +42,12 @@ def initial_state(problem: SparseProblem, labels: Array) -> SparseState:
     return state
 
 
+def with_leanings(state: SparseState, table: sparse.csr_array) -> SparseState:
+    """Return the state of a chain whose nodes lean towards these dominant communities."""
+    indptr, indices = table.indptr.astype(np.int64), table.indices.astype(np.int32)
+    return state._replace(leanings=(indptr, indices, table.data.astype(np.float32)))
+
+
 def grade(state: SparseState, table: sparse.csr_array, width: int) -> None:
     """Give each node its largest memberships, without the token ones."""
     rows = row_of_entries(table.indptr)
@@ -124,6 +130,7 @@ class SparseChain:
             graph[:],
             described_by(features, state.feature_totals),
             state[:5],
+            state.leanings,
             self._scratch,
             (*self._tally, self.dominant),
             (halves, float(self._problem.overlap), *self.repeats),

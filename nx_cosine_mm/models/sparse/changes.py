@@ -25,6 +25,17 @@ def log_prior(row: Record, size: Record, communities: Array) -> float:
     return size.log_share + log(proportion) + dirichlet + size.log_gamma_alpha
 
 
+@helper
+def leaning_change(
+    starts: Array, favoured: Array, log_ratios: Array, i: int, old: int, new: int
+) -> float:
+    """Return the change in what other times say, if node i's dominant community became ``new``."""
+    change = 0.0
+    for at in range(starts[i], starts[i + 1]):
+        change += log_ratios[at] * (1.0 * (favoured[at] == new) - 1.0 * (favoured[at] == old))
+    return change
+
+
 @subroutine
 def row_score(
     row: Record,

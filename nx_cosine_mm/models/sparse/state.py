@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import comb, gammaln
 
-from ..._arrays import Array, row_of_entries
+from ..._arrays import Array, Arrays, row_of_entries
 from ..._numba import Record, helper, record_type
 from ..block_sums import block_totals, exposures, outside
 from ..features import Features, Totals, feature_totals
@@ -52,6 +52,8 @@ class SparseState(NamedTuple):
     sizes: Array
     concentration: Array  # Of the prior of the proportions: one entry.
     feature_totals: Totals
+    # In CSR form, what other times add to the log prior of each node's dominant community.
+    leanings: Arrays = (np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32))
 
     @property
     def n(self) -> int:

@@ -13,7 +13,7 @@ from ..features import Described, feature_change, move_features
 from ..multigraph import IN, OUT
 from ..special import log
 from ..variates import uniform
-from .changes import row_score
+from .changes import leaning_change, row_score
 from .focus import forget, read_mixed, read_pure
 from .moves import (
     ADD,
@@ -43,6 +43,7 @@ def run_sweeps(
     graph: Arrays,
     described: Described | None,
     state: Arrays,
+    leanings: Arrays,
     scratch: tuple[Arrays, Arrays],
     kept: Arrays,
     plan: tuple[int, float, int, int, int],
@@ -55,6 +56,7 @@ def run_sweeps(
     """
     indptr, indices, counts, stats = graph
     rows, pure_label, communities, sizes, _ = state
+    starts, favoured, log_ratios = leanings
     statistics, (focuses, around, near, mixed, entries, table) = scratch
     cells, used, odds, parameters, dominant = kept
     halves, overlap, swaps, jumps_each, shifts = plan
@@ -104,6 +106,8 @@ def run_sweeps(
                     score = row_score(proposal, communities, sizes, focus, around, entries, table)
                     change = score - current
                     change += _LOG_SELDOM * is_at_home(proposal) - _LOG_SELDOM * is_at_home(row)
+                    if len(starts) and new != old:
+                        change += leaning_change(starts, favoured, log_ratios, i, old, new)
                     if described is not None and new != old:  # They follow the dominant community.
                         change += feature_change(described, i, old, new)
                     if log(uniform(stream) / factor) < change:
@@ -122,8 +126,10 @@ def run_sweeps(
                     if weight == 0:
                         continue
                     change = row_score(proposal, communities, sizes, focus, around, entries, table)
+                    old, new = as_int64(row.member[0]), as_int64(proposal.member[0])
+                    if len(starts):
+                        change += leaning_change(starts, favoured, log_ratios, i, old, new)
                     if described is not None:
-                        old, new = as_int64(row.member[0]), as_int64(proposal.member[0])
                         change += feature_change(described, i, old, new)
                     weight *= rival_odds(change - current) / SELDOM
                     record_rival(proposal, weight, i, cells, used, odds)

@@ -63,14 +63,24 @@ def _shared(
     position = {node: at for at, node in enumerate(old_nodes)}
     before = np.array([position.get(node, -1) for node in nodes], np.int64)
     stayed = np.flatnonzero(before >= 0)
-    cells = labels[stayed], old_labels[before[stayed]]
-    shared = sparse.coo_array((np.ones(len(stayed)), cells), shape=shape)
-    shared.sum_duplicates()
+    if not len(stayed):
+        return sparse.csr_array(shape)
     # The members that each community would have in common if all lost nodes at the same rate.
     now, then = (np.bincount(each) * len(stayed) / len(each) for each in (labels, old_labels))
-    shared.data[2 * shared.data < np.minimum(now[shared.row], then[shared.col])] = 0
-    shared.eliminate_zeros()
+    shared = major_overlaps(labels[stayed], old_labels[before[stayed]], now, then)
+    shared.resize(shape)
     return shared.tocsr()
+
+
+def major_overlaps(
+    labels: Array, others: Array, sizes: Array, other_sizes: Array
+) -> sparse.coo_array:
+    """Return the nodes with each pair of labels, where those are half of the smaller size."""
+    shared = sparse.coo_array((np.ones(len(labels)), (labels, others)))
+    shared.sum_duplicates()
+    shared.data[2 * shared.data < np.minimum(sizes[shared.row], other_sizes[shared.col])] = 0
+    shared.eliminate_zeros()
+    return shared
 
 
 def _chief_parents(shared: sparse.csr_array) -> list[tuple[int, int, float]]:

@@ -1,0 +1,80 @@
+"""Tell whether a graph calls for communities of its own, or whether those of another time will do.
+
+References are in docs/bibliography.md.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+from scipy.special import gammaln
+
+from .._arrays import Array, dot, renumber, row_argmax
+from ..graphs.network import nearest_labels
+from ..models.block_sums import block_totals
+from ..models.multigraph import Multigraph
+from .evidence import log_gain
+from .score import DECISIVE
+
+# Of the agreement beyond chance (Cohen, 1960). With less, two divisions are unrelated. Faint ones of
+# the same groups have about .3.
+_RELATED = 0.2
+# How like the whole each community of the other division may be: from hardly at all, to wholly.
+_CONCENTRATIONS = 4.0 ** np.arange(-4, 9)
+
+
+class Division(NamedTuple):
+    """The labels of a graph's nodes, and their score for each edge of the graph that they are from."""
+
+    labels: Array  # -1 for a node that was not there.
+    score: float
+
+
+def rejects(graph: Multigraph, own: Division, other: Division) -> bool:
+    """Tell whether ``own`` is decisively better than ``other``, even once nodes may have moved."""
+    edges = graph.counts.sum(dtype=np.float64) / 2
+    labels, h = renumber(own.labels)
+    others = nearest_labels(graph.matrix(), other.labels)
+    others, _ = renumber(np.where(others < 0, labels, others + h))
+    if h == 1:  # Thin evidence rejects nothing. These edges must be enough to have shown the groups.
+        return bool(_gain(graph, others) < 0 and other.score * edges > DECISIVE)
+    moved = _after_moves(labels, others)
+    if moved is None:
+        return bool(own.score * edges > DECISIVE)
+    return _gain(graph, labels) + _log_probability(labels, moved) - _gain(graph, moved) > DECISIVE
+
+
+def _after_moves(own: Array, other: Array) -> Array | None:
+    """Return ``other`` as near to ``own`` as moves of single nodes take it; None if it is unrelated.
+
+    What is left are the communities that one divides and the other does not.
+    """
+    shared = sparse.csr_array((np.ones(len(own)), (own, other)))
+    sources, heirs = (row_argmax(t.indptr, t.indices, t.data) for t in (shared, shared.T.tocsr()))
+    stays = (heirs[other] == own) | (sources[own] == other)
+    rows, columns = shared.nonzero()
+    is_chief = (heirs[columns] == rows) | (sources[rows] == columns)
+    sizes = np.bincount(own)[rows[is_chief]], np.bincount(other)[columns[is_chief]]
+    chance = dot(*sizes) / len(own) ** 2
+    if stays.mean() - chance < _RELATED * (1 - chance):
+        return None
+    return np.where(stays, other, sources[own])
+
+
+def _gain(graph: Multigraph, labels: Array) -> float:
+    labels, h = renumber(labels)
+    return log_gain(block_totals(graph, labels, h))
+
+
+def _log_probability(own: Array, other: Array) -> float:
+    """Return that of ``own``, if each ``other`` community has Dirichlet shares around the whole."""
+    shares = np.bincount(own) / len(own)
+    cells, counts = np.unique(other.astype(np.int64) * len(shares) + own, return_counts=True)
+    shares, sizes = shares[cells % len(shares)], np.bincount(other)
+    return max(
+        float(
+            (gammaln(counts + alpha * shares) - gammaln(alpha * shares)).sum()
+            - (gammaln(sizes + alpha) - gammaln(alpha)).sum()
+        )
+        for alpha in _CONCENTRATIONS
+    )
