@@ -233,3 +233,11 @@ def test_two_large_events_do_not_hide_the_groups_of_many_small_ones():
         result = cosine_mixed_membership(attends @ attends.T, method="map", seed=0)
         scores.append(ami(result, np.arange(200).reshape(4, 50).tolist()))
     assert np.mean(scores) > 0.6  # Leiden has about .3.
+
+
+def test_faint_counts_on_nearly_all_pairs_are_neither_ignored_nor_cut():
+    results = [
+        cosine_mixed_membership(GRAPHS["Poisson counts"](seed)[0], method="map", seed=0)
+        for seed in range(20)
+    ]
+    assert [result.h for result in results].count(4) >= 18

@@ -17,8 +17,8 @@ from .evidence import log_gain
 from .score import DECISIVE
 
 # Of the agreement beyond chance (Cohen, 1960). With less, two divisions are unrelated. Faint ones of
-# the same groups have about .3.
-_RELATED = 0.2
+# the same groups have .15 to .4.
+_RELATED = 0.1
 # How like the whole each community of the other division may be: from hardly at all, to wholly.
 _CONCENTRATIONS = 4.0 ** np.arange(-4, 9)
 
@@ -56,7 +56,8 @@ def _after_moves(own: Array, other: Array) -> Array | None:
     is_chief = (heirs[columns] == rows) | (sources[rows] == columns)
     sizes = np.bincount(own)[rows[is_chief]], np.bincount(other)[columns[is_chief]]
     chance = dot(*sizes) / len(own) ** 2
-    if stays.mean() - chance < _RELATED * (1 - chance):
+    is_chance = _log_probability(own, other) < _log_probability(own, 0 * other) + DECISIVE
+    if is_chance or stays.mean() - chance < _RELATED * (1 - chance):
         return None
     return np.where(stays, other, sources[own])
 

@@ -11,7 +11,7 @@ References are in docs/bibliography.md.
 import numpy as np
 
 from .._arrays import Array
-from ..models.block_sums import block_totals, outside
+from ..models.block_sums import block_totals, exposures, outside
 from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph
 from .coarsening import contract, find_groups
 from .connecting import largest_of
@@ -23,6 +23,8 @@ from .score import DECISIVE
 _FEWEST = 5  # A smaller part is a few stray nodes, and no group.
 # The cut is at so many times the rate, or a better optimiser would find parts just below it.
 _MARGIN = 1.2
+# But only this part of the way, in logarithms, to the rate inside. Or noise would cut faint groups.
+_TOWARDS_INSIDE = 0.1
 _COOLING = 2  # The resolution starts at modularity's, and falls by this factor at each level.
 _ROUNDING = 1e-6  # Of the edges. So few between communities are none, and give no rate.
 _MOST_ROUNDS = 8  # That cut anything. A cut changes the rate, so a second one may find more.
@@ -59,7 +61,8 @@ def _cut(graph: Multigraph, labels: Array, known: Array | None, rng: np.random.G
     edges, exposure = outside(totals)
     if edges < _ROUNDING * totals[:, INNER].sum():
         return labels
-    rate = _MARGIN * edges / exposure
+    rate, inside = edges / exposure, totals[:, INNER].sum() / max(exposures(totals).sum(), 1)
+    rate *= min(_MARGIN, max(inside / rate, 1) ** _TOWARDS_INSIDE)
     parts, groups, owners = _parts(graph, labels, rate, rng)
     is_cut = groups.stats[:, NODES] >= _FEWEST
     is_cut[largest_of(owners, groups.stats[:, NODES])] = False
@@ -100,8 +103,8 @@ def _new_owner(groups: Multigraph, owners: Array, part: int, rate: float) -> int
     gain = log_evidence(stats[stats[:, NODES] > 0]) - log_evidence(before[before[:, NODES] > 0])
     links = slice(*communities.indptr[h:])
     others = communities.indices[links]
-    exposures = stats[h, OUT] * stats[others, IN] + stats[h, IN] * stats[others, OUT]
-    rates = communities.counts[links] / exposures * (others != owners[part])
+    exposure = stats[h, OUT] * stats[others, IN] + stats[h, IN] * stats[others, OUT]
+    rates = communities.counts[links] / exposure * (others != owners[part])
     if gain > DECISIVE or rates.max(initial=0) <= rate:
         return h
     return int(others[rates.argmax()])

@@ -30,7 +30,6 @@ _POWERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # Finer steps change the communities less
 _SHARP = 3.0
 _PARTS = 10  # A tenth of the edges is hidden at a time. Without a third, sparse groups fall apart.
 _FEWEST_PARTS, _ENOUGH = 3, 3_000  # The parts take turns until they have hidden so many edges.
-_TRACE = 1e-6  # What a hidden edge keeps of the least weight, so that no node is left without one.
 _NEARLY_BEST = 0.9  # The power moves from 1 only as far as that gains more than a tenth.
 _FEWEST_TO_TEST = 100  # On fewer weights, even clear groups often fail the test below.
 
@@ -103,7 +102,8 @@ def _trial(edges: _Edges, part: int, power: float, tick: Tick) -> _Trial:
     hidden = edges.parts == part
     if hidden.all() or not hidden.any():
         return _Trial(np.zeros(edges.n, np.int32), 0.0, 0.0)
-    weights = np.where(hidden, _TRACE * edges.weights[~hidden].min(), edges.weights)
+    # Each is left with what any pair has on average. In a dense graph, none at all would be a sign.
+    weights = np.where(hidden, edges.weights.sum() / math.comb(edges.n, 2), edges.weights)
     labels = _divided(edges.multigraph(weights, power), graph_rng(part), tick)
     inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
     surprise = edges.ranks[hidden] - _expected_ranks(edges, hidden)
