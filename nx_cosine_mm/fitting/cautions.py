@@ -45,7 +45,8 @@ def cautions(
             "graph shows no groups. The model can see false evidence for them where one node is on "
             "nearly every edge, as in a star."
         )
-    if settings.h is None and fitted == 1 and np.mean(record.labels[record.is_placed] == 0) > 0.5:
+    is_free = settings.h is None or settings.newcomers is not None
+    if is_free and fitted == 1 and np.mean(record.labels[record.is_placed] == 0) > 0.5:
         has_others = np.any(alone & record.is_placed)
         yield NoEvidenceWarning(
             f"{'Apart from its small components, the' if has_others else 'The'} graph is one "

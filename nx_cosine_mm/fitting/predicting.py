@@ -12,14 +12,16 @@ from ..graphs.network import Network
 from ..inference.diagnostics import Diagnostics, with_placed
 from ..inference.fit import Fit
 from ..inference.fit_sparse import fitted_degrees
+from ..inference.founding import found
 from ..inference.placing import place
 from ..inference.pooling import Pooled
-from ..inference.samples import redraw
+from ..inference.samples import label_type, redraw
 from ..inference.settings import Settings, Stream
 from ..inference.unfitted_nodes import joined, with_isolates
-from ..models.moments import DOMINANT, MEAN, Moments
+from ..models.moments import DOMINANT, MEAN, Mode, Moments
 from ..models.sparse.holding import Held
 from ..records.record import Record
+from ..search import Choice
 from .grown_graph import Grown
 from .lineage import as_continuation
 
@@ -31,17 +33,19 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
     moments = _moved(record.moments, before)
     cells = moments.rows, moments.columns
     means = sparse.csr_array((moments.values[:, MEAN], cells), shape=(network.n, record.h))
+    settings = _held(record, recipe.settings)
+    held = Held(means, record.moments.parameters, _volumes(record, grown))
+    labels = np.where(is_old & record.is_placed[before], record.labels[before], -1)
+    held, labels, growth = found(network, held, labels, settings, workers)
+    moments = moments._replace(parameters=held.parameters)
     only_old = sparse.diags_array(is_old.astype(np.float32))
-    modes = tuple(mode._replace(units=only_old @ mode.units[before]) for mode in record.modes)
-    new, pooled, schedule = place(
-        network,
-        [recipe.attributes[at].counts for at in grown.related],
-        Held(means, record.moments.parameters, _volumes(record, grown)),
-        [mode.units for mode in modes],
-        np.where(is_old & record.is_placed[before], record.labels[before], -1),
-        _held(record, recipe.settings),
-        workers,
+    modes = tuple(
+        Mode(only_old @ units[before], growth * rho, growth * eps)
+        for units, rho, eps in record.modes
     )
+    attributes = [recipe.attributes[at].counts for at in grown.related]
+    units = [mode.units for mode in modes]
+    new, pooled, schedule = place(network, attributes, held, units, labels, settings, workers)
     diagnostics = _moved_diagnostics(record.diagnostics, before)
     if pooled is not None:
         rows, columns, values, _ = pooled.moments
@@ -56,7 +60,7 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
     is_lost[new] = False
     samples = None
     if record.samples is not None:
-        samples = record.samples.take(before, axis=1)
+        samples = record.samples.take(before, axis=1).astype(label_type(moments.shape[1]))
         if pooled is not None:
             samples[:, new] = _spread(pooled, len(samples))
         redraw(samples, moments, is_lost, np.random.PCG64(recipe.settings.stream(Stream.ISOLATES)))
@@ -66,6 +70,7 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
         diagnostics,
         modes=modes,
         degrees=fitted_degrees(network.oriented(), record.weight_power_or_1),
+        choice=_choice(record, moments.shape[1], network.n),
         labels=labels,
         related=grown.related,
         weight_power=record.weight_power,
@@ -73,6 +78,13 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
         samples=samples,
     )
     return as_continuation(record, grown.source, network, recipe, fit)
+
+
+def _choice(record: Record, h: int, n: int) -> Choice | None:
+    """Return the choice of the fit, if it chose h, with the communities that were born."""
+    if not record.h_scores:
+        return None
+    return Choice(record.h, record.h_scores, record.levels, record.h_reason).shifted(h, n)
 
 
 def _likeliest(moments: Moments) -> Array:
@@ -133,7 +145,7 @@ def _spread(pooled: Pooled, count: int) -> Array:
 
 def _standalone(record: Record, network: Network, labels: Array) -> Array | None:
     """Return a number for each community that stood alone, if no edge leaves it now."""
-    is_alone = np.bincount(record.labels, record.stands_alone, record.h) > 0
+    is_alone = np.bincount(record.labels, record.stands_alone, labels.max() + 1) > 0
     tails, heads = (
         labels[row_of_entries(network.adjacency.indptr)],
         labels[network.adjacency.indices],

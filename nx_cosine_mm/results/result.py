@@ -691,8 +691,8 @@ class Result(View):
         """Return a result for a graph that has grown, in which only the new nodes were fitted.
 
         The old nodes keep their memberships and probabilities, whatever their edges are now, and
-        the communities their `ids`, names and densities; all are numbered by size again. None is
-        born: for that, pass this result as ``init``. Sparse model only.
+        the communities their `ids`, names and densities; all are numbered by size again. New
+        nodes that form a group of their own get a new community and id. Sparse model only.
 
         Parameters
         ----------

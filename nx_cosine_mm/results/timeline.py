@@ -207,8 +207,9 @@ class Timeline(Immutable, Sequence[Result | None]):
     def to_cdlib(self) -> Any:
         """Return a ``cdlib.TemporalClustering``. Needs the ``cdlib`` extra.
 
-        cdlib wants whole numbers for times, so it gets each snapshot's place in this sequence. Its
-        explicit matching joins each community to those that continue it, with their Jaccard index.
+        cdlib wants the times 0, 1, 2 and so on, so those are the snapshots that have a result. Its
+        explicit matching joins each community to those that continue it, with their Jaccard index:
+        forwards, which shows splits, and backwards, which shows mergers.
 
         Examples
         --------
@@ -216,16 +217,17 @@ class Timeline(Immutable, Sequence[Result | None]):
         >>> from nx_cosine_mm import track
         >>> graphs = [nx.ring_of_cliques(2, 8), nx.ring_of_cliques(3, 8)]
         >>> track(graphs, method="map", seed=0).to_cdlib().get_explicit_community_match()
-        [('0_0', '1_0', 1.0), ('0_1', '1_1', 1.0)]
+        [('0_0', '1_0', 1.0), ('1_0', '0_0', 1.0), ('0_1', '1_1', 1.0), ('1_1', '0_1', 1.0)]
         """
         history = require("cdlib", "cdlib").TemporalClustering()
-        results = {at: result for at, result in enumerate(self._results) if result is not None}
+        results = dict(enumerate(result for result in self._results if result is not None))
         for at, result in results.items():
             history.add_clustering(result.to_cdlib(), at)
         links = []
         for (then, earlier), (now, later) in pairwise(results.items()):
             for k, parent in zip(*kinship(later._record, earlier._record).nonzero(), strict=True):
                 old, new = earlier.hard[parent], later.hard[k]
-                links.append((f"{then}_{parent}", f"{now}_{k}", len(old & new) / len(old | new)))
+                ends, index = (f"{then}_{parent}", f"{now}_{k}"), len(old & new) / len(old | new)
+                links += [(*ends, index), (*ends[::-1], index)]
         history.add_matching(links)
         return history

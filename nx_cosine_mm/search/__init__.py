@@ -10,6 +10,7 @@ References are in docs/bibliography.md.
 """
 
 from .attribute_strengths import learn_concentrations
+from .births import find_founders
 from .choosing import Choice
 from .connecting import components_of
 from .contrast import Division, rejects
@@ -48,6 +49,7 @@ __all__ = [
     "agreement",
     "are_components",
     "components_of",
+    "find_founders",
     "find_start",
     "grow_tree",
     "largest_first",

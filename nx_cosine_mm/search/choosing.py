@@ -55,6 +55,13 @@ class Choice(NamedTuple):
         scores = dict(sorted(({h: self.scores[self.h]} | self.scores).items()))
         return Choice(h, scores, tuple(sorted(levels)), self.reason)
 
+    def shifted(self, h: int, n: int) -> "Choice":
+        """Return the choice for n nodes that have gained or lost whole communities, and have h."""
+        more = h - self.h
+        scores = {k + more: score for k, score in self.scores.items() if 1 < k + more <= n}
+        levels = {h, *(k + more for k in self.levels if 1 < k + more <= n)}
+        return Choice(h, {1: 0.0} | scores, tuple(sorted(levels)), self.reason)
+
 
 class Count(NamedTuple):
     """A number of communities, between the least and the greatest that are plausible."""

@@ -36,7 +36,9 @@ def rejects(graph: Multigraph, own: Division, other: Division) -> bool:
     labels, h = renumber(own.labels)
     others = nearest_labels(graph.matrix(), other.labels)
     others, _ = renumber(np.where(others < 0, labels, others + h))
-    if h == 1:  # Thin evidence rejects nothing. These edges must be enough to have shown the groups.
+    if (
+        h == 1
+    ):  # Thin evidence rejects nothing. These edges must be enough to have shown the groups.
         return bool(_gain(graph, others) < 0 and other.score * edges > DECISIVE)
     moved = _after_moves(labels, others)
     if moved is None:

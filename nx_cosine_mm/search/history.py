@@ -86,7 +86,9 @@ def smooth(
     persistence[1:][times["h"][:-1] == 1] = 1
     arrives = copies.is_seen & (table["beside"][:, BEFORE] >= 0)
     arrivals = np.bincount(when, arrives, len(times))
-    persistence *= np.bincount(when, kept * arrives, len(times)) / np.where(arrivals > 0, arrivals, np.nan)
+    persistence *= np.bincount(when, kept * arrives, len(times)) / np.where(
+        arrivals > 0, arrivals, np.nan
+    )
     return History(
         row_argmax(posterior.indptr, posterior.indices, posterior.data).astype(np.int32),
         *_leanings(prior, candidates["share"], first),
@@ -111,7 +113,9 @@ def _flows(
     if not (is_shown := is_labelled[heads]).any():
         return stay, largest
     # A crossing is all the steps from one community into one other epoch.
-    _, crossings = np.unique(labels[tails] * len(copies.epochs) + epochs[heads], return_inverse=True)
+    _, crossings = np.unique(
+        labels[tails] * len(copies.epochs) + epochs[heads], return_inverse=True
+    )
     shown = np.bincount(crossings, is_shown)
     activity = np.minimum(shown / (ACTIVE * np.bincount(crossings)), 1)
     tails, heads, crossings = tails[is_shown], heads[is_shown], crossings[is_shown]

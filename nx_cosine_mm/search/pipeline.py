@@ -72,7 +72,7 @@ def _of_placed_nodes(
     # With h unknown its choice gives labels anyway, and those do not depend on the seed.
     first = request._replace(wants_labels=request.h is not None)
     start = _with_partition(start, first)
-    labels = _with_components(start, network.n)[linked]
+    labels = start.all_labels(network.n)[linked]
     learnt = learn_concentrations([block[linked] for block in attributes], graph, labels)
     related = tuple(np.flatnonzero(np.isfinite(learnt)).tolist())
     if not related:
@@ -87,13 +87,6 @@ def _of_placed_nodes(
     core = start.core._replace(terms=whole.among(rows).term_graphs() if terms else ())
     start = with_attributes(start._replace(core=core), request)
     return _with_partition(start._replace(weight_power=power, related=related), request)
-
-
-def _with_components(start: Start, n: int) -> Array:
-    """Return a label for all n nodes, with one for each component that stands alone."""
-    labels = np.zeros(n, np.int64) if start.standalone is None else start.standalone + start.h
-    labels[start.rows] = start.labels
-    return labels
 
 
 def _with_partition(start: Start, request: Request) -> Start:

@@ -66,6 +66,14 @@ class Start(NamedTuple):
         """How many components stand alone, each a community beyond the ``h``."""
         return 0 if self.standalone is None else int(self.standalone.max()) + 1
 
+    def all_labels(self, n: int) -> Array:
+        """Return a label for each of the network's n nodes, or -1. Components come last."""
+        labels = np.full(n, -1)
+        if self.standalone is not None:
+            labels = np.where(self.standalone < 0, -1, self.h + self.standalone)
+        labels[self.rows] = self.labels
+        return labels
+
     def at(self, step: float) -> "Start":
         """Return the start for another plausible h, at a step from -1 to 1. It is yet to search."""
         if self.doubt is None:

@@ -39,15 +39,9 @@ class Epoch:
         return self.start.h + self.start.components
 
     def labels_of(self, nodes: Array, start: Start | None = None) -> Array:
-        """Return these nodes' labels, or -1, in this division or in that of another ``start``.
-
-        The components that stand alone come last.
-        """
-        start, own = start or self.start, self.stretch.nodes
-        labels = np.full(len(own), -1)
-        if start.standalone is not None:
-            labels = np.where(start.standalone < 0, -1, start.h + start.standalone)
-        labels[start.rows] = start.labels
+        """Return these nodes' labels, or -1, in this division or in that of another ``start``."""
+        own = self.stretch.nodes
+        labels = (start or self.start).all_labels(len(own))
         places = self._order[own.searchsorted(nodes, sorter=self._order).clip(max=len(own) - 1)]
         return np.where(own[places] == nodes, labels[places], -1)
 

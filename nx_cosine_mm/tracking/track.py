@@ -115,11 +115,9 @@ def _fit(
     power = snapshot.stretch.settings.weight_power
     settings = replace(recipe.settings, guide=model.guide(snapshot), weight_power=power)
     fit = fit_model(network, recipe.counts, settings, workers)
-    record = as_record(source, network, recipe._replace(settings=settings), fit)
     if choice := snapshot.epoch.start.choice:
-        levels = (k + record.h - choice.h for k in choice.levels)
-        levels = (k for k in levels if 1 < k <= network.n)
-        record = replace(record, levels=tuple(sorted({record.h, *levels})), h_reason=choice.reason)
+        fit = replace(fit, choice=choice.shifted(fit.moments.shape[1], network.n))
+    record = as_record(source, network, recipe._replace(settings=settings), fit)
     return record, list(cautions(record, settings, fit, "track(graphs, "))
 
 
