@@ -60,8 +60,8 @@ def test_a_new_node_in_both_cliques_is_a_bridge(result):
 
 
 def test_a_node_with_nothing_to_go_by_gets_the_prior(result):
-    graph = grown(barbell(), ("a", "b"))
-    graph.add_node("c")
+    graph = barbell()
+    graph.add_nodes_from("abc")
     with pytest.warns(IsolatedNodesWarning, match="3 new nodes had no path"):
         table = result.predict(graph).to_pandas().loc[["a", "b", "c"]]
     assert set(table.role) == {"doubtful"}
@@ -186,3 +186,66 @@ def test_what_predict_refuses(result):
     with pytest.raises(ValueError, match="a weight for each edge"):
         weighted.predict(graph)
     assert weighted.predict(graph, weight=[1] * 91).hard == weighted.hard
+
+
+@pytest.mark.parametrize("is_attached", [True, False])
+def test_new_nodes_that_form_groups_get_new_communities(sparse_fit, is_attached):
+    old = nx.ring_of_cliques(4, 20)
+    result = sparse_fit(old, "auto")
+    graph = nx.disjoint_union_all([old, nx.complete_graph(20), nx.complete_graph(8)])
+    graph.add_edges_from([("a", 1), ("a", 2), (99, 100), *[(79, 80)] * is_attached])
+    later = result.predict(graph)
+    assert as_sets(later.hard) >= as_sets([range(80, 100), range(100, 108), [*range(20), "a"]])
+    assert {id_of(later, 80), id_of(later, 100)} == {4, 5}
+    assert all(by_id(later, node) == by_id(result, node) for node in old)
+    assert later.link_probability([(82, 83), (2, 3)]) == pytest.approx([0.64] * 2, abs=0.05)
+    assert sparse_fit(graph, "auto", init=later).hard == later.hard
+
+
+def test_new_members_of_old_groups_found_none():
+    for seed in range(10):
+        graph = nx.planted_partition_graph(4, 60, 0.3, 0.02, seed=seed)
+        result = cosine_mixed_membership(graph.subgraph(range(0, 240, 2)), 4, method="map", seed=0)
+        assert result.predict(graph).h == 4
+
+
+def test_an_attribute_with_no_marker_still_places_a_node():
+    graph = nx.ring_of_cliques(4, 20)
+    for node, data in graph.nodes(data=True):
+        data.update(tags=[f"{node // 20} {word}" for word in range(12)], site=f"site {node // 20}")
+    result = cosine_mixed_membership(graph, attributes=["tags", "site"], seed=0)
+    assert {marker.attribute for marker in result.markers[0]} == {"tags"}
+    graph.add_node("new", site="site 2")
+    later = pickle.loads(pickle.dumps(result)).predict(graph)
+    assert id_of(later, "new") == id_of(later, 40)
+    assert later.hard.probability["new"] > 0.9
+
+
+def test_the_choice_of_h_is_remembered():
+    graph = nx.les_miserables_graph()
+    result = cosine_mixed_membership(graph, method="map", seed=0)
+    later = result.predict(grown(graph, ("Reader", "Marius")))
+    assert len(later.levels) > 1
+    for name in ("levels", "h_scores", "h_interval"):
+        assert getattr(later, name) == getattr(result, name)
+
+
+def test_one_very_heavy_old_edge_does_not_spoil_the_placing():
+    graph = nx.ring_of_cliques(4, 20)
+    result = cosine_mixed_membership(graph, seed=0)
+    later = result.predict(grown(graph, (0, 1, {"weight": 1e6}), *[("a", i) for i in (30, 31, 32)]))
+    assert id_of(later, "a") == id_of(later, 30)
+    assert later.hard.probability["a"] > 0.95
+
+
+def test_vertices_that_were_renumbered_are_refused():
+    graph = ig.Graph(list(barbell().edges))
+    result = cosine_mixed_membership(graph, 2, method="map", seed=0)
+    graph.delete_vertices([3])
+    twins = ig.Graph(list(barbell().edges), vertex_attrs={"name": [*range(19), 0]})
+    texts = nx.relabel_nodes(barbell(), {7: "7"})
+    for later, message in ((graph, "has 19 where it had 20"), (twins, "Vertex 19"), (texts, "'7'")):
+        with pytest.raises(ValueError, match=message):
+            result.predict(later)
+        with pytest.raises(ValueError, match=message):
+            cosine_mixed_membership(later, init=result)

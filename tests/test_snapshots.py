@@ -12,6 +12,7 @@ from helpers import SIDES, as_sets, barbell
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import planted
+from nx_cosine_mm.exceptions import NoEvidenceWarning
 from nx_cosine_mm.pictures.colours import usual_colours
 
 
@@ -93,6 +94,12 @@ def test_a_start_keeps_its_h_where_little_has_changed(h):
     later = cosine_mixed_membership(graph, init=earlier, method="map", seed=1)
     assert later.h == h
     assert np.mean(np.equal(ids_of(later, *graph), ids_of(earlier, *graph))) > 0.95
+
+
+def test_a_start_on_a_graph_that_has_become_noise_says_so(sparse_fit):
+    earlier = sparse_fit(nx.ring_of_cliques(4, 25), "auto")
+    with pytest.warns(NoEvidenceWarning):
+        sparse_fit(nx.gnm_random_graph(100, 700, seed=0), "auto", init=earlier)
 
 
 def test_a_slow_split_is_followed_in_the_end():

@@ -15,7 +15,12 @@ from nx_cosine_mm.models.moments import DOMINANT
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.models.priors import CONCENTRATIONS
 from nx_cosine_mm.models.sparse import changes, focus, moves
-from nx_cosine_mm.models.sparse.chain import SparseChain, SparseProblem, initial_state
+from nx_cosine_mm.models.sparse.chain import (
+    SparseChain,
+    SparseProblem,
+    initial_state,
+    with_leanings,
+)
 from nx_cosine_mm.models.sparse.moves import Repeats
 from nx_cosine_mm.models.sparse.posterior import LEARN, log_posterior
 from nx_cosine_mm.models.sparse.state import add_to_totals, as_point, close
@@ -30,6 +35,7 @@ GRAPHS = {
     "weighted": np.array([[0, 5, 0.4, 0], [5, 0, 0, 0], [0.4, 0, 0, 2.5], [0, 0, 2.5, 0]]),
     "directed": np.array([[0, 1, 1, 0], [1, 0, 0, 0], [0, 0, 0, 1], [0, 0, 0, 0.0]]),
 }
+LEANINGS = np.array([[1.5, 0, 0], [0, 0, 0], [0, 1, 0.5], [0, 0, 1]])
 WORDS = np.array([[2, 0], [1, 0], [0, 1], [0, 3.0]])
 
 
@@ -104,10 +110,12 @@ def posterior_weights(graph, draws, words=False, tilt=1.0):
 
 
 @cache
-def exact(graph, overlap=LEARN, words=False, anchored=False, tilt=1.0, stuck_at=()):
+def exact(graph, overlap=LEARN, words=False, anchored=False, tilt=1.0, stuck_at=(), leans=False):
     """Posterior means, and their errors, by importance sampling from the prior."""
     units, rho, eps = prior_draws(overlap)
     weight = posterior_weights(graph, (units, rho, eps), words, tilt)
+    if leans:
+        weight *= np.exp(LEANINGS[np.arange(4), units.argmax(axis=2)].sum(axis=1))
     if anchored:
         weight *= units[:, 0].argmax(axis=1) == 0
     for i, home in enumerate(stuck_at):
@@ -141,9 +149,11 @@ def as_units(rows, h):
 
 
 @cache
-def sampled(graph, kinds=None, overlap=LEARN, words=False, anchored=False, homes=-1):
+def sampled(graph, kinds=None, overlap=LEARN, words=False, anchored=False, homes=-1, leans=False):
     chain, _, _ = new_chain(GRAPHS[graph], ALPHA, overlap, WORDS if words else None, anchored)
     chain.state.nodes["home"] = homes
+    if leans:
+        chain.state = with_leanings(chain.state, sparse.csr_array(LEANINGS))
     if kinds:
         chain.repeats = kinds
     nodes, drawn = chain.state.nodes, chain.state.rates
@@ -157,6 +167,13 @@ def sampled(graph, kinds=None, overlap=LEARN, words=False, anchored=False, homes
 @pytest.mark.parametrize("graph", GRAPHS)
 def test_matches_the_exact_posterior(graph):
     assert z_scores(sampled(graph), *exact(graph)).max() < 4.5
+
+
+def test_matches_it_with_a_prior_from_other_times():
+    graph = next(iter(GRAPHS))
+    draws = sampled(graph, leans=True)
+    assert z_scores(draws, *exact(graph, leans=True)).max() < 4.5
+    assert z_scores(draws, *exact(graph)).max() > 10
 
 
 @pytest.mark.parametrize("kinds", [Repeats(0, 3, 0), Repeats(3, 1, 0), Repeats(0, 1, 3)])
@@ -264,7 +281,7 @@ def test_each_incremental_change_is_a_change_in_the_stated_posterior(
         monkeypatch.setattr(module, "COLUMNS", columns)
     *_, chain, graph, features = mixed_chain
     state, seen, rng = chain.state, set(), np.random.default_rng(0)
-    rows, pure_label, communities, sizes, _, totals = state
+    rows, pure_label, communities, sizes, _, totals, _ = state
     [node], around, near, mixed, entries, table = focus.new_workspace(graph, state.h)
     [stream], proposal = new_streams(rng, 1), rows[-1]
     kinds = {

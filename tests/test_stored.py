@@ -121,9 +121,19 @@ def test_a_timeline_of_format_7():
     timeline = stored("format_7_timeline")
     assert timeline.times == ("mon", "tue", "wed")
     assert (timeline[0].ids, timeline[1], timeline[2].ids) == ((0, 1), None, (1, 0, 2))
-    assert timeline.events.to_numpy().tolist() == [["wed", "split", (0,), (0, 2)]]
+    assert timeline.events.iloc[:, :4].to_numpy().tolist() == [["wed", "split", (0,), (0, 2)]]
+    assert np.isnan([*timeline.events.probability, *timeline.persistence]).all()
     assert timeline[2].refit().hard == timeline[2].hard
     assert timeline[2].method_parameters == timeline[2].refit().method_parameters
+
+
+def test_a_timeline_of_format_10():
+    timeline = stored("format_10_timeline")
+    assert timeline.events.round(1).to_numpy().tolist() == [["wed", "split", (0,), (0, 2), 1.0]]
+    assert timeline.persistence == pytest.approx([1, 2 / 3], abs=0.05)
+    result = timeline.at("tue")
+    assert result.refit().hard == result.hard == [set(range(16)), set(range(16, 24))]
+    assert result.refit().hard.probability[23] > 0.9  # It has no edge then.
 
 
 def test_a_result_of_format_8_scores_its_given_h_on_demand():

@@ -69,7 +69,7 @@ class Outcome(NamedTuple):
     memberships: Array | None = None  # To find their Monte Carlo variance across seeds.
     snapshots: list["Outcome"] | None = None
     kept_ids: float | None = None  # The share of nodes that keep their id after a change.
-    events: list[tuple[int, str]] | None = None  # Each one's time and kind.
+    events: list[tuple[int, str, float]] | None = None  # Each one's time, kind and probability.
 
 
 class Method(NamedTuple):

@@ -52,6 +52,8 @@ _MEANINGS = {
     "support": "the mean support of the cut's sets",
     "ami_of_all": "the snapshots' mean AMI, if isolated nodes count too",
     "wrong_events": "how many events are missed or false",
+    "sure_true_events": "how many are stated at .9 or more, and were planted",
+    "sure_false_events": "the same, of those that were not",
     "kept_ids": "the share of nodes that keep their id",
 }
 _FIELDS = ("group", "graph", "nodes", "edges", *COLUMNS, *_MEANINGS)

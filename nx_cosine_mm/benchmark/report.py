@@ -44,10 +44,13 @@ _TITLES = {
     "ami_of_all": "AMI if the nodes that have no edge in a snapshot count too",
     "kept_ids": "Share of nodes that keep their id",
     "wrong_events": "Events that are missed or false",
+    "sure_true_events": "Events that are stated at .9 or more, and true",
+    "sure_false_events": "Events that are stated at .9 or more, and false",
     "converged": "Share of runs that converged",
 }
 _NOT_SCORES: tuple[str, ...] = ("ratio", "seconds", "peak_mb", "variance_seconds")
 _NOT_SCORES += ("communities", "finest_level", "recovered", "wrong_events")
+_NOT_SCORES += ("sure_true_events", "sure_false_events")
 _TIE = 0.005  # A smaller difference in AMI is no win.
 
 

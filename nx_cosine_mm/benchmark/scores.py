@@ -19,6 +19,7 @@ SCORES = ("ari", "nmi", "ami", "onmi", "omega", "modularity", "conductance", "ca
 # cdlib's omega loops over all pairs of nodes, and its overlapping NMI over those of communities.
 _OMEGA_NODES = 1500
 _ONMI_PAIRS = 200_000
+_SURE_EVENT = 0.9
 _FOUND = 0.95  # A level with this AMI misplaces only a few nodes.
 
 
@@ -136,8 +137,7 @@ class Scorer:
             rows[-1]["ami_of_all"] = self._metrics.adjusted_mutual_info_score(*everyone)
         scores = {name: np.mean([row[name] for row in rows], axis=0) for name in rows[0]}
         if events is not None and case.events is not None:
-            reported, planted = Counter(events), Counter(case.events)
-            scores["wrong_events"] = ((reported - planted) + (planted - reported)).total()
+            scores |= _of_events(events, Counter(case.events))
         return scores
 
     def _of_levels(self, levels: list[Groups], h: int) -> dict[str, float]:
@@ -175,3 +175,13 @@ class Scorer:
                 self._graph, whole
             ).score
         return scores
+
+
+def _of_events(events: list[tuple[int, str, float]], planted: Counter[Any]) -> dict[str, float]:
+    reported = Counter((time, kind) for time, kind, _ in events)
+    sure = Counter((time, kind) for time, kind, stated in events if stated >= _SURE_EVENT)
+    return {
+        "wrong_events": ((reported - planted) + (planted - reported)).total(),
+        "sure_true_events": (sure & planted).total(),
+        "sure_false_events": (sure - planted).total(),
+    }

@@ -12,11 +12,10 @@ class Roll:
     """The nodes that the states of a graph have had so far."""
 
     def __init__(self, first: Network | None = None) -> None:
-        self._nodes: set[Hashable] = set()
-        self._by_gist: dict[Hashable, Hashable] = {}
-        self._count = 0
-        if first is not None:
-            self._enrol(first)
+        self._nodes: set[Hashable] = set(first.nodes if first else ())
+        self._types = set(map(type, self._nodes))
+        self._by_gist: dict[Hashable, Hashable] = {}  # Filled only once the labels' types differ.
+        self._count = len(self._nodes)
 
     def add(self, graph: Any, network: Network) -> None:
         """Check the next state, which was read from ``graph``."""
@@ -29,20 +28,23 @@ class Roll:
                 'igraph, set G.vs["name"] = range(G.vcount()) before any is deleted. For a matrix, '
                 "use a DataFrame with the nodes as its index and columns, or keep an empty row."
             )
-        present = set(network.nodes)
-        for node in network.nodes:
-            twin = node if node in self._nodes else self._by_gist.get(gist(node), node)
+        new = [node for node in network.nodes if node not in self._nodes]
+        self._types.update(map(type, new))
+        if len(self._types) > 1:
+            self._check_types(new, set(network.nodes))
+        self._nodes.update(new)
+        self._count = network.n
+
+    def _check_types(self, new: list[Hashable], present: set[Hashable]) -> None:
+        """Refuse a new node that looks like one which is now missing, as "7" does like 7."""
+        self._by_gist = self._by_gist or {gist(node): node for node in self._nodes}
+        for node in new:
+            twin = self._by_gist.setdefault(gist(node), node)
             if twin not in present and type(twin) is not type(node):
                 raise ValueError(
                     f"G has the node {node!r}, where an earlier graph had {twin!r}. Give a node "
                     "one label, of one type, at all times."
                 )
-        self._enrol(network)
-
-    def _enrol(self, network: Network) -> None:
-        self._by_gist |= {gist(node): node for node in network.nodes if node not in self._nodes}
-        self._nodes.update(network.nodes)
-        self._count = network.n
 
 
 def _check_names(graph: Any) -> None:

@@ -14,17 +14,18 @@ from ..graphs.network import nearest_labels
 from ..models.block_sums import block_totals
 from ..models.multigraph import Multigraph
 from .evidence import log_gain
-from .score import DECISIVE
+from .propagation import is_faint
+from .score import DECISIVE, Found
 
-# Of the agreement beyond chance (Cohen, 1960). With less, two divisions are unrelated. Faint ones of
-# the same groups have .15 to .4.
+# Of the agreement beyond chance (Cohen, 1960). With less, two divisions are unrelated. Faint ones
+# of the same groups have .15 to .4.
 _RELATED = 0.1
 # How like the whole each community of the other division may be: from hardly at all, to wholly.
 _CONCENTRATIONS = 4.0 ** np.arange(-4, 9)
 
 
 class Division(NamedTuple):
-    """The labels of a graph's nodes, and their score for each edge of the graph that they are from."""
+    """Labels, and their score for each edge of the graph that they were found in."""
 
     labels: Array  # -1 for a node that was not there.
     score: float
@@ -40,14 +41,18 @@ def rejects(graph: Multigraph, own: Division, other: Division) -> bool:
         h == 1
     ):  # Thin evidence rejects nothing. These edges must be enough to have shown the groups.
         return bool(_gain(graph, others) < 0 and other.score * edges > DECISIVE)
+    # A faint division has accidents of its own, so first it must foretell more than the other does.
+    found = Found(labels, h, own.score * edges, 0.0)
+    if is_faint(graph, found) and found.score < _gain(graph, others) + DECISIVE:
+        return False
     moved = _after_moves(labels, others)
     if moved is None:
-        return bool(own.score * edges > DECISIVE)
+        return bool(found.score > DECISIVE)
     return _gain(graph, labels) + _log_probability(labels, moved) - _gain(graph, moved) > DECISIVE
 
 
 def _after_moves(own: Array, other: Array) -> Array | None:
-    """Return ``other`` as near to ``own`` as moves of single nodes take it; None if it is unrelated.
+    """Return ``other`` as near to ``own`` as moves of nodes take it; None if it is unrelated.
 
     What is left are the communities that one divides and the other does not.
     """

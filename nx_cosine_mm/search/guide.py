@@ -17,7 +17,7 @@ class Version(NamedTuple):
 
 
 class Guide(NamedTuple):
-    """The ``versions`` of the nodes that are ``rows``. The first two have the h that is reported."""
+    """The ``versions`` of the nodes that are ``rows``. The first two have the reported h."""
 
     rows: Array
     versions: tuple[Version, ...]
@@ -41,4 +41,4 @@ class Guide(NamedTuple):
             Version(labels, sparse.csr_array(arrays, shape))
             for labels, arrays, shape in stored["versions"]
         )
-        return cls(**stored | {"versions": versions})
+        return cls(**stored)._replace(versions=versions)

@@ -15,7 +15,7 @@ from ..models.chain import Tick
 from ..models.features import Features, described_by, feature_totals
 from ..models.multigraph import Multigraph
 from ..models.variates import new_streams
-from .smoothing import BEFORE, CANDIDATE, ENTRY, POSTERIOR, PRIOR, TIME, WIDTH, sweep
+from .smoothing import BEFORE, CANDIDATE, ENTRY, POSTERIOR, PRIOR, ROWS, TIME, WIDTH, sweep
 
 ACTIVE = 0.25  # Where fewer of a community's nodes show, they do not speak for the others.
 _BURN_IN, _KEPT = 8, 8  # Sweeps. A chain starts from a search, and a sweep crosses all times.
@@ -53,47 +53,86 @@ def smooth(
 
     ``counts`` has each epoch's number of communities.
     """
-    table, when = copies.table.copy(), copies.table["time"]
-    times = np.zeros(len(copies.epochs), TIME)
-    times["h"], times["persistence"] = counts[copies.epochs], _FIRST_PERSISTENCE
-    times["first"] = np.cumsum(times["h"]) - times["h"]
-    times["in_epoch"] = (np.cumsum(counts) - counts)[copies.epochs]
-    first, in_epoch = times["first"][when], times["in_epoch"][when]
-    flows, kept = _flows(copies, in_epoch + labels.clip(0), labels >= 0, int(counts.sum()))
-    has_heir = kept > 0
-    sums = feature_totals(copies.features, labels.clip(0), int(counts.max()))
-    labels = (first + labels.clip(0)).astype(np.int32)
-    size, most = int(times["h"].sum()), int(counts.max()) + 1
-    tables, candidates = np.zeros((len(labels), 4, WIDTH), ENTRY), np.zeros(size, CANDIDATE)
-    state = labels, block_totals(copies.graph, labels, size), tables, candidates
-    lists = np.empty(most, np.int32), np.empty(most)
-    scratch = np.empty((size, 4)), np.zeros(size), *lists, np.empty(2)
-    arrays = flows.indptr.astype(np.int64), flows.indices.astype(np.int64), flows.data
-    orders = copies.order, copies.order[::-1].copy()
-    persistence = np.zeros(len(times))
+    chain = _Chain(copies, labels, counts)
+    learnt = []
     for turn in range(_BURN_IN + _KEPT):
         tick(0)
-        candidates["share"] = _shares(labels[copies.is_seen], times["h"])
-        plan = turn >= _BURN_IN, orders[turn % 2], new_streams(rng, 1)
-        described = described_by(copies.features, sums)
-        sweep(copies.graph[:], described, (table, times), arrays, state, scratch, plan)
-        times["persistence"] = _learn_persistence(
-            table["ratio"][has_heir], when[has_heir], len(times)
+        if turn in (0, _BURN_IN // 2):  # By then, the labels are those of the epochs' ends.
+            chain.find_flows()
+        chain.sweep(turn >= _BURN_IN, turn % 2 == 1, rng)
+        if turn % 2:  # Messages have now gone both ways.
+            learnt.append(chain.learn_persistence())
+    return History(*chain.means(), np.mean(learnt[_BURN_IN // 2 :], axis=0))
+
+
+class _Chain:
+    """The arrays of `smoothing.sweep`."""
+
+    def __init__(self, copies: Copies, labels: Array, counts: Array) -> None:
+        self._copies, self._is_labelled, self._size = copies, labels >= 0, int(counts.sum())
+        self._table, self._when = copies.table.copy(), copies.table["time"]
+        self._times = times = np.zeros(len(copies.epochs), TIME)
+        times["h"], times["persistence"] = counts[copies.epochs], _FIRST_PERSISTENCE
+        times["first"] = np.cumsum(times["h"]) - times["h"]
+        times["in_epoch"] = (np.cumsum(counts) - counts)[copies.epochs]
+        self._first, self._in_epoch = times["first"][self._when], times["in_epoch"][self._when]
+        self._labels = (self._first + labels.clip(0)).astype(np.int32)
+        size, most = int(times["h"].sum()), int(counts.max())
+        sums = feature_totals(copies.features, labels.clip(0), most)
+        self._described = described_by(copies.features, sums)
+        self._totals = block_totals(copies.graph, self._labels, size)
+        self._tables = np.zeros((len(labels), len(ROWS), WIDTH), ENTRY)
+        self._candidates = np.zeros(size, CANDIDATE)
+        lists = np.empty(most + 1, np.int32), np.empty(most + 1)
+        self._scratch = np.empty((size, 4)), np.zeros(size), *lists, np.empty(2)
+
+    def find_flows(self) -> None:
+        """Match the communities of different epochs, by the present labels."""
+        labels = self._labels - self._first + self._in_epoch
+        flows, self._largest = _flows(self._copies, labels, self._is_labelled, self._size)
+        self._flows = flows.indptr.astype(np.int64), flows.indices.astype(np.int64), flows.data
+
+    def sweep(self, is_kept: bool, is_backwards: bool, rng: np.random.Generator) -> None:
+        """Renew the shares, and then every copy."""
+        copies = self._copies
+        self._candidates["share"] = _shares(self._labels[copies.is_seen], self._times["h"])
+        sweep(
+            copies.graph[:],
+            self._described,
+            (self._table, self._times),
+            self._flows,
+            (self._labels, self._totals, self._tables, self._candidates),
+            self._scratch,
+            (is_kept, copies.order[:: -1 if is_backwards else 1].copy(), new_streams(rng, 1)),
         )
-        persistence += times["persistence"] * (turn >= _BURN_IN) / _KEPT
-    posterior, prior = (_mean(tables[:, row], in_epoch, most - 1) for row in (POSTERIOR, PRIOR))
-    # With one community, all keep it. To follow it into a lesser part is not to keep it.
-    persistence[1:][times["h"][:-1] == 1] = 1
-    arrives = copies.is_seen & (table["beside"][:, BEFORE] >= 0)
-    arrivals = np.bincount(when, arrives, len(times))
-    persistence *= np.bincount(when, kept * arrives, len(times)) / np.where(
-        arrivals > 0, arrivals, np.nan
-    )
-    return History(
-        row_argmax(posterior.indptr, posterior.indices, posterior.data).astype(np.int32),
-        *_leanings(prior, candidates["share"], first),
-        persistence,
-    )
+
+    def learn_persistence(self) -> Array:
+        """Take up each step's most likely persistence; return the share that keep their community.
+
+        It is drawn a little towards that of all the steps.
+        """
+        times, may_follow = self._times, self._largest > 0
+        ratios, when = self._table["ratio"][may_follow], self._when[may_follow]
+        pooled = _most_likely(ratios, 0 * when, 1, 0.5, 0.5)[0]
+        prior = _POOLING * pooled, _POOLING * (1 - pooled)
+        times["persistence"] = _most_likely(ratios, when, len(times), *prior)
+        # With one community, all follow it. To follow it into a lesser part is not to keep it.
+        follows = np.where(np.roll(times["h"], 1) == 1, 1, times["persistence"])
+        before = self._table["beside"][:, BEFORE]
+        arrives = self._copies.is_seen & (before >= 0) & self._is_labelled[before]
+        keeping, arrivals = (
+            np.bincount(self._when, each, len(times)) for each in (self._largest * arrives, arrives)
+        )
+        return np.asarray(follows * keeping / np.where(arrivals > 0, arrivals, np.nan))
+
+    def means(self) -> tuple[Array, sparse.csr_array, Array]:
+        """Return the first three fields of `History`, from the kept sweeps."""
+        h = int(self._times["h"].max())
+        posterior, prior = (
+            _mean(self._tables[:, row], self._in_epoch, h) for row in (POSTERIOR, PRIOR)
+        )
+        labels = row_argmax(posterior.indptr, posterior.indices, posterior.data).astype(np.int32)
+        return labels, *_leanings(prior, self._candidates["share"], self._first)
 
 
 def _flows(
@@ -137,12 +176,6 @@ def _shares(labels: Array, counts: Array) -> Array:
     """Return each community's share of its snapshot, with half a node added so that none is 0."""
     sizes = np.bincount(labels, minlength=counts.sum()) + 0.5
     return np.asarray(sizes / np.add.reduceat(sizes, np.cumsum(counts) - counts).repeat(counts))
-
-
-def _learn_persistence(ratios: Array, when: Array, times: int) -> Array:
-    """Return each step's most likely persistence, drawn a little towards that of all the steps."""
-    pooled = _most_likely(ratios, 0 * when, 1, 0.5, 0.5)[0]
-    return _most_likely(ratios, when, times, _POOLING * pooled, _POOLING * (1 - pooled))
 
 
 def _most_likely(ratios: Array, groups: Array, count: int, stays: float, moves: float) -> Array:

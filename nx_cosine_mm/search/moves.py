@@ -259,6 +259,7 @@ def _choose(
 
 @helper
 def move(stats: Array, i: int, old: int, new: int, links: Array, totals: Array) -> None:
+    """Take node i and its ``links`` from one community's totals to another's."""
     for column in range(stats.shape[1]):
         totals[old, column] -= stats[i, column]
         totals[new, column] += stats[i, column]

@@ -24,7 +24,7 @@ from .moves import PER_EDGE, PER_NODE, fill_gains, hold_prices, list_near, move
 
 WIDTH = 6  # The communities that a row lists.
 # A copy's rows: its messages to the copies before and after it, and two sums over the kept sweeps.
-BEFORE, AFTER, PRIOR, POSTERIOR = range(4)
+BEFORE, AFTER, PRIOR, POSTERIOR = ROWS = range(4)
 COPY = record_type(
     time=np.int32,
     beside=(np.int32, 2),  # The node's copies before and after, or -1.
@@ -50,6 +50,7 @@ CANDIDATE = record_type(
 _EXCLUDED = (
     700.0  # In nats: what a held copy pays for another community. Its exponential is finite.
 )
+_NEGLIGIBLE = 1e-5  # A row does not list less. A node may move at any step with more chance.
 
 
 @kernel
@@ -88,16 +89,17 @@ def sweep(
         near = count = list_near(indptr, indices, counts, labels, i, links, listed)
         for side in range(2):
             bases[side], other = 1.0, copy.beside[side]
-            if other >= 0:
-                stays = times[max(copy.time, copies[other].time)].persistence
-                for entry in tables[other, 1 - side]:
-                    for at in range(starts[entry.community], starts[entry.community + 1]):
-                        k = targets[at] - time.in_epoch
-                        if 0 <= k < time.h and entry.value > 0:
-                            count = _enlist(time.first + k, links, listed, count)
-                            heard = stays * entry.value * parts[at]
-                            candidates[time.first + k].heard[side] += heard
-                            bases[side] -= heard
+            stays = times[max(copy.time, copies[other].time)].persistence
+            for slot in range(WIDTH if other >= 0 else 0):
+                entry = tables[other, 1 - side, slot]
+                first, end = starts[entry.community], starts[entry.community + 1]
+                for at in range(first, end if entry.value > 0 else first):
+                    k = targets[at] - time.in_epoch
+                    if k >= 0 and k < time.h:
+                        count = _enlist(time.first + k, links, listed, count)
+                        heard = stays * entry.value * parts[at]
+                        candidates[time.first + k].heard[side] += heard
+                        bases[side] -= heard
         fill_gains(stats, i, totals, prices, links, listed, count, gains)
         floor = _weigh_edges(copy, prices, links, listed, count, gains, candidates)
         for side in range(2):
@@ -259,10 +261,13 @@ def _record(
     total: float,
 ) -> None:
     """Add the candidates' values over ``total`` to a row. A full row forgets its least."""
+    scale = 1 / total
     for at in range(count):
-        k, value = listed[at] - time.first + time.in_epoch, candidates[listed[at]].value / total
+        k, value = listed[at] - time.first + time.in_epoch, candidates[listed[at]].value * scale
+        if value < _NEGLIGIBLE:
+            continue
         place = 0
-        for slot in range(WIDTH if value > 0 else 0):
+        for slot in range(WIDTH):
             entry = tables[i, row, slot]
             if entry.community == k and entry.value > 0:
                 place, value = slot, value + entry.value

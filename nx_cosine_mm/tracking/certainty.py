@@ -23,6 +23,9 @@ class _End:
         self.chains = np.array([labels[record.network.rows] for labels in chains])
         places = places_in(other, record)
         self.across = np.where((places >= 0) & other.is_placed[places], places, -1)
+        # For each chain, whether most of each of its communities is away at the other end.
+        votes = np.where(self.across < 0, 1, -1) * record.is_placed
+        self.is_away = [np.bincount(labels, votes) > 0 for labels in self.chains]
         self._network = record.network
         self._order = self.ids.argsort(kind="stable")
         self._starts = self.ids[self._order].searchsorted(np.arange(self.ids.max() + 2))
@@ -69,10 +72,8 @@ def _probability(event: Event, before: _End, after: _End) -> float:
 
 def _of_absence(end: _End, k: int) -> float:
     """Return the share of chains in which that community is mostly away at the other end."""
-    members = end.members(k)
-    usual = end.usual(members)
-    is_in = (end.chains == usual[:, None]) & (end.ids >= 0)
-    return float(np.mean(2 * is_in[:, end.across < 0].sum(axis=1) > is_in.sum(axis=1)))
+    usual = end.usual(end.members(k))
+    return float(np.mean([away[own] for away, own in zip(end.is_away, usual, strict=True)]))
 
 
 def _of_division(apart: _End, ids: Sequence[int], together: _End, whole: int) -> float:

@@ -1,10 +1,11 @@
-"""Divide a timeline into epochs: stretches that have one set of communities, between which nodes move.
+"""Divide a timeline into epochs: stretches with one set of communities, among which nodes move.
 
 An epoch's communities are those of the sum of its snapshots, which shows what each is too thin to.
 Neighbours are joined, from single snapshots up, unless each has a division that the other's cannot
 replace. That one is finer is no such change: most real graphs could be divided more finely.
 """
 
+from collections import deque
 from dataclasses import replace
 from functools import cached_property
 
@@ -14,10 +15,10 @@ from .._arrays import Array
 from ..execution.workers import Workers
 from ..inference.run_search import run_search
 from ..models.multigraph import Multigraph, make_multigraph
-from ..search import Division, Start, rejects
+from ..search import Division, rejects
 from .sums import Stretch, summed
 
-# A sum has at least the score of a part that it repeats. With this share of it, it hides the groups.
+# A sum scores at least as a part that it repeats. With this share of that, it hides the groups.
 _WASHED_OUT = 0.5
 
 
@@ -31,19 +32,22 @@ class Epoch:
         self.start = start._replace(labels=start.connect(start.labels))
         settings = replace(stretch.settings, weight_power=start.weight_power)
         self.stretch = stretch._replace(settings=settings)
-        self.differs_from: Epoch | None = None  # The next, once they have been compared.
 
     @property
     def h(self) -> int:
         """The number of communities."""
         return self.start.h + self.start.components
 
-    def labels_of(self, nodes: Array, start: Start | None = None) -> Array:
-        """Return these nodes' labels, or -1, in this division or in that of another ``start``."""
+    def rows_of(self, nodes: Array) -> Array:
+        """Return the row of each of these nodes, or -1."""
         own = self.stretch.nodes
-        labels = (start or self.start).all_labels(len(own))
-        places = self._order[own.searchsorted(nodes, sorter=self._order).clip(max=len(own) - 1)]
-        return np.where(own[places] == nodes, labels[places], -1)
+        rows = self._order[own.searchsorted(nodes, sorter=self._order).clip(max=len(own) - 1)]
+        return np.where(own[rows] == nodes, rows, -1)
+
+    def labels_of(self, nodes: Array) -> Array:
+        """Return the label of each of these nodes, or -1."""
+        rows = self.rows_of(nodes)
+        return np.where(rows < 0, -1, self.start.all_labels(len(self.stretch.nodes))[rows])
 
     def rejects(self, other: "Epoch") -> bool:
         """Tell whether its own division is decisively better here than that of ``other``."""
@@ -69,23 +73,21 @@ class Epoch:
 
 def joined(epochs: list[Epoch], workers: Workers) -> list[Epoch]:
     """Join neighbours in rounds, until no more can be. A round joins each at most once."""
-    while True:
-        waiting, longer = epochs[::-1], []
+    is_settled = [False] * len(epochs)  # Whether each is known to differ from the next.
+    while not all(is_settled[:-1]):
+        waiting, epochs, is_settled = deque(zip(epochs, is_settled, strict=True)), [], []
         while waiting:
-            first = waiting.pop()
-            both = _as_one(first, waiting[-1], workers) if waiting else None
-            longer.append(both or first)
+            first, differs = waiting.popleft()
+            both = None if differs or not waiting else _as_one(first, waiting[0][0], workers)
             if both:
-                waiting.pop()
-        if len(longer) == len(epochs):
-            return epochs
-        epochs = longer
+                waiting.popleft()
+                is_settled[-1:] = [False] * bool(is_settled)
+            epochs.append(both or first)
+            is_settled.append(both is None)
+    return epochs
 
 
 def _as_one(first: Epoch, second: Epoch, workers: Workers) -> Epoch | None:
-    if first.differs_from is second:
-        return None
-    first.differs_from = second
     if first.rejects(second) and second.rejects(first):
         return None
     stretch = summed(first.stretch, second.stretch)

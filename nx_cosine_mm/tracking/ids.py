@@ -15,41 +15,48 @@ from ..records.record import Record
 def with_ids(records: Sequence[Record], numbers: Sequence[Array]) -> list[Record]:
     """Return the records with ids, and with the names that go with those.
 
-    ``numbers`` has the timeline's number of each node of each record. A community takes the id
-    that its members last had. Failing that, it takes one that they had and that has ended.
+    ``numbers`` has the timeline's number of each node of each record.
     """
-    last, ended = np.full((2, max(each.max() for each in numbers) + 1), -1)
-    unused, names, spare = count(), dict[int, Hashable](), list[int]()
-    all_ids, alive = [], set[int]()
-    sizes = np.zeros(sum(record.h for record in records))  # Of each id, when it was last there.
-    for record, nodes in zip(records, numbers, strict=True):
-        nodes, labels = nodes[record.is_placed], record.labels[record.is_placed]  # noqa: PLW2901
-        ids: dict[int, int] = {}
-        taken = set[int]()
-        for k, earlier in (
-            *_claims(labels, last[nodes], sizes),
-            *_returns(labels, ended[nodes], alive),
-        ):
-            if k not in ids and earlier not in taken:
-                ids[k] = earlier
-                taken.add(earlier)
-        for k in np.unique(labels).tolist():
-            ids[k] = ids[k] if k in ids else next(unused)
-        has_ended = np.isin(last[nodes], list(alive - set(ids.values())))
-        ended[nodes[has_ended]] = last[nodes[has_ended]]
-        alive = set(ids.values())
-        empty = [k for k in range(record.h) if k not in ids]  # Their ids never have members.
-        spare += [next(unused) for _ in empty[len(spare) :]]
-        ids |= zip(empty, spare, strict=False)
-        all_ids.append(tuple(ids[k] for k in range(record.h)))
-        last[nodes] = np.array(all_ids[-1])[labels]
-        there, members = np.unique(last[nodes], return_counts=True)
-        sizes[there] = members
-    next_id = next(unused)
+    register = _Register(max(each.max() for each in numbers) + 1, sum(each.h for each in records))
+    all_ids = list(map(register.ids_of, records, numbers))
+    next_id, names = next(register.unused), dict[int, Hashable]()
     return [
-        _named(replace(record, ids=own, next_id=next_id), names)
-        for record, own in zip(records, all_ids, strict=True)
+        _named(replace(record, ids=ids, next_id=next_id), names)
+        for record, ids in zip(records, all_ids, strict=True)
     ]
+
+
+class _Register:
+    """Hands out ids, snapshot by snapshot."""
+
+    def __init__(self, n: int, most: int) -> None:
+        self.unused = count()
+        self._last = np.full(n, -1)  # Each node's id when it was last seen,
+        self._ended = np.full(n, -1)  # and the last that ended while it was a member.
+        self._sizes = np.zeros(most)  # Of each id, when it was last there.
+        self._alive: set[int] = set()
+        self._spare: list[int] = []  # For the empty communities that a given h can leave.
+
+    def ids_of(self, record: Record, numbers: Array) -> tuple[int, ...]:
+        """Give a community the id that its members last had; or one of theirs that has ended."""
+        nodes, labels = numbers[record.is_placed], record.labels[record.is_placed]
+        last, owners = self._last[nodes], dict[int, int]()
+        ids: dict[int, int] = {}
+        claims = _claims(labels, last, self._sizes)
+        for k, earlier in (*claims, *_returns(labels, self._ended[nodes], self._alive)):
+            if k not in ids and owners.setdefault(earlier, k) == k:
+                ids[k] = earlier
+        there, sizes = np.unique(labels, return_counts=True)
+        ids |= {k: next(self.unused) for k in there.tolist() if k not in ids}
+        has_ended = np.isin(last, list(self._alive - set(ids.values())))
+        self._ended[nodes[has_ended]] = last[has_ended]
+        self._alive = set(ids.values())
+        empty = [k for k in range(record.h) if k not in ids]
+        self._spare += [next(self.unused) for _ in empty[len(self._spare) :]]
+        ids |= zip(empty, self._spare, strict=False)
+        in_order = np.array([ids[k] for k in range(record.h)])
+        self._last[nodes], self._sizes[in_order[there]] = in_order[labels], sizes
+        return tuple(in_order.tolist())
 
 
 def _claims(labels: Array, earlier: Array, sizes: Array) -> list[tuple[int, int]]:
@@ -75,9 +82,10 @@ def _returns(labels: Array, ended: Array, alive: set[int]) -> Iterator[tuple[int
 
 def _named(record: Record, names: dict[int, Hashable]) -> Record:
     """Give a community that has no name that of its id, and add its own to ``names``."""
-    own = list(record.names)
-    for k, community in enumerate(record.ids):
-        if own[k] is None and names.get(community) not in own:
-            own[k] = names.get(community)
-        names[community] = own[k] if own[k] is not None else names.get(community)
+    names |= {k: name for k, name in zip(record.ids, record.names, strict=True) if name is not None}
+    own, in_use = list(record.names), set(record.names)
+    for k, name in enumerate(map(names.get, record.ids)):
+        if name not in in_use:
+            own[k] = name
+            in_use.add(name)
     return renamed(record, own)

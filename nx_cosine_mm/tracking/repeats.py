@@ -1,8 +1,8 @@
 """Learn how many edges persist, so that the evidence of one is counted once.
 
-An edge is either drawn anew or kept from an earlier time (Barucca et al., 2018). Edges that are drawn
-anew also repeat, by chance. So the repeats are held against those of a snapshot whose edges are
-rewired, with the same degrees and communities.
+An edge is either drawn anew or kept from an earlier time (Barucca et al., 2018). Edges that are
+drawn anew also repeat, by chance. So the repeats are held against those of a snapshot whose edges
+are rewired, with the same degrees and communities.
 
 References are in docs/bibliography.md.
 """
@@ -54,7 +54,7 @@ def _arcs(snapshots: Sequence[Stretch]) -> _Arcs:
 
 
 def _rewired(arcs: _Arcs, labels: Array, rng: np.random.Generator) -> Array:
-    """Return the heads, shuffled among the arcs of one time into one community from in or outside."""
+    """Shuffle the heads among the arcs of one time that enter one community, or stay in it."""
     blocks = 2 * (arcs.time * (labels.max() + 1) + labels[arcs.head])
     blocks += labels[arcs.tail] == labels[arcs.head]
     heads = np.empty_like(arcs.head)

@@ -82,17 +82,19 @@ def _by_time(graphs: Any) -> dict[Hashable, Any]:
         return dict(enumerate(graphs))
     by_time = dict(graphs.items())
     for time in by_time:
-        if any(map(is_missing, time if isinstance(time, tuple) else [time])):
+        parts = time if isinstance(time, tuple) else [time]
+        if any(is_missing(part) or part != part for part in parts):
             raise ValueError(
-                f"graphs has the time {time!r}, which has no place in any order. Leave that snapshot out, or give it a time."
+                f"graphs has the time {time!r}, which has no place in any order. Leave that "
+                "snapshot out, or give it a time."
             )
-    if all(isinstance(time, str) for time in by_time):
+    has_no_order = all(type(time).__lt__ is vars(object)["__lt__"] for time in by_time)
+    if has_no_order or all(isinstance(time, str) for time in by_time):
         return by_time
     try:
         return {time: by_time[time] for time in sorted(by_time)}
     except TypeError as error:
-        if len(set(map(type, by_time))) == 1 and type(time).__lt__ is object.__lt__:
-            return by_time  # They have no order of their own, as an enumeration has none.
         raise TypeError(
-            f"The times of graphs cannot be put in order: {error}. Give them all one type, or pass the snapshots as a list."
+            f"The times of graphs cannot be put in order: {error}. Give them all one type, or "
+            "pass the snapshots as a list."
         ) from None

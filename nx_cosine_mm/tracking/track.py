@@ -15,14 +15,16 @@ from ..fitting.assemble import as_record
 from ..fitting.cautions import cautions
 from ..fitting.preparing import Prepared
 from ..inference.budgets import first_schedule
+from ..inference.extending import is_worth_widening, variance_factor
 from ..inference.fit_model import fit_model
 from ..records.record import Record
 from ..results.result import Result
 from ..results.timeline import Timeline
 from .certainty import probabilities
+from .copies import Snapshot
 from .epochs import Epoch, joined
 from .ids import with_ids
-from .model import Model, Snapshot
+from .model import Model
 from .snapshots import all_arguments, read_snapshots
 from .sums import as_stretches
 
@@ -98,23 +100,32 @@ def track(
 
 
 def _model(snapshots: list[Prepared], workers: Workers) -> Model:
-    """Find the epochs, and run the chains over all times."""
+    """Search each snapshot, and join them in epochs."""
     singles = [Epoch(each, workers) for each in as_stretches(snapshots)]
-    model = Model([each.stretch for each in singles], joined(singles, workers))
-    settings = snapshots[0].recipe.settings
-    chains = settings.chains or min(first_schedule(each.graph).chains for each in model.snapshots)
-    model.run(1 if settings.method == "map" else chains, workers)
-    return model
+    return Model([each.stretch for each in singles], joined(singles, workers))
 
 
 def _fit(
     given: Prepared, snapshot: Snapshot, model: Model, workers: Workers
 ) -> tuple[Record, list[CommunityWarning]]:
-    """Return the record of one snapshot, and its warnings."""
+    """Return the record of one snapshot, and its warnings.
+
+    A chain runs through all times, so a snapshot that needs more of them must be fitted again.
+    """
     source, network, recipe = given
-    power = snapshot.stretch.settings.weight_power
-    settings = replace(recipe.settings, guide=model.guide(snapshot), weight_power=power)
-    fit = fit_model(network, recipe.counts, settings, workers)
+    settings = replace(recipe.settings, weight_power=snapshot.stretch.settings.weight_power)
+    usual = first_schedule(snapshot.graph).chains
+    chains = 1 if settings.method == "map" else settings.chains or usual
+    while True:
+        model.run(chains, workers)
+        settings = replace(settings, guide=model.guide(snapshot, chains))
+        fit = fit_model(network, recipe.counts, settings, workers)
+        if settings.chains or fit.schedule is None:
+            break
+        error, agreement = fit.diagnostics.mc_error or 0, fit.diagnostics.set_agreement or 0
+        if not is_worth_widening(fit.schedule, variance_factor(error, agreement), snapshot.graph):
+            break
+        chains *= 2
     if choice := snapshot.epoch.start.choice:
         fit = replace(fit, choice=choice.shifted(fit.moments.shape[1], network.n))
     record = as_record(source, network, recipe._replace(settings=settings), fit)

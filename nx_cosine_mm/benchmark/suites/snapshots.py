@@ -16,7 +16,8 @@ from ..folders import Dataset
 from ..ours import CHOOSING_H, OURS
 from ..peers import FAST
 
-_SHOWN = ("ami", "stated", "right", "calibration", "communities", "wrong_events", "ratio")
+_SHOWN = ("ami", "stated", "right", "calibration", "communities", "ratio")
+_EVENTS = ("wrong_events", "sure_true_events", "sure_false_events")
 
 
 def _times(task: Task) -> list[Task]:
@@ -42,7 +43,7 @@ def _tracked(takes_h: bool) -> Method:
 
     def read(timeline: Any, task: Task) -> Outcome:
         outcomes = list(map(OURS["cosine"].read, timeline, task.snapshots))
-        events = list(zip(timeline.events.time, timeline.events.event, strict=True))
+        events = timeline.events[["time", "event", "probability"]].to_numpy().tolist()
         # With h given, a birth or a death forces a false merger or split.
         return Outcome(snapshots=outcomes, events=None if takes_h else events)
 
@@ -50,13 +51,17 @@ def _tracked(takes_h: bool) -> Method:
 
 
 def _temporal(task: Task, seed: int) -> Callable[[], Any]:
-    """Maximise the snapshots' modularities, with a node tied to itself by the default weight, 1."""
+    """Maximise the snapshots' modularities, with a node tied to itself by the default weight, 1.
+
+    `ModularityVertexPartition` divides by the edges, so that tie would hold every node for good.
+    `RBConfigurationVertexPartition` is the same sum undivided.
+    """
     leidenalg = importlib.import_module("leidenalg")
     graphs = [to_igraph(each.numbered(directed=False)) for each in _times(task)]
     for graph in graphs:
         graph.vs["id"] = range(graph.vcount())
     find = partial(leidenalg.find_partition_temporal, seed=seed)
-    return lambda: find(graphs, leidenalg.ModularityVertexPartition)[0]
+    return lambda: find(graphs, leidenalg.RBConfigurationVertexPartition)[0]
 
 
 def _read_memberships(found: list[list[int]], task: Task) -> Outcome:
@@ -100,6 +105,7 @@ def cases(datasets: list[Dataset], quick: bool) -> Iterator[Case]:
                 truths=truths,
                 events=events,
                 group="Planted snapshots",
+                shown=("ami_of_all", *_SHOWN, *_EVENTS),
             )
     for data in datasets:
         graphs = [graph for graph in data.parts if graph.nnz]

@@ -129,8 +129,7 @@ class SparseChain:
         return run_sweeps(
             graph[:],
             described_by(features, state.feature_totals),
-            state[:5],
-            state.leanings,
+            (state[:5], state.leanings),
             self._scratch,
             (*self._tally, self.dominant),
             (halves, float(self._problem.overlap), *self.repeats),

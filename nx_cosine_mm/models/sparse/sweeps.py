@@ -42,8 +42,7 @@ _LOG_SELDOM = math.log(SELDOM)
 def run_sweeps(
     graph: Arrays,
     described: Described | None,
-    state: Arrays,
-    leanings: Arrays,
+    state: tuple[Arrays, Arrays],
     scratch: tuple[Arrays, Arrays],
     kept: Arrays,
     plan: tuple[int, float, int, int, int],
@@ -55,8 +54,7 @@ def run_sweeps(
     It is not split, as numba would count references to a dozen arrays in each call of a part.
     """
     indptr, indices, counts, stats = graph
-    rows, pure_label, communities, sizes, _ = state
-    starts, favoured, log_ratios = leanings
+    (rows, pure_label, communities, sizes, _), (starts, favoured, log_ratios) = state
     statistics, (focuses, around, near, mixed, entries, table) = scratch
     cells, used, odds, parameters, dominant = kept
     halves, overlap, swaps, jumps_each, shifts = plan
@@ -66,7 +64,7 @@ def run_sweeps(
     for sweep in range(len(trace)):
         stream, tally_stream = streams[sweep, 0], streams[sweep, 1]
         if halves & PARAMETERS:
-            trace[sweep] = update_parameters(graph, state, statistics, overlap, stream)
+            trace[sweep] = update_parameters(graph, state[0], statistics, overlap, stream)
         if keep:
             record_parameters(communities, parameters)
         for i in range(n if halves & NODES else 0):
