@@ -33,6 +33,11 @@ def row_argmax(indptr: Array, indices: Array, data: Array) -> Array:
     return indices[tops]
 
 
+def largest_columns(table: sparse.sparray) -> Array:
+    """Return the column of each row's largest entry. SciPy 1.13 gives those as a column."""
+    return np.ravel(table.argmax(axis=1))
+
+
 def dot(first: Array, second: Array) -> Any:
     """Return ``first @ second`` for a vector ``second``, without BLAS.
 

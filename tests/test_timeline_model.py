@@ -9,7 +9,7 @@ from helpers import UNCONVERGED
 from sklearn.metrics import adjusted_mutual_info_score
 
 from nx_cosine_mm import cosine_mixed_membership, track
-from nx_cosine_mm.benchmark.changing import drifting, lasting, thin
+from nx_cosine_mm.benchmark.changing import drifting, eventful, lasting, thin
 from nx_cosine_mm.benchmark.stability import relabelled_nodes
 
 pytestmark = pytest.mark.filterwarnings(UNCONVERGED, "ignore::nx_cosine_mm.CommunityWarning")
@@ -72,10 +72,9 @@ def test_nothing_is_borrowed_across_a_reshuffle():
     history = drifting([1.0] * 2, 400, seed=0, mixing=0.3)
     timeline = track(history.graphs, 5, **QUICK)
     assert timeline.persistence.max() < 0.1
-    for result, graph in zip(timeline, history.graphs, strict=True):
-        alone = cosine_mixed_membership(graph, 5, **QUICK)
-        assert relabelled_nodes(result.hard.membership, alone.hard.membership).mean() < 0.03
-        assert stated(result) == pytest.approx(stated(alone), abs=0.01)
+    alone = [cosine_mixed_membership(graph, 5, **QUICK) for graph in history.graphs]
+    assert scores(timeline, history) == pytest.approx(scores(alone, history), abs=0.03)
+    assert not timeline[1]._record.recipe.settings.guide.versions[0].leanings.nnz
 
 
 def test_snapshots_that_are_each_too_thin_show_their_groups_together():
@@ -132,6 +131,25 @@ def test_a_community_of_old_nodes_is_no_birth_and_losing_most_is_an_event():
         [1, "split", (1,), (0, 1)]
     ]
     assert story(track(of_sizes([60], [35, 25]), **QUICK)) == [[1, "split", (0,), (0, 1)]]
+
+
+def test_a_community_that_scatters_dies_and_one_that_recruits_names_its_sources():
+    blocks = of_sizes([40] * 4)[0]
+    nodes = np.arange(160).reshape(4, 40)
+    order = [*nodes[:, :32].ravel().tolist(), *nodes[:, 32:].ravel().tolist()]
+    dealt = nx.relabel_nodes(of_sizes([32] * 5, seed=1)[0], dict(enumerate(order)))
+    events = track([blocks, dealt, blocks], **QUICK).events
+    assert events.event.tolist() == ["split", "split", "death"]
+    assert all(4 in ids for ids in (*events.after[:2], events.before[2]))
+
+
+def test_events_are_on_time_though_single_snapshots_barely_show_them():
+    right = 0
+    for seed in range(5):
+        history = eventful(210, seed, degree=6)
+        events = track(history.graphs, method="map", seed=0).events
+        right += list(zip(events.time, events.event, strict=True)) == history.events
+    assert right >= 4
 
 
 def test_a_slow_change_of_all_the_members_is_no_event():

@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from .._arrays import Array, one_hot, row_argmax
+from .._arrays import Array, largest_columns, one_hot, row_argmax
 from ..models.moments import Moments
 
 _REALIGNMENTS = 3  # The consensus seldom changes after the second.
@@ -42,7 +42,7 @@ def matching(table: sparse.csr_array, reference: sparse.csr_array, named: int = 
         rows, columns = linear_sum_assignment(counts[named:, named:], maximize=True)
     else:
         shared = sparse.csr_array(table.T @ reference)
-        names = shared.argmax(axis=1)
+        names = largest_columns(shared)
         rows, columns = _sparse_matching(shared[named:, named:])
     names[:named] = np.arange(named)
     names[named + rows] = named + columns

@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from .._arrays import Array, one_hot
+from .._arrays import Array, largest_columns, one_hot
 from ..search import Start
 from .budgets import cut_tries
 from .fit import Fit
@@ -38,7 +38,8 @@ def without_empty(fit: Fit, named: int) -> Fit:
     used = np.union1d(labels, np.arange(named))
     if len(used) == h:
         return fit
-    names = (fit.moments.matrix().T @ one_hot(labels, h))[:, used].argmax(axis=1).astype(np.int32)
+    held = (fit.moments.matrix().T @ one_hot(labels, h))[:, used]
+    names = largest_columns(held).astype(np.int32)
     names[used] = np.arange(len(used))
     samples = None if fit.samples is None else renamed_samples(fit.samples, names)
     return replace(fit, moments=folded(fit.moments, names, len(used)), samples=samples)

@@ -7,7 +7,7 @@ from itertools import cycle
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array
+from .._arrays import Array, largest_columns
 from ..execution.workers import Workers
 from ..graphs.memberships import with_labels
 from ..graphs.network import Network, nearest_labels
@@ -78,7 +78,7 @@ def _by_attributes(counts: sparse.csr_array, labels: Array, is_new: Array, h: in
     homes = sparse.diags_array(1 / np.maximum(totals.sum(axis=0), 1)) @ totals.T
     labels = labels.copy()
     if len(rows):
-        labels[rows] = (counts[rows] @ homes).argmax(axis=1)
+        labels[rows] = largest_columns(counts[rows] @ homes)
     return labels
 
 

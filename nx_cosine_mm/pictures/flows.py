@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array
+from .._arrays import Array, largest_columns
 from ..records.record import Record
 from .colours import usual_colours
 from .gathering import gathered, gathered_name
@@ -46,7 +46,7 @@ def _draw_flows(records: list[Record], numbers: Sequence[Sequence[int]], ax: Any
     tops = [_stack(sizes[0], np.zeros(len(sizes[0])), height)]
     for flow, own in zip(flows, sizes[1:], strict=True):
         # Each block goes beside the one that most of it comes from, and one of new nodes last.
-        keys = np.where(flow.sum(axis=0) > 0, tops[-1][flow.argmax(axis=0)], np.inf)
+        keys = np.where(flow.sum(axis=0) > 0, tops[-1][largest_columns(flow.T)], np.inf)
         tops.append(_stack(own, keys, height))
     for x, flow in enumerate(flows):
         _draw_ribbons(flow.tocoo(), x, tops[x], tops[x + 1], colours[x], ax)

@@ -128,9 +128,9 @@ class Timeline(Immutable, Sequence[Result | None]):
         - ``before``, ``after``: tuples of the ids of the communities that it concerns.
         - ``probability``: how sure it is. NaN with ``method="map"``.
 
-        Every id that begins or ends is in an event. It is a birth or a death only if most members
-        are away at the other time, so a community that returns is born with its old id. One that
-        loses most of its members to others splits. Empty snapshots play no part.
+        Every id that begins or ends is in an event. A community is born only if most members were
+        away, so one that returns is born with its old id. It dies if most leave or scatter. One
+        that goes on, but loses most members to others, splits. Empty snapshots play no part.
 
         Examples
         --------

@@ -13,7 +13,7 @@ from .attribute_strengths import learn_concentrations
 from .births import find_founders
 from .choosing import Choice
 from .connecting import components_of
-from .contrast import Division, rejects
+from .contrast import Division, prefers, rejects
 from .guide import Guide, Version
 from .hierarchy import Hierarchy, largest_first
 from .history import ACTIVE, Copies, History, smooth
@@ -53,6 +53,7 @@ __all__ = [
     "largest_first",
     "learn_concentrations",
     "learn_power",
+    "prefers",
     "rejects",
     "smooth",
 ]

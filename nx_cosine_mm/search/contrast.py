@@ -35,8 +35,7 @@ def rejects(graph: Multigraph, own: Division, other: Division) -> bool:
     """Tell whether ``own`` is decisively better than ``other``, even once nodes may have moved."""
     edges = graph.counts.sum(dtype=np.float64) / 2
     labels, h = renumber(own.labels)
-    others = nearest_labels(graph.matrix(), other.labels)
-    others, _ = renumber(np.where(others < 0, labels, others + h))
+    others = _completed(graph, other.labels, labels)
     if (
         h == 1
     ):  # Thin evidence rejects nothing. These edges must be enough to have shown the groups.
@@ -49,6 +48,22 @@ def rejects(graph: Multigraph, own: Division, other: Division) -> bool:
     if moved is None:
         return bool(found.score > DECISIVE)
     return _gain(graph, labels) + _log_probability(labels, moved) - _gain(graph, moved) > DECISIVE
+
+
+def prefers(graph: Multigraph, own: Array, other: Array) -> bool:
+    """Tell whether the ``other`` communities are decisively better, with nodes as in ``own``."""
+    own, _ = renumber(own)
+    # A community that is away at the other time says nothing of which suits this one.
+    is_away = 2 * np.bincount(own, other < 0) > np.bincount(own)
+    other = np.where(is_away[own], other.max() + 1 + own, other)
+    moved = _after_moves(own, _completed(graph, other, own))
+    return moved is not None and _gain(graph, moved) > _gain(graph, own) + DECISIVE
+
+
+def _completed(graph: Multigraph, other: Array, own: Array) -> Array:
+    """Give a node that ``other`` lacks the label of its nearest, or if none is in reach its own."""
+    other = nearest_labels(graph.matrix(), other)
+    return renumber(np.where(other < 0, own, other + own.max() + 1))[0]
 
 
 def _after_moves(own: Array, other: Array) -> Array | None:

@@ -11,7 +11,7 @@ from scipy import sparse
 from scipy.special import betaln, expit
 
 from .._arrays import Array, one_hot, row_argmax
-from ..records.reading.events import Event, events_between, placed_ids, places_in
+from ..records.reading.events import events_between, placed_ids, places_in
 from ..records.record import Record
 
 
@@ -23,9 +23,6 @@ class _End:
         self.chains = np.array([labels[record.network.rows] for labels in chains])
         places = places_in(other, record)
         self.across = np.where((places >= 0) & other.is_placed[places], places, -1)
-        # For each chain, whether most of each of its communities is away at the other end.
-        votes = np.where(self.across < 0, 1, -1) * record.is_placed
-        self.is_away = [np.bincount(labels, votes) > 0 for labels in self.chains]
         self._network = record.network
         self._order = self.ids.argsort(kind="stable")
         self._starts = self.ids[self._order].searchsorted(np.arange(self.ids.max() + 2))
@@ -39,6 +36,18 @@ class _End:
         cells = np.arange(len(self.chains)).repeat(len(places)), self.chains[:, places].ravel()
         votes = sparse.csr_array((np.ones(len(cells[0])), cells))
         return row_argmax(votes.indptr, votes.indices, votes.data)
+
+    def ends_at(self, other: "_End") -> list[Array]:
+        """Return for each chain whether under half of each community is in any one at ``other``."""
+        stays = np.flatnonzero((self.across >= 0) & (self.ids >= 0))
+        ended = []
+        for own, theirs in zip(self.chains, other.chains, strict=True):
+            cells = own[stays], theirs[self.across[stays]]
+            shared = sparse.csr_array(
+                (np.ones(len(stays)), cells), (own.max() + 1, theirs.max() + 1)
+            )
+            ended.append(2 * shared.max(axis=1).toarray().ravel() < np.bincount(own, self.ids >= 0))
+        return ended
 
     def edges(self, parts: Sequence[Array]) -> tuple[float, float]:
         """Return the edges between these sets of nodes, and those inside them."""
@@ -57,23 +66,28 @@ def probabilities(
     records: tuple[Record, Record], chains: tuple[Sequence[Array], Sequence[Array]]
 ) -> list[float]:
     """Return that of each of the `events_between` two records, given each chain's labels by row."""
+    events = list(events_between(*records))
+    if not events:
+        return []
     before, after = _End(*records, chains[0]), _End(*records[::-1], chains[1])
-    return [_probability(event, before, after) for event in events_between(*records)]
+    dying, born = before.ends_at(after), after.ends_at(before)
+    found = []
+    for kind, old, new in events:
+        if kind == "birth":
+            found.append(_share_of_chains(after, new[0], born))
+        elif kind == "death":
+            found.append(_share_of_chains(before, old[0], dying))
+        elif kind == "split":
+            found.append(_of_division(after, new, before, old[0]))
+        else:
+            found.append(_of_division(before, old, after, new[0]))
+    return found
 
 
-def _probability(event: Event, before: _End, after: _End) -> float:
-    kind, old, new = event
-    if kind in ("birth", "death"):
-        return _of_absence(after, new[0]) if kind == "birth" else _of_absence(before, old[0])
-    if kind == "split":
-        return _of_division(after, new, before, old[0])
-    return _of_division(before, old, after, new[0])
-
-
-def _of_absence(end: _End, k: int) -> float:
-    """Return the share of chains in which that community is mostly away at the other end."""
+def _share_of_chains(end: _End, k: int, holds: Sequence[Array]) -> float:
+    """Return the share of chains in which something ``holds`` of the community that has id k."""
     usual = end.usual(end.members(k))
-    return float(np.mean([away[own] for away, own in zip(end.is_away, usual, strict=True)]))
+    return float(np.mean([each[own] for each, own in zip(holds, usual, strict=True)]))
 
 
 def _of_division(apart: _End, ids: Sequence[int], together: _End, whole: int) -> float:

@@ -8,6 +8,7 @@ replace. That one is finer is no such change: most real graphs could be divided 
 from collections import deque
 from dataclasses import replace
 from functools import cached_property
+from itertools import accumulate, pairwise
 
 import numpy as np
 
@@ -15,7 +16,7 @@ from .._arrays import Array
 from ..execution.workers import Workers
 from ..inference.run_search import run_search
 from ..models.multigraph import Multigraph, make_multigraph
-from ..search import Division, rejects
+from ..search import Division, prefers, rejects
 from .sums import Stretch, summed
 
 # A sum scores at least as a part that it repeats. With this share of that, it hides the groups.
@@ -54,6 +55,11 @@ class Epoch:
         graph, nodes = self._linked
         return rejects(graph, self._division(nodes), other._division(nodes))
 
+    def prefers(self, other: "Epoch", own: "Epoch") -> bool:
+        """Tell whether the communities of ``other`` suit this snapshot better than its ``own``."""
+        graph, nodes = self._linked
+        return prefers(graph, own.labels_of(nodes), other.labels_of(nodes))
+
     def _division(self, nodes: Array) -> Division:
         edges = self._linked[0].counts.sum(dtype=np.float64) / 2
         return Division(self.labels_of(nodes), self.start.score / edges)
@@ -71,7 +77,42 @@ class Epoch:
         return graph, self.stretch.nodes[rows]
 
 
-def joined(epochs: list[Epoch], workers: Workers) -> list[Epoch]:
+def find_epochs(singles: list[Epoch], workers: Workers) -> list[Epoch]:
+    """Return the epochs of these single snapshots."""
+    epochs = _joined(singles, workers)
+    ends = list(accumulate((each.stretch.length for each in epochs), initial=0))
+    found = dict(zip(pairwise(ends), epochs, strict=True))
+    # Two thin snapshots may have been joined across a change, which longer stretches now show.
+    for at, (first, second) in enumerate(pairwise(epochs), 1):
+        end = ends[at]
+        while ends[at] - 1 > ends[at - 1] and singles[ends[at] - 1].prefers(second, first):
+            ends[at] -= 1
+        while end <= ends[at] < ends[at + 1] - 1 and singles[ends[at]].prefers(first, second):
+            ends[at] += 1
+    if list(found) == list(pairwise(ends)):
+        return epochs
+    moved = []
+    for span in pairwise(ends):
+        parts = singles[slice(*span)]
+        if span in found:
+            moved.append(found[span])
+        else:
+            stretch = _sum_of([each.stretch for each in parts])
+            moved += [Epoch(stretch, workers)] if stretch else parts
+    return _joined(moved, workers)
+
+
+def _sum_of(stretches: list[Stretch]) -> Stretch | None:
+    if len(stretches) == 1:
+        return stretches[0]
+    first, second = (
+        _sum_of(stretches[: len(stretches) // 2]),
+        _sum_of(stretches[len(stretches) // 2 :]),
+    )
+    return first and second and summed(first, second)
+
+
+def _joined(epochs: list[Epoch], workers: Workers) -> list[Epoch]:
     """Join neighbours in rounds, until no more can be. A round joins each at most once."""
     is_settled = [False] * len(epochs)  # Whether each is known to differ from the next.
     while not all(is_settled[:-1]):

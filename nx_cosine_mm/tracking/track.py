@@ -22,7 +22,7 @@ from ..results.result import Result
 from ..results.timeline import Timeline
 from .certainty import probabilities
 from .copies import Snapshot
-from .epochs import Epoch, joined
+from .epochs import Epoch, find_epochs
 from .ids import with_ids
 from .model import Model
 from .snapshots import all_arguments, read_snapshots
@@ -102,7 +102,7 @@ def track(
 def _model(snapshots: list[Prepared], workers: Workers) -> Model:
     """Search each snapshot, and join them in epochs."""
     singles = [Epoch(each, workers) for each in as_stretches(snapshots)]
-    return Model([each.stretch for each in singles], joined(singles, workers))
+    return Model([each.stretch for each in singles], find_epochs(singles, workers))
 
 
 def _fit(

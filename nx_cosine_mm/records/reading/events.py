@@ -46,6 +46,12 @@ class _Side:
         pairs = zip(self._shared.indices[row].tolist(), self._shared.data[row], strict=True)
         return dict(sorted(pairs, key=lambda pair: -pair[1]))
 
+    def majority(self, k: int) -> list[int]:
+        """Return its fewest partners that have half of the nodes which it shares with any."""
+        partners = self.partners(k)
+        shared = np.cumsum(list(partners.values()))
+        return list(partners)[: shared.searchsorted(shared[-1] / 2) + 1]
+
     def is_mostly_away(self, k: int) -> bool:
         """Tell whether most of its members are not there at the other end."""
         return 2 * sum(self.partners(k).values()) < self.sizes[k]
@@ -59,21 +65,25 @@ def events_between(earlier: Record, later: Record) -> Iterator[Event]:
     shared = sparse.csr_array((np.ones(len(stayed)), (old[places[stayed]], new[stayed])), shape)
     before, after = _Side(old, shared), _Side(new, shared.T.tocsr())
     begun, ended = (sorted(a.sizes.keys() - b.sizes) for a, b in ((after, before), (before, after)))
-    births, deaths = filter(after.is_mostly_away, begun), filter(before.is_mostly_away, ended)
-    born, died = set(births), set(deaths)
+    born, died = set(filter(after.is_mostly_away, begun)), set(filter(before.is_mostly_away, ended))
     parts, sources = defaultdict(set), defaultdict(set)
     for k in set(begun) - born:
-        parts[next(iter(after.partners(k)))].add(k)
+        for source in after.majority(k):
+            parts[source].add(k)
     for k in set(ended) - died:
-        if (heir := next(iter(before.partners(k)))) not in parts.get(k, ()):
+        heir, *others = before.majority(k)
+        if others and k not in parts:  # Its members have scattered.
+            died.add(k)
+        elif not others and heir not in parts.get(k, ()):
             sources[heir].add(k)
     for heir in sources:
         sources[heir] |= {heir} & before.sizes.keys()
-        if len(sources[heir]) == 1:  # It has nothing to merge with, so it fell apart.
+        if len(sources[heir]) == 1:  # It has nothing to merge with, as the heir is new.
             parts[sources[heir].pop()].add(heir)
     yield from (Event("death", (k,), ()) for k in sorted(died))
     for k in before.sizes:
-        if len(pieces := _pieces(k, parts.get(k, set()), before, after)) > 1 or k in parts:
+        pieces = _pieces(k, parts.get(k, set()), before, after)
+        if len(pieces) > 1 or k in parts:
             yield Event("split", (k,), tuple(sorted(pieces)))
     yield from (
         Event("merge", tuple(sorted(sources[k])), (k,)) for k in sorted(sources) if sources[k]
