@@ -9,11 +9,7 @@ from scipy import sparse
 from .._arrays import Array
 from ..models.features import Features, related_features
 from ..models.multigraph import Multigraph, make_multigraph
-from ..search import (
-    COPY,
-    Copies,
-    learn_concentrations,
-)
+from ..search import COPY, Copies, learn_concentrations
 from .epochs import Epoch
 from .repeats import evidence_shares
 from .sums import Stretch
@@ -56,7 +52,7 @@ def as_copies(snapshots: Sequence[Snapshot], epochs: Array, rng: np.random.Gener
     is_same = nodes[order[1:]] == nodes[order[:-1]]
     earlier, later = order[:-1][is_same], order[1:][is_same]
     table["beside"] = -1
-    table["beside"][later, 0], table["beside"][earlier, 1] = earlier, later
+    table["beside"][later, 0], table["beside"][earlier, 1] = earlier, later  # Before, and after.
     labels = np.concatenate([each.epoch.labels_of(each.stretch.nodes) for each in snapshots])
     table["weight"], table["trust"] = evidence_shares(stretches, labels + 1, rng)
     is_known = np.concatenate([_is_known(each) for each in stretches])

@@ -16,7 +16,7 @@ from .._arrays import Array
 from ..execution.workers import Workers
 from ..inference.run_search import run_search
 from ..models.multigraph import Multigraph, make_multigraph
-from ..search import Division, prefers, rejects
+from ..search import DECISIVE, Division, prefers, rejects
 from .sums import Stretch, summed
 
 # A sum scores at least as a part that it repeats. With this share of that, it hides the groups.
@@ -105,10 +105,8 @@ def find_epochs(singles: list[Epoch], workers: Workers) -> list[Epoch]:
 def _sum_of(stretches: list[Stretch]) -> Stretch | None:
     if len(stretches) == 1:
         return stretches[0]
-    first, second = (
-        _sum_of(stretches[: len(stretches) // 2]),
-        _sum_of(stretches[len(stretches) // 2 :]),
-    )
+    middle = len(stretches) // 2
+    first, second = _sum_of(stretches[:middle]), _sum_of(stretches[middle:])
     return first and second and summed(first, second)
 
 
@@ -135,7 +133,8 @@ def _as_one(first: Epoch, second: Epoch, workers: Workers) -> Epoch | None:
     if stretch is None:
         return None
     both = Epoch(stretch, workers)
-    if both.start.score < _WASHED_OUT * max(first.start.score, second.start.score):
+    best = max(first.start.score, second.start.score)
+    if best > DECISIVE and both.start.score < _WASHED_OUT * best:
         return None
     # A sum also tells apart the nodes that were there at different times, or that moved together.
     if both.h > max(first.h, second.h) and first.rejects(both) and second.rejects(both):

@@ -9,12 +9,7 @@ from scipy import sparse
 
 from .._arrays import Array, renumber
 from ..inference.sparse_chains import step_of
-from ..search import (
-    ACTIVE,
-    Guide,
-    History,
-    Version,
-)
+from ..search import ACTIVE, Guide, History, Version
 from .copies import Snapshot
 
 # A node with no edge is placed if other times take its prior this far from the shares to certainty.
