@@ -249,7 +249,7 @@ def test_the_command_line_runs_a_tiny_suite(data, tmp_path, monkeypatch):
     main(["real", "--data", str(data.parent), "--out", str(tmp_path), "--quick"])
     rows = pd.read_csv(tmp_path / "real.csv")
     assert set(rows.status[rows.method != "networkit-plm"]) == {"ok"}
-    assert rows.group.nunique() == 8
+    assert rows.group.nunique() == 9
     assert set(rows.graph) == {"'=1+1|<img>"}
     assert "| method | =1+1\\|&lt;img&gt; |" in (tmp_path / "real.md").read_text()
     assert "| leiden-at-h | 0-1-0 | 0-1-0 |" in (tmp_path / "real.md").read_text()

@@ -72,13 +72,13 @@ def test_a_layer_of_strength_zero_leaves_the_fit_of_the_other_as_it_was():
 
 
 @pytest.mark.filterwarnings(NO_EVIDENCE, ISOLATES)
-@pytest.mark.parametrize("h", [5, "auto"])
-def test_layers_that_are_too_faint_alone_give_the_groups_under_dense_noise(h):
+def test_layers_that_are_too_faint_alone_give_the_groups_under_dense_noise():
     layers, truth = planted_layers([(7, 0.62)] * 3 + [(105, 1)], 1000, seed=0)
-    found = quick(layers, h)
-    assert ami(found, truth) > 0.6 > 0.25 > ami(quick(layers[0], 5), truth)
+    for found in (quick(layers, 5), quick(layers, "auto")):
+        assert ami(found, truth) > 0.6
+        assert found.layers.strength.tolist() == pytest.approx([1.4, 1.4, 1.4, 0], abs=0.45)
+    assert ami(quick(layers[0], 5), truth) < 0.25
     assert ami(quick(sum(layers), 5), truth) < 0.1
-    assert found.layers.strength.tolist() == pytest.approx([1.4, 1.4, 1.4, 0], abs=0.45)
 
 
 def test_a_sparse_strong_layer_beside_a_faint_one_gives_no_swarm_of_tiny_communities():

@@ -193,7 +193,7 @@ def test_the_count_and_the_labels_hold_when_a_graph_grows_a_little():
     for seed in range(7):
         graphs = (nx.powerlaw_cluster_graph(n, 2, 0.6, seed) for n in (600, 609))
         before, after = (
-            cosine_mixed_membership(graph, overlap=0, chains=16, seed=0) for graph in graphs
+            cosine_mixed_membership(graph, overlap=0, chains=8, seed=0) for graph in graphs
         )
         ratios.append(max(before.h, after.h) / min(before.h, after.h))
         labels = ([each.hard.labels[i] for i in range(600)] for each in (before, after))

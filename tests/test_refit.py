@@ -143,7 +143,7 @@ def advice(overlap="auto", **found):
     used = {"model": "sparse", "method": "mcmc", "overlap": overlap}
     used |= {"chains": 16, "burn_in": 30, "draws": 30}
     diagnostics = Diagnostics(False, np.zeros((16, 30)), pooled=(True,) * 16, **readings)
-    return convergence_advice(diagnostics, used, "refit(").splitlines()
+    return convergence_advice(diagnostics, used, "result.refit(").splitlines()
 
 
 def test_a_trend_alone_affects_only_the_overlap_and_the_cheapest_call_is_first():

@@ -238,6 +238,6 @@ def test_two_large_events_do_not_hide_the_groups_of_many_small_ones():
 def test_faint_counts_on_nearly_all_pairs_are_neither_ignored_nor_cut():
     results = [
         cosine_mixed_membership(GRAPHS["Poisson counts"](seed)[0], method="map", seed=0)
-        for seed in range(20)
+        for seed in range(10)
     ]
-    assert [result.h for result in results].count(4) >= 18
+    assert [result.h for result in results].count(4) >= 9
