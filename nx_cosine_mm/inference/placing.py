@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from functools import partial
-from itertools import cycle
+from itertools import compress, cycle
 
 import numpy as np
 from scipy import sparse
@@ -12,7 +12,7 @@ from ..execution.workers import Workers
 from ..graphs.memberships import with_labels
 from ..graphs.network import Network, nearest_labels
 from ..models.chain import Tick
-from ..models.features import community_counts, make_features, no_features
+from ..models.features import community_counts, related_features
 from ..models.multigraph import make_multigraph
 from ..models.sparse.chain import SparseChain, SparseProblem
 from ..models.sparse.holding import Held, at_means, holding
@@ -48,11 +48,9 @@ def place(
     is_new = np.diff(held.means.indptr) == 0
     labels = nearest_labels(network.adjacency, labels)
     betas = learn_concentrations(attributes, graph, labels.clip(0)) if attributes else []
-    blocks = {at: attributes[at] for at in np.flatnonzero(np.isfinite(betas)).tolist()}
-    features = no_features(graph.n)
-    if blocks:
-        features = make_features(list(blocks.values()), [betas[at] for at in blocks])
-        counts = sparse.hstack(list(blocks.values()), format="csr")
+    features = related_features(attributes, betas, graph.n)
+    if blocks := list(compress(attributes, np.isfinite(betas))):
+        counts = sparse.hstack(blocks, format="csr")
         labels = nearest_labels(network.adjacency, _by_attributes(counts, labels, is_new, h))
     new = np.flatnonzero(is_new & (labels >= 0))
     if not len(new):

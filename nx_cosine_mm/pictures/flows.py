@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, largest_columns
+from ..records.reading.events import places_in
 from ..records.record import Record
 from .colours import usual_colours
 from .gathering import gathered, gathered_name
@@ -71,7 +72,7 @@ def _blocks(record: Record, numbers: Sequence[int]) -> tuple[Array, Array, list[
 
 
 def _shared(earlier: Record, left: Array, later: Record, right: Array) -> sparse.csr_array:
-    places = np.array([earlier.position.get(node, -1) for node in later.nodes])
+    places = places_in(earlier, later)
     cells = left[places[places >= 0]], right[places >= 0]
     return sparse.csr_array(
         (np.ones(len(cells[0])), cells), shape=(left.max() + 1, right.max() + 1)

@@ -36,9 +36,8 @@ def rejects(graph: Multigraph, own: Division, other: Division) -> bool:
     edges = graph.counts.sum(dtype=np.float64) / 2
     labels, h = renumber(own.labels)
     others = _completed(graph, other.labels, labels)
-    if (
-        h == 1
-    ):  # Thin evidence rejects nothing. These edges must be enough to have shown the groups.
+    # Thin evidence rejects nothing. These edges must be enough to have shown the groups.
+    if h == 1:
         return bool(_gain(graph, others) < 0 and other.score * edges > DECISIVE)
     # A faint division has accidents of its own, so first it must foretell more than the other does.
     found = Found(labels, h, own.score * edges, 0.0)

@@ -11,9 +11,8 @@ class Version(NamedTuple):
     """One chain's start, and its prior. ``leanings`` has a column for each of its communities."""
 
     labels: Array
-    leanings: (
-        sparse.csr_array
-    )  # The log of each node's prior given the other times, over the shares.
+    # The log of each node's prior given the other times, over the shares.
+    leanings: sparse.csr_array
 
 
 class Guide(NamedTuple):

@@ -47,9 +47,8 @@ CANDIDATE = record_type(
     edges=np.float64,  # The likelihood of the copy's edges, to the power of its weight.
     value=np.float64,
 )
-_EXCLUDED = (
-    700.0  # In nats: what a held copy pays for another community. Its exponential is finite.
-)
+# In nats: what a held copy pays for another community. Its exponential is finite.
+_EXCLUDED = 700.0
 _NEGLIGIBLE = 1e-5  # A row does not list less. A node may move at any step with more chance.
 
 

@@ -10,13 +10,7 @@ from ..execution.workers import Workers
 from ..inference.settings import Stream
 from ..inference.sparse_chains import own_start
 from ..models.chain import Tick
-from ..search import (
-    Copies,
-    Guide,
-    History,
-    Start,
-    smooth,
-)
+from ..search import Copies, Guide, History, Start, smooth
 from .copies import Snapshot, as_copies, in_epoch
 from .epochs import Epoch
 from .guides import guide_of

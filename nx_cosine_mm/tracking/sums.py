@@ -45,7 +45,7 @@ def as_stretches(snapshots: Sequence[Prepared]) -> list[Stretch]:
 def summed(earlier: Stretch, later: Stretch) -> Stretch | None:
     """Return the sum, in which each snapshot's edges weigh 1 on average; or None if none fits.
 
-    A node's attributes and known label are its latest.
+    A node's attributes are its latest. Its known labels must agree.
     """
     nodes = np.union1d(earlier.nodes, later.nodes)
     places = [nodes.searchsorted(each.nodes) for each in (earlier, later)]
