@@ -1,14 +1,17 @@
 """Fuzzy, overlapping and hard communities from the cosine mixed-membership model."""
 
+from . import storing as _storing
 from .api import cosine_mixed_membership
 from .exceptions import CommunityWarning, ConvergenceWarning
-from .inference.diagnostics import Diagnostics
+from .record import Diagnostics
 from .results.communities import Cover, Partition
 from .results.fuzzy import Fuzzy
 from .results.result import Result
 from .results.timeline import Timeline
 from .results.tree import Tree
 from .tracking import track
+
+_storing.map_old_modules()
 
 __version__ = "0.4.0"
 __all__ = [

@@ -93,6 +93,10 @@ def taken(table: sparse.csr_array, rows: Array) -> sparse.csr_array:
     return chosen
 
 
-def arrays_of(table: sparse.csr_array) -> tuple[Array, Array, Array]:
-    """Return the three arrays that ``csr_array`` makes the table from again."""
-    return table.data, table.indices, table.indptr
+def numbered_apart(labels: Array, is_chosen: Array) -> Array | None:
+    """Return the labels of the chosen nodes from 0 with no gaps, and -1 for others; or None."""
+    if not is_chosen.any():
+        return None
+    numbers = np.full(len(labels), -1)
+    numbers[is_chosen] = renumber(labels[is_chosen])[0]
+    return numbers

@@ -7,11 +7,11 @@ from collections.abc import Hashable, Iterable, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, Literal, Never
 
-from .arguments import make_workers, refuse_keywords
-from .fitting.assemble import assemble
+from .arguments import make_workers, read_call, refuse_keywords
+from .fitting.cautions import warn_about
 from .fitting.lineage import continuing
-from .fitting.preparing import prepare
-from .inference.fit_model import fit_model
+from .inference.fit_sparse import fit
+from .inference.strengths import with_layers_weighed
 from .records.view import View
 from .results.result import Result
 
@@ -171,7 +171,7 @@ def cosine_mixed_membership(  # noqa: PLR0913
     arguments = dict(locals())  # Nothing else is defined yet.
     refuse_keywords(unknown)
     with make_workers(n_jobs, executor, progress) as workers:
-        graph, network, recipe = prepare(G, arguments).with_layers_weighed(workers)
-        fit = fit_model(network, recipe.counts, recipe.settings, workers)
-    record = assemble(graph, network, recipe, fit)
+        network, options = with_layers_weighed(*read_call(G, arguments), workers)
+        record = fit(network, options, workers)
+    warn_about(record, options)
     return Result(continuing(record, init._record) if isinstance(init, View) else record)

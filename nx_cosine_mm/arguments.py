@@ -1,4 +1,4 @@
-"""Check the arguments of the one public function, before any long work."""
+"""From the arguments of a call to a `Network` and its `Options`, checked before any long work."""
 
 import math
 import random
@@ -14,9 +14,19 @@ import numpy as np
 
 from .execution.cluster import is_client
 from .execution.workers import Workers, available_cores
+from .graphs.aligning import check_order
+from .graphs.attributes import read_attributes
+from .graphs.identity import Roll
+from .graphs.known_labels import read_known
+from .graphs.layer_strengths import read_strengths
 from .graphs.memberships import read_memberships, with_known
 from .graphs.network import Network
-from .inference.settings import Settings
+from .graphs.read import plain_flag
+from .graphs.read_layers import is_stack, read_input
+from .graphs.stand_ins import with_data
+from .graphs.weights import kept_weight
+from .options import Earlier, Options
+from .record import Record
 
 # Limits far above real use. Beyond them a number is a slip, and would only exhaust time or memory.
 _MOST = {"burn_in": 10**10, "draws": 10**10, "chains": 10_000}
@@ -41,6 +51,76 @@ _APPLIES: dict[str, dict[str, tuple[str, ...]]] = {
 }
 
 
+def read_call(
+    given: Any, arguments: dict[str, Any], is_snapshot: bool = False
+) -> tuple[Network, Options]:
+    """Read G and every other argument of `cosine_mixed_membership`.
+
+    For a snapshot, ``fixed`` and ``strengths`` may name nodes and layers that it has not.
+    """
+    arguments = with_data(arguments)
+    by, fixed, strengths = (arguments[name] for name in ("layers", "fixed", "strengths"))
+    check_choices(arguments | {"layers": True if is_stack(given) else by})
+    network = read_input(given, by, arguments["weight"], arguments["bipartite"])
+    if is_snapshot and hasattr(fixed, "items"):
+        arguments["fixed"] = {node: label for node, label in fixed.items() if node in network.row}
+    others = Options(
+        layer_attribute=tuple(by) if isinstance(by, list) else by,
+        strengths=None
+        if strengths is None
+        else read_strengths(strengths, network.layers, is_snapshot),
+        n_jobs=arguments["n_jobs"],
+        progress=arguments["progress"],
+    )
+    return network, with_arguments(others, arguments, network)
+
+
+def with_arguments(options: Options, arguments: dict[str, Any], network: Network) -> Options:
+    """Return the options with those of these arguments in their place. One of them is h."""
+    tables = ("attributes", "init", "fixed", "bipartite")
+    check_order(network, **{name: arguments.get(name) for name in tables})
+    read: dict[str, Any] = {}
+    for name, value in arguments.items():
+        match name:
+            case "h" | "h_interval" | "init" | "model" | "method":
+                read[name] = value
+            case "burn_in" | "draws" | "chains":
+                read[name] = _checked_length(name, value, least=int(name != "burn_in"))
+            case "alpha":
+                read[name] = _checked_alpha(value)
+            case "overlap":
+                read[name] = _checked_overlap(value)
+            case "as_printed":
+                read[name] = _checked_flag(name, value)
+            case "seed":
+                read[name] = checked_seed(value)
+            case "weight":
+                read[name] = kept_weight(network.source, value)
+            case "weight_power":
+                read[name] = _checked_power(value, arguments.get("weight", options.weight))
+            case "attributes":
+                read[name] = () if value is None else read_attributes(value, network)
+            case "fixed":
+                read["known"], read["names"] = read_known({} if value is None else value, network)
+            case "bipartite":
+                read["lists_sides"] = plain_flag(value) is not True
+    options = _consistent(replace(options, **read), network)
+    return _with_earlier_graph(options, network, arguments.get("init"))
+
+
+def _with_earlier_graph(options: Options, network: Network, init: Any) -> Options:
+    """Give the search the graph that ``init`` was fitted to, if h is free to follow a change."""
+    if not isinstance(record := getattr(init, "_record", None), Record):
+        return options
+    if record.network is not network:
+        Roll(record.network).add(network)
+    if options.newcomers is None:
+        return options
+    then, rows = record.network.oriented(), record.network.rows_of(network.nodes)
+    earlier = Earlier(then.adjacency, then.directed, record.weight_power, rows)
+    return replace(options, earlier=earlier)
+
+
 def refuse_keywords(keywords: Iterable[str], function: str = "cosine_mixed_membership") -> None:
     """Raise Python's own error for an unknown keyword, with what was probably meant."""
     for keyword in keywords:
@@ -48,8 +128,9 @@ def refuse_keywords(keywords: Iterable[str], function: str = "cosine_mixed_membe
         raise TypeError(f"{function}() got an unexpected keyword argument {keyword!r}.{advice}")
 
 
-def check_choices(model: Any, method: Any, **options: Any) -> None:
+def check_choices(arguments: dict[str, Any]) -> None:
     """Check the model and the method, and that each option which is in use applies to them."""
+    model, method = arguments["model"], arguments["method"]
     if not isinstance(model, str) or model not in ("sparse", "paper"):
         raise ValueError(f'model must be "sparse" or "paper", not {model!r}.')
     if not isinstance(method, str) or method not in ("mcmc", "map", "hmc"):
@@ -62,17 +143,16 @@ def check_choices(model: Any, method: Any, **options: Any) -> None:
         raise ValueError(
             'method="hmc" samples the paper\'s model only. Use model="paper" or method="mcmc".'
         )
-    if model == "paper" and options.get("layers") is not None:
+    if model == "paper" and arguments.get("layers") is not None:
         raise ValueError(
             'model="paper" cannot fit layers, as it has no weights to give them. Use '
             'model="sparse", or pass one graph and leave layers out.'
         )
-    chosen = {"model": model, "method": method}
-    for option, value in options.items():
-        for argument, allowed in _APPLIES[option].items():
-            if _is_in_use(option, value) and chosen[argument] not in allowed:
+    for option, needs in _APPLIES.items():
+        for argument, allowed in needs.items():
+            if _is_in_use(option, arguments.get(option)) and arguments[argument] not in allowed:
                 raise ValueError(
-                    f'{option} does not apply to {argument}="{chosen[argument]}". '
+                    f'{option} does not apply to {argument}="{arguments[argument]}". '
                     f'Leave it out, or use {argument}="{allowed[0]}".'
                 )
 
@@ -90,11 +170,10 @@ def is_auto(value: Any) -> bool:
     return isinstance(value, str) and value == "auto"
 
 
-def checked_settings(network: Network, **arguments: Any) -> Settings:
-    """Return the arguments in their plain forms."""
-    given = Settings(**arguments)
+def _consistent(given: Options, network: Network) -> Options:
+    """Read the start, and hold h against all else that bears on it."""
     count = checked_h(given.h, network.n)
-    concentration = _checked_alpha(given.alpha)
+    concentration = given.alpha
     start = newcomers = None
     if given.init is not None:
         keeps_h = count is not None or isinstance(concentration, tuple)
@@ -111,8 +190,6 @@ def checked_settings(network: Network, **arguments: Any) -> Settings:
             f"{given.h if count is None else count!r}. "
             "Pass one number, or a whole number h and a vector of that length."
         )
-    if not isinstance(given.as_printed, bool | np.bool_):
-        raise ValueError(f"as_printed must be True or False, not {given.as_printed!r}.")
     interval = _checked_interval(given, count, network)
     is_free = count is None or interval is not None or newcomers is not None
     return replace(
@@ -120,16 +197,15 @@ def checked_settings(network: Network, **arguments: Any) -> Settings:
         h=count,
         h_interval=interval,
         counts_isolates=is_free and given.model == "sparse",
-        alpha=concentration,
-        overlap=_checked_overlap(given.overlap),
-        burn_in=_checked_length("burn_in", given.burn_in, least=0),
-        draws=_checked_length("draws", given.draws, least=1),
-        chains=_checked_length("chains", given.chains, least=1),
-        as_printed=bool(given.as_printed),
         init=start,
         newcomers=newcomers,
-        seed=checked_seed(given.seed),
     )
+
+
+def _checked_flag(name: str, value: Any) -> bool:
+    if not isinstance(value, bool | np.bool_):
+        raise ValueError(f"{name} must be True or False, not {value!r}.")
+    return bool(value)
 
 
 def _checked_length(name: str, value: Any, least: int) -> int | None:
@@ -201,7 +277,7 @@ def checked_h(h: Any, n: int, whole: str = "G") -> int | tuple[int, ...] | None:
     return tuple(sorted(counts)) if several else counts.pop()
 
 
-def _checked_interval(given: Settings, h: Any, network: Network) -> tuple[int, int] | None:
+def _checked_interval(given: Options, h: Any, network: Network) -> tuple[int, int] | None:
     if (interval := given.h_interval) is None:
         return None
     if not isinstance(h, int) or given.init is not None or isinstance(given.alpha, Iterable):
@@ -260,7 +336,7 @@ def _checked_overlap(overlap: Any) -> float | None:
     return float(overlap)
 
 
-def checked_power(power: Any, weight: Any) -> float | None:
+def _checked_power(power: Any, weight: Any) -> float | None:
     """Return the power of the weights, or None for "auto"."""
     if is_auto(power):
         return None

@@ -2,6 +2,7 @@
 
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
+from types import SimpleNamespace
 
 import networkx as nx
 import numpy as np
@@ -9,7 +10,6 @@ import pytest
 from helpers import ISOLATES, NO_EVIDENCE, SIDES, UNCONVERGED, barbell
 
 from nx_cosine_mm import cosine_mixed_membership
-from nx_cosine_mm.records.reading import memory
 
 
 @pytest.mark.parametrize(
@@ -126,7 +126,7 @@ def test_no_dense_table_is_built_unless_asked_for(method, monkeypatch):
     peak = tracemalloc.get_traced_memory()[1]
     tracemalloc.stop()
     assert peak < 20_000 * 4000  # Less than a byte a cell.
-    monkeypatch.setattr(memory, "available_bytes", lambda: 1e8)
+    monkeypatch.setattr("psutil.virtual_memory", lambda: SimpleNamespace(available=1e8))
     with pytest.raises(
         MemoryError, match=r"20,000 nodes by 4,000 communities needs 0.6 GB.*\.sparse"
     ):

@@ -10,10 +10,9 @@ import numpy as np
 import pytest
 from helpers import FEWER_SETS, ISOLATES, NO_EVIDENCE, UNCONVERGED, sharing_cliques
 
-from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
+from nx_cosine_mm import ConvergenceWarning, budgets, cosine_mixed_membership
 from nx_cosine_mm.benchmark.stability import SURE, relabelled_nodes
 from nx_cosine_mm.benchmark.synthetic import planted
-from nx_cosine_mm.inference import budgets
 from nx_cosine_mm.inference.extending import is_worth_lengthening, widened
 from nx_cosine_mm.models.multigraph import make_multigraph
 

@@ -11,8 +11,8 @@ from scipy.signal import lfilter
 from nx_cosine_mm import ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm._arrays import one_hot
 from nx_cosine_mm.benchmark.stability import relabelled_nodes
+from nx_cosine_mm.budgets import Schedule
 from nx_cosine_mm.inference import alignment
-from nx_cosine_mm.inference.budgets import Schedule
 from nx_cosine_mm.inference.diagnostics import diagnose as diagnose_histories
 from nx_cosine_mm.inference.pooling import Pool, pool_best_mode
 from nx_cosine_mm.inference.rhat_ess import effective_sample_size, split_rhat

@@ -9,8 +9,8 @@ import pytest
 from helpers import FEWER_SETS, ISOLATES, NO_EVIDENCE, UNCONVERGED, barbell
 from scipy import special
 
-from nx_cosine_mm import cosine_mixed_membership
-from nx_cosine_mm.inference import budgets, sparse_chains
+from nx_cosine_mm import budgets, cosine_mixed_membership
+from nx_cosine_mm.inference import sparse_chains
 from nx_cosine_mm.models.priors import CONCENTRATIONS
 
 TINY = nx.Graph([(0, 1), (0, 2), (1, 2), (2, 3), (3, 4), (3, 5), (4, 5), (5, 6)])

@@ -15,7 +15,7 @@ from nx_cosine_mm import cosine_mixed_membership, track
 from nx_cosine_mm.benchmark import compare
 from nx_cosine_mm.benchmark.layered import halves, layers_from_the_model, planted_layers, tissue
 from nx_cosine_mm.exceptions import IsolatedNodesWarning
-from nx_cosine_mm.graphs.layers import Layer
+from nx_cosine_mm.graphs.network import Layer
 from nx_cosine_mm.inference import strength_posterior
 
 pytestmark = pytest.mark.filterwarnings(UNCONVERGED)

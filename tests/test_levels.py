@@ -18,10 +18,9 @@ from helpers import (
 from matplotlib.figure import Figure
 from sklearn.metrics import adjusted_rand_score
 
-from nx_cosine_mm import cosine_mixed_membership
+from nx_cosine_mm import budgets, cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import digits, nested, planted
 from nx_cosine_mm.fitting import scoring
-from nx_cosine_mm.inference import budgets
 from nx_cosine_mm.search import curve
 
 

@@ -7,9 +7,8 @@ import numpy as np
 import pytest
 from scipy import sparse
 
-from nx_cosine_mm import cosine_mixed_membership
+from nx_cosine_mm import budgets, cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import planted
-from nx_cosine_mm.inference import budgets
 from nx_cosine_mm.models.features import no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.models.sparse.ascent import Sweep, ascend

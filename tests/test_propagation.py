@@ -17,7 +17,7 @@ from nx_cosine_mm.models.features import make_features, no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.search import beliefs, propagation
 from nx_cosine_mm.search.beliefs import Beliefs, Rates
-from nx_cosine_mm.search.moves import Partition
+from nx_cosine_mm.search.moves import Assignment
 from nx_cosine_mm.search.score import as_found
 from nx_cosine_mm.search.start import Start
 
@@ -207,7 +207,7 @@ def test_polishing_keeps_the_names_of_unequal_communities():
     matrix, weights = from_the_model([70, 400, 100, 300, 150, 200], 8, 0.48, 0, seed=0)
     matrix, truth = connected(matrix, groups_of(weights.argmax(axis=1)))
     graph, labels, rng = make_multigraph(matrix, False), labels_of(truth), np.random.default_rng(0)
-    given = as_found(Partition(graph, no_features(graph.n), labels, rng))
+    given = as_found(Assignment(graph, no_features(graph.n), labels, rng))
     found = propagation.Propagation(graph, no_features(graph.n), rng, lambda _: 0).polished(given)
     assert found.score > given.score
     assert np.mean(found.labels == labels) > 0.75

@@ -9,6 +9,7 @@ from scipy import sparse, special, stats
 
 from nx_cosine_mm.benchmark import cliques
 from nx_cosine_mm.benchmark.synthetic import planted
+from nx_cosine_mm.budgets import Effort
 from nx_cosine_mm.models.block_sums import block_totals
 from nx_cosine_mm.models.features import (
     feature_evidence,
@@ -25,8 +26,7 @@ from nx_cosine_mm.search.core import Part, find_core
 from nx_cosine_mm.search.descent import Search
 from nx_cosine_mm.search.evidence import background, log_evidence
 from nx_cosine_mm.search.merges import merge_to
-from nx_cosine_mm.search.moves import Partition
-from nx_cosine_mm.search.request import Effort
+from nx_cosine_mm.search.moves import Assignment
 
 both_rules = pytest.mark.parametrize("by_density", [False, True])
 
@@ -37,7 +37,7 @@ def no_tick(_):
 
 def partition_of(multigraph, labels, **options):
     rng = np.random.default_rng(0)
-    return Partition(multigraph, no_features(multigraph.n), labels, rng, **options)
+    return Assignment(multigraph, no_features(multigraph.n), labels, rng, **options)
 
 
 def search_of(multigraph, gibbs_sweeps=2, seed=0):
@@ -81,7 +81,7 @@ def test_a_gibbs_sweep_draws_from_the_likelihood_at_the_held_rates(directed):
     known = np.where(nodes == 36, -1, labels)
     rng, drawn = np.random.default_rng(0), []
     for _ in range(6000):
-        partition = Partition(multigraph, no_features(37), labels, rng, known=known)
+        partition = Assignment(multigraph, no_features(37), labels, rng, known=known)
         partition.gibbs_sweeps(1, no_tick)
         drawn.append(partition.labels[free])
     exact, shares = chances_by_numpy(multigraph, labels, free), np.bincount(drawn) / len(drawn)
@@ -125,7 +125,7 @@ def test_totals_kept_through_moves_equal_fresh_ones(multigraph, size):
     count = multigraph.n // size
     words = make_features([sparse.csr_array(rng.poisson(0.5, (multigraph.n, 6)) * 1.0)], [5.0])
     level = contract(multigraph, groups, count), pooled_features(words, groups, count)
-    partition = Partition(*level, np.arange(count) % 4, rng)
+    partition = Assignment(*level, np.arange(count) % 4, rng)
     before = log_evidence(partition.totals)
     partition.gibbs_sweeps(20, no_tick, is_balanced=True)
     partition.greedy_sweeps()

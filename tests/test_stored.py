@@ -11,7 +11,7 @@ from helpers import SIDES, UNCONVERGED, barbell
 
 from nx_cosine_mm import Diagnostics, cosine_mixed_membership
 from nx_cosine_mm.fitting import growing
-from nx_cosine_mm.records import record
+from nx_cosine_mm.models.paper.chain import record
 
 pytestmark = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 cannot open these arrays")
 

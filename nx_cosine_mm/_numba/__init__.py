@@ -12,6 +12,6 @@ code is then not compiled.
 """
 
 from .compiling import as_int64, has_compiled, helper, kernel, subroutine
-from .records import Record, record_type
+from .records import Struct, struct_type
 
-__all__ = ["Record", "as_int64", "has_compiled", "helper", "kernel", "record_type", "subroutine"]
+__all__ = ["Struct", "as_int64", "has_compiled", "helper", "kernel", "struct_type", "subroutine"]

@@ -1,10 +1,9 @@
-"""Compile a kernel on its first use, and keep it on disk. No fault in that cache may end a fit."""
+"""Compile a kernel on its first use, and keep it on disk."""
 
 import hashlib
 import threading
 from collections.abc import Callable
-from contextlib import suppress
-from functools import cache, partial, wraps
+from functools import cache
 from pathlib import Path
 from typing import Any, TypeVar, cast
 
@@ -12,8 +11,6 @@ import numba
 import numpy as np
 from numba.core import event
 from numba.extending import register_jitable
-
-from .folders import copy_read_only_files, remove_files, with_a_folder
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
@@ -35,28 +32,10 @@ as_int64 = cast(Callable[[Any], int], np.int64)
 def kernel(function: Function) -> Function:
     """Compile a function that Python calls: on first use, without the GIL, and cached."""
     function.__qualname__ += f"_{source_digest()}"
-    compiler = partial(numba.njit, function, nogil=True, **_OPTIONS)
-    cached: Any = with_a_folder(partial(compiler, cache=True))
-    if cached is None or cached is function:  # The second is so under NUMBA_DISABLE_JIT.
-        return cast(Function, compiler())
-    copy_read_only_files(function, cached.stats.cache_path)
-    compiled = cached
-
-    @wraps(function)
-    def run(*arguments: Any) -> Any:
-        nonlocal compiled
-        try:
-            return compiled(*arguments)
-        except MemoryError:
-            raise
-        except Exception:  # A damaged file can raise anything, but before the kernel has begun.
-            remove_files(function, cached.stats.cache_path)
-        with suppress(Exception):  # The disk may be full, or the file still there.
-            return compiled(*arguments)
-        compiled = compiler()
-        return compiled(*arguments)
-
-    return cast(Function, run)
+    try:
+        return cast(Function, numba.njit(function, nogil=True, cache=True, **_OPTIONS))
+    except RuntimeError:  # numba has no folder that it can write to.
+        return cast(Function, numba.njit(function, nogil=True, **_OPTIONS))
 
 
 def helper(function: Function) -> Function:

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-Record = Any  # Its fields are attributes, in Python as in compiled code.
+Struct = Any  # Its fields are attributes, in Python as in compiled code.
 
 
-def record_type(**fields: Any) -> np.dtype:
+def struct_type(**fields: Any) -> np.dtype:
     """Return the type of a record with these fields, each a type or a type and a length."""
     return np.dtype((np.record, np.dtype(list(fields.items()), align=True)))

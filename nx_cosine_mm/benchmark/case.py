@@ -1,15 +1,19 @@
 """A graph to run methods on, what is known about it, and what a method makes of it."""
 
-from collections.abc import Callable, Hashable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Hashable, Mapping, Sequence
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
 from .._arrays import Array
-from ..graphs.labelled import igraph_groups, is_igraph_clustering, is_missing, node_values
-from ..graphs.layers import Layer, added_up
+from ..graphs.labelled import (
+    by_attribute,
+    is_missing,
+)
+from ..graphs.layers import added_up
 from ..graphs.network import Network
+from ..graphs.partitions import read_labelling
 from ..graphs.read import read_graph
 from ..graphs.read_layers import read_input
 
@@ -28,12 +32,11 @@ class Task:
     pairs: Array | None = None  # Pairs of rows whose edges are to be predicted.
     known: Mapping[int, int] | None = None  # The labels of a few rows; the rest are to be inferred.
     n_jobs: int | None = None  # The most threads that a method may use.
-    layers: Sequence[Layer] = ()  # If there are any, the network is their plain sum.
     snapshots: Sequence["Task"] = ()  # If there are any, the network is the first of them.
 
     def of_layers(self) -> list["Task"]:
         """Return a task for each layer, with all the nodes."""
-        return [Task(added_up(self.network, [layer])) for layer in self.layers]
+        return [Task(added_up(self.network, [layer])) for layer in self.network.layers]
 
     def numbered(self, directed: bool) -> Network:
         """Return the network with its rows as labels; undirected unless ``directed``.
@@ -48,7 +51,7 @@ class Task:
             adjacency = adjacency + adjacency.T
         return replace(
             network,
-            nodes=tuple(rows.tolist()),
+            listed=tuple(rows.tolist()),
             rows=rows,
             adjacency=adjacency,
             directed=network.directed and directed,
@@ -105,13 +108,12 @@ class Case:
 
 def make_task(graph: Any, h: int | None, bipartite: Any = None, **extras: Any) -> Task:
     """Return the task of finding ``h`` communities in a graph or matrix."""
-    return Task(read_graph(graph, bipartite=bipartite), h, **extras)
+    return Task(replace(read_graph(graph, bipartite=bipartite), source=None), h, **extras)
 
 
 def layered_task(graphs: Sequence[Any], h: int | None) -> Task:
     """Do as `make_task` for layers."""
-    _, network, layers = read_input(graphs, None, "weight", None)
-    return Task(network, h, layers=layers)
+    return Task(replace(read_input(graphs, None, "weight", None), source=None), h)
 
 
 def groups_of(labels: Array) -> Groups:
@@ -130,44 +132,19 @@ def outcome_of(groups: Groups) -> Outcome:
     return Outcome(cover=groups) if overlaps(groups) else Outcome(partition=groups)
 
 
-def read_groups(communities: Any, network: Network, graph: Any, what: str) -> Groups:
-    """Read communities in any usual form. ``what`` names them in errors."""
+def read_groups(communities: Any, network: Network, what: str) -> Groups:
+    """Read communities in any usual form. A list or set is several labels; None or NaN is none."""
     if isinstance(communities, str):
-        communities = _node_attribute(graph, communities, network)
-    if is_igraph_clustering(communities):
-        communities = igraph_groups(communities, network)
-    communities = getattr(communities, "communities", communities)
-    if hasattr(communities, "items"):
-        communities = _invert(dict(communities.items()))
-    forms = f"{what} must be node sets, a mapping from node to label, or a cdlib clustering"
-    if not isinstance(communities, Iterable):
-        raise TypeError(f"{forms}, not {type(communities).__name__}.")
-    row = dict(zip(network.nodes, network.rows.tolist(), strict=True))
-    groups = []
-    for group in communities:
-        if isinstance(group, str) or not isinstance(group, Iterable):
-            raise TypeError(
-                f"{forms}, but it holds {group!r}. For labels, pass dict(zip(G, labels))."
-            )
-        try:
-            groups.append(sorted({row[node] for node in group}))
-        except KeyError as error:
-            raise ValueError(f"{what} names {error}, which is not a node of G.") from None
-    if not any(groups):
-        raise ValueError(f"{what} puts no node in a community.")
-    return [group for group in groups if group]
-
-
-def _node_attribute(graph: Any, name: str, network: Network) -> dict[Hashable, Any]:
-    values = node_values(graph, name, "truth", "node sets, or a mapping from node to label")
-    return dict(zip(network.nodes, values, strict=True))
-
-
-def _invert(labels: Mapping[Hashable, Any]) -> list[list[Hashable]]:
-    """Return the nodes of each label. A list or set is several labels; None or NaN is none."""
-    members: dict[Hashable, list[Hashable]] = {}
-    for node, value in labels.items():
+        otherwise = "node sets, or a mapping from node to label"
+        communities = by_attribute(communities, network, what, otherwise)
+    members: dict[Hashable, set[int]] = {}
+    for node, value in read_labelling(communities, network, what).pairs:
         for label in value if isinstance(value, list | set | frozenset) else [value]:
-            if not is_missing(label):
-                members.setdefault(label, []).append(node)
-    return list(members.values())
+            if is_missing(label):
+                continue
+            if node not in network.row:
+                raise ValueError(f"{what} names {node!r}, which is not a node of G.")
+            members.setdefault(label, set()).add(network.row[node])
+    if not members:
+        raise ValueError(f"{what} puts no node in a community.")
+    return list(map(sorted, members.values()))

@@ -1,6 +1,7 @@
 """Compare methods on the user's own graph."""
 
 from collections.abc import Callable, Hashable, Iterable, Mapping
+from dataclasses import replace
 from numbers import Real
 from typing import Any
 
@@ -93,7 +94,7 @@ def compare(  # noqa: PLR0913
     1  louvain_communities   False     ok  1.0
     """
     pandas = require("pandas", "benchmark")
-    graph, network, ties = read_input(G, layers, weight, None)
+    network = read_input(G, layers, weight, None)
     chosen = _chosen(methods)
     count = None if h is None else checked_h(h, network.n)
     if isinstance(count, tuple):
@@ -108,10 +109,12 @@ def compare(  # noqa: PLR0913
     own = any(method not in _KNOWN.values() for method in chosen.values())
     case = Case(
         name="G",
-        task=Task(network, count, _sendable(G) if own else None, n_jobs=threads, layers=ties),
+        task=Task(
+            replace(network, source=None), count, _sendable(G) if own else None, n_jobs=threads
+        ),
         methods=chosen,
         seeds=[whole_number("A seed", seed, least=0) for seed in seeds],
-        truth=None if truth is None else read_groups(truth, network, graph, "truth"),
+        truth=None if truth is None else read_groups(truth, network, "truth"),
     )
     shown = someone_is_watching() if progress is None else progress
     with Runner(time_limit) as runner:

@@ -1,6 +1,5 @@
 """Read graphs with known communities from a folder of folders."""
 
-import codecs
 import gzip
 import json
 import math
@@ -12,10 +11,10 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 from scipy import sparse
 
 from .._arrays import Array
-from ..records.reading.memory import available_bytes
 from .case import Groups, overlaps
 
 PARTS = ("layers", "snapshots")  # What the last field of an edge may name.
@@ -94,9 +93,10 @@ def _text(path: Path) -> str:
         raise DataError(f"{path} is missing.") from None
     except (OSError, EOFError, zlib.error) as error:
         raise DataError(f"{path} cannot be read: {error}") from None
-    is_wide = data.startswith((codecs.BOM_UTF16_LE, codecs.BOM_UTF16_BE))
-    # Only numbers are read, so a stray byte matters only where it spoils one, and is named there.
-    return data.decode("utf-16" if is_wide else "utf-8-sig", errors="replace")
+    try:
+        return data.decode("utf-8-sig")
+    except UnicodeDecodeError:
+        raise DataError(f"{path} is not UTF-8 text. Save it again in that encoding.") from None
 
 
 def _lines(path: Path) -> Iterator[tuple[int, list[str]]]:
@@ -138,7 +138,7 @@ def _read_meta(path: Path) -> dict[str, Any]:
     for count in ("m", "n_communities"):
         if not isinstance(meta.get(count, 0), int | float):
             raise _bad_entry(path, meta, count, "a whole number, written without quotes")
-    if meta["n"] > min(available_bytes() / _NODE_BYTES, 2**31 - 1):
+    if meta["n"] > min(psutil.virtual_memory().available / _NODE_BYTES, 2**31 - 1):
         raise DataError(
             f'{path}: "n" is {meta["n"]:,}, more nodes than fit in memory. It must be the number '
             "of nodes, whose ids run from 0 with no gaps."

@@ -25,7 +25,7 @@ def cosine(from_igraph: bool = False, summed: bool = False, **options: Any) -> M
 
     def prepare(task: Task, seed: int) -> Callable[[], Result]:
         graph: Any = task.network.adjacency
-        if task.layers and not summed:
+        if task.network.layers and not summed:
             graph = [each.network.adjacency for each in task.of_layers()]
         if from_igraph:
             graph = to_igraph(task.numbered(directed=True), bare=True)
@@ -132,7 +132,7 @@ def _copied(graph: Any) -> Any:
 
 
 def _read_any(found: Any, task: Task) -> Outcome:
-    read = partial(read_groups, network=task.network, graph=None, what="The method's result")
+    read = partial(read_groups, network=task.network, what="The method's result")
     if isinstance(found, Result):
         return Outcome(read(found.hard), read(found.cover()))
     return outcome_of(read(found))

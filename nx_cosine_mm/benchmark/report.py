@@ -7,9 +7,9 @@ from pathlib import Path
 from typing import Any
 
 import numpy as np
+import psutil
 
 from ..execution.workers import available_cores
-from ..records.reading.memory import available_bytes
 from .escaping import for_markdown
 
 _PACKAGES = (
@@ -68,7 +68,7 @@ def environment() -> dict[str, Any]:
     return {
         "processor": processor,
         "cores": available_cores(),
-        "free_memory_gb": f"{available_bytes() / 1e9:.0f}",
+        "free_memory_gb": f"{psutil.virtual_memory().available / 1e9:.0f}",
         "system": platform.system(),
         "python": platform.python_version(),
         **versions,
@@ -163,6 +163,6 @@ def _as_text(table: Any, column: str) -> str:
             return f"{value:.3f}"
         return f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
 
-    lines = [["method", *table.columns], ["---", *["--:"] * table.shape[1]]]
-    lines += [[method, *map(cell, values)] for method, values in table.iterrows()]
-    return "\n".join(f"| {' | '.join(line)} |" for line in lines)
+    align = ["left", *["right"] * table.shape[1]]
+    cells = table.map(cell).rename_axis(index="method")
+    return str(cells.to_markdown(colalign=align, disable_numparse=True))

@@ -5,7 +5,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from ..inference.fit_sparse import DEFAULT_ALPHA
+from ..models.priors import DEFAULT_ALPHA
 from .case import Groups, groups_of
 
 # The block models of Ouyang, Dey and Zhang: sizes, and the edge probability between blocks.

@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Array
-from ..inference.budgets import search_budget
-from ..inference.fit_sparse import DEFAULT_ALPHA
+from ..execution.workers import Workers
+from ..models.priors import DEFAULT_ALPHA
 from ..models.sparse.chain import SparseChain, SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
-from ..search import Request, find_start
+from ..options import Options
+from ..search import find_start
 from .case import Method, Outcome, Task, groups_of
 
 
@@ -57,13 +58,9 @@ def bare_sweeps(sweeps: int) -> Method:
     """Return so many sweeps of one chain of the sparse model, with no anchors to spare it work."""
 
     def prepare(task: Task, seed: int) -> Callable[[], object]:
-        request = Request(
-            task.h or 2,
-            search_budget,
-            np.random.SeedSequence(seed),
-            run=lambda tasks: [each(lambda _: None) for each in tasks],
-        )
-        _, graph, features, h, labels, *_ = find_start(task.network, [], request)
+        with Workers(1, None, False) as workers:
+            options = Options(task.h or 2, method="map", seed=seed)
+            _, graph, features, h, labels, *_ = find_start(task.network, options, workers)
         rng = np.random.default_rng(seed)
         problem = SparseProblem(graph, features, h, np.full(h, DEFAULT_ALPHA), LEARN)
         chain = SparseChain(problem, initial_state(problem, labels), rng)

@@ -20,26 +20,19 @@ def is_client(executor: Any) -> bool:
     return module is not None and isinstance(executor, module.Client)
 
 
-def sharing_arrays(executor: Any) -> Executor:
-    """Return an executor for a Dask client or for its executor; any other as it is."""
-    if is_client(executor):
-        return _Cluster(executor, executor.get_executor(pure=False))
-    client = getattr(executor, "_client", None)
-    return _Cluster(client, executor) if is_client(client) else executor
-
-
-class _Cluster(Executor):
+class Cluster(Executor):
     """Makes each large array a task of its own, whose result a worker fetches once.
 
     Scattered data would be lost with the workers that hold it. A task can be run again.
     """
 
-    def __init__(self, client: Any, executor: Executor) -> None:
+    def __init__(self, client: Any) -> None:
         self._client = client
-        self._executor = executor
+        self._executor = client.get_executor(pure=False)
         self._sent: dict[int, Any] = {}
 
     def submit(self, function: Callable[..., Any], /, *args: Any, **kwargs: Any) -> Future[Any]:
+        """Run a task, whose large arrays travel apart from it."""
         pickler = _Pickler(stream := io.BytesIO())
         pickler.dump((function, args, kwargs))
         return self._executor.submit(_call, stream.getvalue(), *map(self._send, pickler.arrays))
@@ -55,10 +48,11 @@ class _Cluster(Executor):
         return self._sent[id(array)]
 
     def forget(self, key: int) -> None:
+        """Let go of the array that had this id."""
         self._sent.pop(key, None)
 
 
-def _forget(cluster: "weakref.ref[_Cluster]", key: int) -> None:
+def _forget(cluster: "weakref.ref[Cluster]", key: int) -> None:
     """Free an array on the cluster once it is gone here, as its id may be used again."""
     if (alive := cluster()) is not None:
         alive.forget(key)

@@ -10,10 +10,11 @@ from typing import Any, TypeVar
 
 from .._numba import has_compiled
 from ..models.chain import Tick
-from .cluster import sharing_arrays
+from .cluster import Cluster, is_client
 from .threads import start_on_threads
 
 Returned = TypeVar("Returned")
+RunTasks = Callable[[Sequence[Callable[[Tick], Any]]], list[Any]]  # `Workers.run`, at one stage.
 
 _QUIET_SECONDS = 1.0  # A shorter fit needs no bar.
 _POLL_SECONDS = 0.1  # Often enough for the bar to look smooth.
@@ -53,7 +54,7 @@ class Workers:
     """
 
     def __init__(self, n_jobs: int, executor: Executor | None, progress: bool | None) -> None:
-        self._executor = executor and sharing_arrays(executor)
+        self._executor = Cluster(executor) if is_client(executor) else executor
         self._threads = n_jobs
         self._progress = someone_is_watching() if progress is None else progress
         self._show_from = time.monotonic() + (0 if progress else _QUIET_SECONDS)

@@ -3,11 +3,12 @@
 from collections.abc import Iterator
 from typing import Any
 
-from ..inference import budgets
-from ..inference.budgets import Schedule
-from ..inference.diagnostics import GOOD_DRIFT, GOOD_ERROR, GOOD_SET_AGREEMENT, Diagnostics
+from .. import budgets
+from ..budgets import Schedule
+from ..inference.diagnostics import GOOD_DRIFT, GOOD_ERROR, GOOD_SET_AGREEMENT
 from ..inference.extending import advised, rough_cost
 from ..inference.rhat_ess import FEWEST_DRAWS
+from ..record import Diagnostics
 
 _LONGER = 4  # So many times the paper's burn-in anneals as many times more often.
 _Remedy = tuple[dict[str, int], Schedule, str]  # Its options, the run that it means, and a remark.

@@ -11,21 +11,28 @@ from ..exceptions import (
     EmptyCommunityWarning,
     IsolatedNodesWarning,
     NoEvidenceWarning,
+    warn,
 )
-from ..inference.fit import Fit
-from ..inference.settings import Settings
-from ..records.record import Record
+from ..options import Options
+from ..record import Record
+from ..search import IN_A_CONTINUUM
 from .advice import convergence_advice
 
 
+def warn_about(record: Record, options: Options, call: str = "result.refit(") -> None:
+    """Issue the `cautions` of a fit that was asked for with these options."""
+    for caution in cautions(record, options, call):
+        warn(caution)
+
+
 def cautions(
-    record: Record, settings: Settings, fit: Fit, call: str = "result.refit("
+    record: Record, options: Options, call: str = "result.refit("
 ) -> Iterator[CommunityWarning]:
     """Yield each warning, at most one of a kind. A call that one advises begins with ``call``."""
     h = record.h
     used = int(record.labels.max()) + 1
     fitted, alone = record.fitted_h, record.stands_alone
-    is_given = settings.h is not None and settings.h_interval is None
+    is_given = options.h is not None and options.h_interval is None
     if record.is_sampled and not record.diagnostics.converged:
         yield ConvergenceWarning(convergence_advice(record.diagnostics, record.parameters, call))
     if is_given and used < h:
@@ -33,7 +40,7 @@ def cautions(
             f"Only {used} of the h = {h} communities are any node's label, so "
             "result.hard has fewer than h sets. The graph may support no more: try a smaller h."
         )
-    if is_given and fitted > 1 and fit.score is not None and fit.score <= 0:
+    if is_given and fitted > 1 and record.score is not None and record.score <= 0:
         yield NoEvidenceWarning(
             f"The graph gives h = {h} no more evidence than one community, so these communities "
             "may be noise. The model looks for groups that are denser inside than between. "
@@ -45,7 +52,7 @@ def cautions(
             "graph shows no groups. The model can see false evidence for them where one node is on "
             "nearly every edge, as in a star."
         )
-    is_free = settings.h is None or settings.newcomers is not None
+    is_free = options.h is None or options.newcomers is not None
     if is_free and fitted == 1 and np.mean(record.labels[record.is_placed] == 0) > 0.5:
         has_others = np.any(alone & record.is_placed)
         yield NoEvidenceWarning(
@@ -55,7 +62,7 @@ def cautions(
             f"denser inside than between. result.levels is {record.levels}, and result.at(k) "
             "divides the graph all the same."
         )
-    if settings.h is None and record.h_reason == "continuum":
+    if options.h is None and record.h_reason == IN_A_CONTINUUM:
         yield ContinuumWarning(
             f"This division in h = {h} is one of many equally good ones: its boundaries cut "
             "through close neighbours, as where nodes are linked for being near each other. "
@@ -64,13 +71,13 @@ def cautions(
             "with the same graph made from shuffled data."
         )
     unplaced = int(np.sum(~record.is_placed))
-    if unplaced and (record.is_sum or not settings.counts_isolates):
+    if unplaced and (record.network.is_sum or not options.counts_isolates):
         fate = "keeps the prior, so result.hard lists it in the most probable community"
         yield IsolatedNodesWarning(
             f"{unplaced:,} isolated node{'s' * (unplaced > 1)} had nothing to be placed by. Such a "
-            f"node {'is a community of its own' if settings.counts_isolates else fate}. To "
+            f"node {'is a community of its own' if options.counts_isolates else fate}. To "
             "leave them out, use result.cover(), or fit a graph without them: in NetworkX, "
             "G.subgraph(set(G) - set(nx.isolates(G)))."
             + " Edges in a layer of strength 0 do not count."
-            * record.is_sum
+            * record.network.is_sum
         )

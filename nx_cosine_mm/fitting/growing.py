@@ -7,37 +7,37 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from ..inference.settings import Stream, stream_of
-from ..records.record import Record
+from ..options import Stream
+from ..record import Record
 from ..records.view import NotAvailableError
 from ..search import SEARCHES, Divided, Hierarchy, agreement, are_components, grow_tree
 from .refitting import kept_workers
 
 
 def hierarchy_of(record: Record) -> Hierarchy:
-    """Return the tree, with its nodes as in `Network.adjacency`."""
-    if record.parameters["model"] == "paper":
+    """Return the tree."""
+    if record.options.model == "paper":
         raise NotAvailableError(
             "Only the sparse model has a tree, and this result is of the paper's. "
             'Fit with model="sparse"; init=result starts it from these communities.'
         )
-    if "leaves" not in record.tree:
-        seed = stream_of(record.parameters["seed"], Stream.TREE)
+    if "leaves" not in record.on_demand:
+        seed = record.options.stream(Stream.TREE)
         [tree] = _run(record, "Growing the tree", [partial(grow_tree, _divided(record), seed)])
-        record.tree.update(tree._asdict())
-    return Hierarchy(*(record.tree[name] for name in Hierarchy._fields))
+        record.on_demand.update(tree._asdict())
+    return Hierarchy(*(record.on_demand[name] for name in Hierarchy._fields))
 
 
 def branch_support(record: Record) -> Array:
     """Return the support of every branch. A whole component needs no search to be believed."""
     tree = hierarchy_of(record)
-    if "support" not in record.tree:
+    if "support" not in record.on_demand:
         divided = _divided(record)
-        seeds = stream_of(record.parameters["seed"], Stream.SUPPORT).spawn(SEARCHES)
+        seeds = record.options.stream(Stream.SUPPORT).spawn(SEARCHES)
         tasks = [partial(agreement, divided, tree, seed) for seed in seeds]
         mean = np.mean(_run(record, "Finding the support", tasks), axis=0)
-        record.tree["support"] = np.where(are_components(divided, tree), 1.0, mean)
-    return np.asarray(record.tree["support"])
+        record.on_demand["support"] = np.where(are_components(divided, tree), 1.0, mean)
+    return np.asarray(record.on_demand["support"])
 
 
 def level_cuts(record: Record) -> dict[int, int]:
@@ -48,10 +48,8 @@ def level_cuts(record: Record) -> dict[int, int]:
 
 
 def _divided(record: Record) -> Divided:
-    """Format 1 kept no attributes, so its tree rests on the edges. It took weights as given."""
-    attributes = [each.counts for each in record.recipe.attributes] if record.recipe else []
-    power = record.weight_power_or_1
-    return Divided.of(record.network, power, attributes, record.labels_by_row, max(record.levels))
+    counts, finest = record.options.counts, max(record.levels)
+    return Divided.of(record.network, record.weight_power, counts, record.labels, finest)
 
 
 def _run(record: Record, stage: str, tasks: Sequence[Callable[..., Any]]) -> list[Any]:

@@ -5,22 +5,21 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, renumber, row_of_entries
+from .._arrays import Array, numbered_apart, row_of_entries
 from ..exceptions import ConvergenceWarning, IsolatedNodesWarning, warn
 from ..execution.workers import Workers
 from ..graphs.network import Network
-from ..inference.diagnostics import Diagnostics, with_placed
-from ..inference.fit import Fit
+from ..inference.diagnostics import with_placed
 from ..inference.fit_sparse import fitted_degrees
 from ..inference.founding import found
 from ..inference.placing import place
 from ..inference.pooling import Pooled
 from ..inference.samples import label_type, redraw
-from ..inference.settings import Settings, Stream
-from ..inference.unfitted_nodes import joined, with_isolates
-from ..models.moments import DOMINANT, MEAN, Mode, Moments
+from ..inference.unfitted_nodes import joined, with_priors
+from ..models.moments import MEAN, Mode, Moments
 from ..models.sparse.holding import Held
-from ..records.record import Record
+from ..options import Options, Stream
+from ..record import Record
 from ..search import Choice
 from .grown_graph import Grown
 from .lineage import as_continuation
@@ -28,34 +27,30 @@ from .lineage import as_continuation
 
 def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
     """Return the record of the grown graph."""
-    network, recipe, before = grown.network, grown.recipe, grown.before
+    network, before = grown.network, grown.before
     is_old = before >= 0
     moments = _moved(record.moments, before)
     cells = moments.rows, moments.columns
     means = sparse.csr_array((moments.values[:, MEAN], cells), shape=(network.n, record.h))
-    settings = _held(record, recipe.settings)
+    options = _held(record, grown)
     held = Held(means, record.moments.parameters, _volumes(record, grown))
     labels = np.where(is_old & record.is_placed[before], record.labels[before], -1)
-    held, labels, growth = found(network, held, labels, settings, workers)
+    held, labels, growth = found(network, held, labels, options, workers)
     moments = moments._replace(parameters=held.parameters)
     only_old = sparse.diags_array(is_old.astype(np.float32))
     modes = tuple(
         Mode(only_old @ units[before], growth * rho, growth * eps)
         for units, rho, eps in record.modes
     )
-    attributes = [recipe.attributes[at].counts for at in grown.related]
     units = [mode.units for mode in modes]
-    new, pooled, schedule = place(network, attributes, held, units, labels, settings, workers)
-    diagnostics = _moved_diagnostics(record.diagnostics, before)
+    new, pooled, schedule = place(network, held, units, labels, options, workers)
+    diagnostics = record.diagnostics
     if pooled is not None:
         rows, columns, values, _ = pooled.moments
-        width = moments.values.shape[1]  # Format 1 has fewer statistics.
-        moments = joined(
-            Moments(new[rows], columns, values[:, :width], moments.parameters), moments
-        )
-        diagnostics = with_placed(diagnostics, pooled, schedule.draws, new, network.n)
-    moments = with_isolates(moments, network.n)
-    labels = np.where(is_old, record.labels[before], _likeliest(moments))
+        moments = joined(Moments(new[rows], columns, values, moments.parameters), moments)
+        diagnostics = with_placed(diagnostics, pooled, schedule.draws, len(new) / network.n)
+    moments = with_priors(moments, network.n)
+    labels = np.where(is_old, record.labels[before], moments.most_probable())
     is_lost = ~is_old
     is_lost[new] = False
     samples = None
@@ -63,21 +58,22 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
         samples = record.samples.take(before, axis=1).astype(label_type(moments.shape[1]))
         if pooled is not None:
             samples[:, new] = _spread(pooled, len(samples))
-        redraw(samples, moments, is_lost, np.random.PCG64(recipe.settings.stream(Stream.ISOLATES)))
+        redraw(samples, moments, is_lost, np.random.PCG64(options.stream(Stream.ISOLATES)))
     _warn(record.diagnostics.converged and not diagnostics.converged, int(is_lost.sum()))
-    fit = Fit(
+    later = Record(
+        network,
+        grown.options,
         moments,
+        labels,
         diagnostics,
-        modes=modes,
-        degrees=fitted_degrees(network.oriented(), record.weight_power_or_1),
-        choice=_choice(record, moments.shape[1], network.n),
-        labels=labels,
-        related=grown.related,
-        weight_power=record.weight_power,
+        record.has_probabilities,
+        samples,
+        modes,
+        degrees=fitted_degrees(network.oriented(), record.weight_power),
         standalone=_standalone(record, network, labels),
-        samples=samples,
+        related=grown.related,
     )
-    return as_continuation(record, grown.source, network, recipe, fit)
+    return as_continuation(record, later.with_choice(_choice(record, later.h, network.n)))
 
 
 def _choice(record: Record, h: int, n: int) -> Choice | None:
@@ -85,11 +81,6 @@ def _choice(record: Record, h: int, n: int) -> Choice | None:
     if not record.h_scores:
         return None
     return Choice(record.h, record.h_scores, record.levels, record.h_reason).shifted(h, n)
-
-
-def _likeliest(moments: Moments) -> Array:
-    """Return each node's label. Format 1 has no probabilities."""
-    return moments.most_probable() if moments.values.shape[1] > DOMINANT else moments.labels()
 
 
 def _warn(is_unsettled: bool, lost: int) -> None:
@@ -107,14 +98,15 @@ def _warn(is_unsettled: bool, lost: int) -> None:
         )
 
 
-def _held(record: Record, settings: Settings) -> Settings:
-    """Return the settings with the power that was used, and the overlap that was found."""
-    overlap = settings.overlap
+def _held(record: Record, grown: Grown) -> Options:
+    """Return the options with the attributes that were used, and the overlap that was found."""
+    options = grown.options.with_one_alpha()
+    overlap = options.overlap
     if overlap is None:
         is_mixed = record.mixed if record.has_probabilities else record.cover.sum(axis=1) > 1
         overlap = (is_mixed.sum() + 0.5) / (len(is_mixed) + 1)
-    alpha = float(np.mean(settings.alpha)) if isinstance(settings.alpha, tuple) else settings.alpha
-    return replace(settings, overlap=overlap, weight_power=record.weight_power_or_1, alpha=alpha)
+    used = [options.attributes[at] for at in grown.related]
+    return replace(options, overlap=overlap, attributes=used)
 
 
 def _moved(moments: Moments, before: Array) -> Moments:
@@ -132,12 +124,6 @@ def _volumes(record: Record, grown: Grown) -> Array:
     return np.asarray(volumes[::-1] if grown.is_flipped else volumes)
 
 
-def _moved_diagnostics(diagnostics: Diagnostics, before: Array) -> Diagnostics:
-    if diagnostics.node_rhat is None:
-        return diagnostics
-    return replace(diagnostics, node_rhat=np.where(before < 0, 1, diagnostics.node_rhat[before]))
-
-
 def _spread(pooled: Pooled, count: int) -> Array:
     """Return so many draws, evenly spaced among those that were kept."""
     return np.asarray(pooled.samples[np.arange(count) * len(pooled.samples) // count])
@@ -151,9 +137,4 @@ def _standalone(record: Record, network: Network, labels: Array) -> Array | None
         labels[network.adjacency.indices],
     )
     is_alone[tails[tails != heads]] = is_alone[heads[tails != heads]] = False
-    rows = np.flatnonzero(is_alone[labels] & network.has_edges())
-    if not len(rows):
-        return None
-    standalone = np.full(network.n, -1)
-    standalone[rows] = renumber(labels[rows])[0]
-    return standalone
+    return numbered_apart(labels, is_alone[labels] & network.has_edges())

@@ -5,63 +5,112 @@ from dataclasses import replace
 from numbers import Integral
 from typing import Any
 
-from ..arguments import (
-    check_choices,
-    checked_power,
-    checked_settings,
-    make_workers,
-    refuse_keywords,
-)
+from ..arguments import check_choices, make_workers, refuse_keywords, with_arguments
+from ..budgets import Schedule
 from ..execution.workers import Workers
-from ..graphs.aligning import check_order
-from ..graphs.attributes import read_attributes
-from ..graphs.known_labels import read_known
 from ..graphs.layer_strengths import read_strengths
-from ..graphs.memberships import named_start
 from ..graphs.network import Network
-from ..graphs.read import plain_flag, read_graph
+from ..graphs.read import is_read_from, read_graph
 from ..graphs.stand_ins import with_data
-from ..inference.fit_model import fit_model
-from ..inference.settings import Settings
-from ..inference.strengths import summed
-from ..records.exports.sources import is_as_fitted
-from ..records.recipe import Recipe, kept_weight
-from ..records.record import Record
-from ..records.view import View
-from .assemble import assemble
-from .lineage import continuing, with_earlier_graph
-from .preparing import CHOICES, LENGTHS, PLAIN
+from ..inference.fit_sparse import fit
+from ..inference.strengths import at_strengths
+from ..options import Options
+from ..record import Record
+from .cautions import warn_about
+from .lineage import continuing
 
-_OF_THE_GRAPH = ("weight", "bipartite", "attributes", "fixed")  # Each may name a part of it.
+_DATA = ("bipartite", "attributes", "fixed")
+_OF_THE_GRAPH = ("weight", *_DATA)  # Each may name a part of it.
 # Each of these changes the evidence for an h.
 _OF_THE_SCORES = (*_OF_THE_GRAPH, "weight_power", "strengths")
 # With any of these, a snapshot's communities are no longer those of its timeline.
 _OF_THE_COMMUNITIES = (*_OF_THE_SCORES, "h", "h_interval", "init", "model")
+_OTHERS = ("method", "seed", "alpha", "overlap", "as_printed", "layers", *Schedule._fields)
 
 
-def kept_options(record: Record, n_jobs: Any, executor: Any, progress: Any) -> tuple[Any, Any]:
+def kept_running(record: Record, n_jobs: Any, executor: Any, progress: Any) -> dict[str, Any]:
     """Return ``n_jobs`` and ``progress``, with those of the first fit where none is given."""
-    if record.recipe is not None:
-        n_jobs = record.recipe.n_jobs if n_jobs is None and executor is None else n_jobs
-        progress = record.recipe.progress if progress is None else progress
-    return n_jobs, progress
+    return {
+        "n_jobs": record.options.n_jobs if n_jobs is None and executor is None else n_jobs,
+        "progress": record.options.progress if progress is None else progress,
+    }
 
 
 def kept_workers(
     record: Record, n_jobs: Any = None, executor: Any = None, progress: Any = None
 ) -> Workers:
-    """Return the workers for a further fit or search, by `kept_options`."""
-    n_jobs, progress = kept_options(record, n_jobs, executor, progress)
-    return make_workers(n_jobs, executor, progress)
+    """Return the workers for a further fit or search, by `kept_running`."""
+    return make_workers(executor=executor, **kept_running(record, n_jobs, executor, progress))
 
 
-def kept_recipe(record: Record, advice: str) -> Recipe:
-    """Return the recipe, or say why there is none."""
-    if record.recipe is None:
+def kept_options(record: Record) -> Options:
+    """Return the options for a further fit: those of the record, without its start."""
+    if record.lacks_attributes:
         raise ValueError(
-            f"This result was stored without its attributes, so it cannot be fitted again. {advice}"
+            "This result was stored without its attributes, so it cannot be fitted again. Call "
+            "cosine_mixed_membership on the graph, with those attributes."
         )
-    return record.recipe
+    return replace(record.options, init=None, guide=None)
+
+
+def check_keywords(changes: dict[str, Any], method: str) -> None:
+    """Refuse what `cosine_mixed_membership` would."""
+    refuse_keywords((name for name in changes if name not in _OF_THE_COMMUNITIES + _OTHERS), method)
+
+
+def refitted(
+    record: Record,
+    changes: dict[str, Any],
+    workers: Workers,
+    call: str = "result.refit(",
+    **running: Any,
+) -> Record:
+    """Return a fit with the record's own arguments, but for ``changes``.
+
+    ``running`` has ``n_jobs`` and ``progress``. A warning's advice begins with ``call``.
+    """
+    changes = with_data(changes)
+    kept = replace(kept_options(record), h_interval=None, **running)
+    arguments = {"model": kept.model, "method": kept.method} | changes
+    arguments = _kept_h(record, arguments) | arguments
+    kept = _still_applying(record, kept, arguments)
+    check_choices(arguments | {"layers": record.network.layers or None})
+    _check_layers(record, changes)
+    network = _network(record, changes)
+    if "strengths" in changes:
+        kept = replace(
+            kept, strengths=(given := read_strengths(changes["strengths"], network.layers))
+        )
+        network = at_strengths(network, network.layers, given)
+    options = with_arguments(kept, arguments, network)
+    if kept.counts_isolates and _is_level(record, options):
+        options = replace(options, counts_isolates=True)
+    if record.options.guide and not changes.keys() & _OF_THE_COMMUNITIES:
+        options = replace(options, guide=record.options.guide, counts_isolates=False)
+    other = fit(network, options, workers)
+    warn_about(other, options, call)
+    if other.h_scores is None and not changes.keys() & _OF_THE_SCORES:
+        other = _with_choice_of(record, other)
+    if isinstance(earlier := getattr(changes.get("init"), "_record", None), Record):
+        other = continuing(other, earlier)  # Its names come first, but the ids are of this line.
+    return continuing(other, record)
+
+
+def _with_choice_of(record: Record, other: Record) -> Record:
+    """Give a fit of the same data the record's levels; and if it has the same h, its scores."""
+    # A cut of a fused community can leave the same h with another number.
+    own = {record.h: other.h} if other.options.h_interval else {}
+    if record.h_scores or len(record.levels) > 1:  # An h that was only given is no level.
+        other = replace(other, other_levels=tuple(own.get(k, k) for k in record.levels))
+    if other.h == record.h and record.h_scores:
+        other = replace(other, h_scores=record.h_scores, h_reason=record.h_reason)
+    return other
+
+
+def _is_level(record: Record, options: Options) -> bool:
+    """Tell whether a new h is among the record's levels or beyond, and so counts as those do."""
+    is_own = options.model == "sparse" and (options.init is None or options.h == record.h)
+    return is_own and isinstance(options.h, int) and options.h >= min(record.levels)
 
 
 def check_level(record: Record, k: Any) -> None:
@@ -71,165 +120,71 @@ def check_level(record: Record, k: Any) -> None:
         raise ValueError(f"k must be a whole number from 1 to {n}, not {k!r}.")
 
 
-def check_keywords(options: dict[str, Any], method: str) -> None:
-    """Refuse what `cosine_mixed_membership` would."""
-    known = (*PLAIN, *_OF_THE_SCORES, "layers")
-    refuse_keywords((name for name in options if name not in known), method)
+def _kept_h(record: Record, arguments: dict[str, Any]) -> dict[str, Any]:
+    """Return the h for a refit that names none; with its interval, if that can still apply."""
+    if arguments.get("init") is not None:
+        return {"h": "auto"}
+    has_own_alphas = isinstance(arguments.get("alpha"), Iterable)
+    if arguments["model"] == "sparse" and "h" not in arguments and not has_own_alphas:
+        return {name: record.parameters.get(name) for name in ("h", "h_interval")}
+    return {"h": record.h}
 
 
-def refitted(
-    record: Record,
-    options: dict[str, Any],
-    workers: Workers,
-    call: str = "result.refit(",
-    **running: Any,
-) -> Record:
-    """Return a fit with the record's own arguments, but for ``options``.
-
-    ``running`` has ``n_jobs`` and ``progress``. A warning's advice begins with ``call``.
-    """
-    options = with_data(options)
-    h = options.get("h", record.h)
-    kept = kept_recipe(record, f"Call cosine_mixed_membership with h={h!r} and those attributes.")
-    arguments = _kept_arguments(record, kept, options) | options
-    check_choices(**{name: arguments[name] for name in CHOICES}, layers=kept.layers or None)
-    _check_layers(record, kept, options)
-    network = _network(record, arguments, options)
-    if "strengths" in options:
-        strengths = read_strengths(options["strengths"], kept.layers)
-        network, layers = summed(network, kept.layers, strengths)
-        kept = kept._replace(layers=layers, strengths=strengths)
-    recipe = _recipe(record, kept, network, arguments, options)._replace(**running)
-    if kept.settings.counts_isolates and _is_level(record, recipe.settings):
-        recipe = recipe._replace(settings=replace(recipe.settings, counts_isolates=True))
-    if kept.settings.guide and not options.keys() & _OF_THE_COMMUNITIES:
-        guided = replace(recipe.settings, guide=kept.settings.guide, counts_isolates=False)
-        recipe = recipe._replace(settings=guided)
-    fit = fit_model(network, recipe.counts, recipe.settings, workers)
-    other = assemble(record.source, network, recipe, fit, call)
-    if fit.choice is None and not options.keys() & _OF_THE_SCORES:
-        # A cut of a fused community can leave the same h with another number.
-        own = {record.h: other.h} if recipe.settings.h_interval else {}
-        if record.h_scores or len(record.levels) > 1:  # An h that was only given is no level.
-            other = replace(other, levels=tuple(own.get(k, k) for k in record.levels))
-        if other.h == record.h and record.h_scores:
-            choice = {name: getattr(record, name) for name in ("h_scores", "h_reason", "h_bar")}
-            other = replace(other, **choice)
-    if not isinstance(init := options.get("init"), View):
-        return continuing(other, record)
-    # Its names come first, but the ids are those of this result's line.
-    return continuing(continuing(other, init._record), record)
+def _still_applying(record: Record, kept: Options, arguments: dict[str, Any]) -> Options:
+    """Return the options, less those that were only for what the arguments replace."""
+    model = arguments["model"]
+    if (model, arguments["method"]) != (kept.model, kept.method):
+        kept = replace(kept, burn_in=None, draws=None, chains=None, as_printed=False)
+    if model != "sparse" or "weight" in arguments:
+        kept = replace(kept, weight_power=None)
+    if model != "paper":
+        return kept
+    for name, data in zip(
+        _DATA, (record.network.side, kept.attributes or None, kept.known), strict=True
+    ):
+        if data is not None and name not in arguments:  # Data are never dropped unasked.
+            raise ValueError(
+                f'This result was fitted with {name}, which model="paper" cannot use. '
+                f"Pass {name}=None too."
+            )
+    return replace(kept, overlap=None)
 
 
-def _is_level(record: Record, settings: Settings) -> bool:
-    """Tell whether a new h is among the record's levels or beyond, and so counts as those do."""
-    is_own = settings.model == "sparse" and (settings.init is None or settings.h == record.h)
-    return is_own and isinstance(settings.h, int) and settings.h >= min(record.levels)
-
-
-def _check_layers(record: Record, kept: Recipe, options: dict[str, Any]) -> None:
+def _check_layers(record: Record, changes: dict[str, Any]) -> None:
     """Refuse what would need the layers' own graphs, which are not kept."""
-    given = options.get("layers", kept.layer_attribute)
-    if not isinstance(given, Hashable) or given != kept.layer_attribute:
+    given = changes.get("layers", record.options.layer_attribute)
+    if not isinstance(given, Hashable) or given != record.options.layer_attribute:
         raise ValueError(
             "A refit keeps the graph as it was read, so it cannot take other layers. Call "
-            f"cosine_mixed_membership(G, layers={options['layers']!r})."
+            f"cosine_mixed_membership(G, layers={changes['layers']!r})."
         )
-    for name, value in options.items() if record.layers else ():
+    for name, value in changes.items() if record.network.layers else ():
         values = value if isinstance(value, list | tuple) else [value]
         is_name = name in ("attributes", "fixed", "init") and any(
             isinstance(x, str) for x in values
         )
-        if name in ("weight", "weight_power", "bipartite") or (is_name and record.is_sum):
+        if name in ("weight", "weight_power", "bipartite") or (is_name and record.network.is_sum):
             raise ValueError(
                 f"This result keeps its layers as they were weighed, and not their graphs, so it "
                 f"cannot take {name}={value!r}. Call cosine_mixed_membership on the layers again."
             )
 
 
-def _kept_arguments(record: Record, kept: Recipe, options: dict[str, Any]) -> dict[str, Any]:
-    """Return the first fit's arguments, less those that were only for what ``options`` replace."""
-    settings = kept.settings
-    side = record.network.side
-    arguments = {name: getattr(settings, name) for name in PLAIN} | {
-        "h": "auto" if options.get("init") is not None else record.h,
-        "h_interval": None,
-        "strengths": None,
-        "overlap": "auto" if settings.overlap is None else settings.overlap,
-        "weight": kept.weight,
-        "weight_power": settings.weight_power,
-        "attributes": kept.attributes or None,
-        "fixed": settings.known,
-        "bipartite": None if side is None else True,
-    }
-    model, method = (options.get(name, arguments[name]) for name in ("model", "method"))
-    is_same_h = model == "sparse" and "h" not in options and options.get("init") is None
-    if is_same_h and not isinstance(options.get("alpha"), Iterable):
-        arguments |= {name: record.parameters.get(name) for name in ("h", "h_interval")}
-    if (model, method) != (settings.model, settings.method):
-        arguments |= dict.fromkeys(LENGTHS) | {"as_printed": False}
-    if model != "sparse" or "weight" in options or settings.weight_power is None:
-        arguments["weight_power"] = "auto"
-    if model == "paper":
-        arguments["overlap"] = "auto"
-        for name in _OF_THE_GRAPH[1:]:  # Data are never dropped unasked.
-            if arguments[name] is not None and name not in options:
-                raise ValueError(
-                    f'This result was fitted with {name}, which model="paper" cannot use. '
-                    f"Pass {name}=None too."
-                )
-    return arguments
-
-
-def _network(record: Record, arguments: dict[str, Any], options: dict[str, Any]) -> Network:
+def _network(record: Record, changes: dict[str, Any]) -> Network:
     """Return the network, which is read again only for other weights or sides."""
-    graph, network = record.source, record.network
-    given = [name for name in _OF_THE_GRAPH if name in options]
-    if given and graph is not None and not is_as_fitted(record, graph):
+    network, weight = record.network, record.options.weight
+    graph, given = network.source, [name for name in _OF_THE_GRAPH if name in changes]
+    if given and graph is not None and not is_read_from(network, graph, weight):
         raise ValueError(
             f"G has changed since it was fitted, so {given[0]} cannot be read from it. Call "
             "cosine_mixed_membership(G), with init=result to start from this result."
         )
-    if not options.keys() & {"weight", "bipartite"}:
+    if not changes.keys() & {"weight", "bipartite"}:
         return network
     if graph is None:
         raise ValueError(
             f"{given[0]} says how to read G, which this result does not keep. Call "
             "cosine_mixed_membership again; or to ignore the weights, use weight_power=0."
         )
-    if "bipartite" in options:
-        return read_graph(graph, arguments["weight"], options["bipartite"])
-    return replace(read_graph(graph, arguments["weight"]), side=network.side)
-
-
-def _recipe(
-    record: Record,
-    kept: Recipe,
-    network: Network,
-    arguments: dict[str, Any],
-    options: dict[str, Any],
-) -> Recipe:
-    """Check the arguments, and read those of ``options`` that have something for each node."""
-    graph, weight = record.source, arguments["weight"]
-    tables = {name: options.get(name) for name in ("attributes", "init", "fixed", "bipartite")}
-    check_order(graph, network, **tables)
-    known, names, attributes = kept.settings.known, kept.settings.names, kept.attributes
-    if "fixed" in options:
-        fixed = options["fixed"]
-        known, names = (None, ()) if fixed is None else read_known(graph, fixed, network)
-    if "attributes" in options:
-        given = options["attributes"]
-        attributes = [] if given is None else read_attributes(graph, given, network)
-    if "bipartite" in options:
-        kept = kept._replace(lists_sides=plain_flag(options["bipartite"]) is not True)
-    power, init = arguments["weight_power"], named_start(graph, arguments["init"], network)
-    settings = checked_settings(
-        network,
-        **{name: arguments[name] for name in PLAIN} | {"init": init},
-        weight_power=checked_power(power, weight if "weight_power" in options else "weight"),
-        known=known,
-        names=names,
-    )
-    settings = with_earlier_graph(settings, graph, network, init)
-    weight = kept_weight(graph, weight) if "weight" in options else weight
-    return kept._replace(weight=weight, attributes=attributes, settings=settings)
+    again = read_graph(graph, changes.get("weight", weight), changes.get("bipartite"))
+    return again if "bipartite" in changes else replace(again, side=network.side)

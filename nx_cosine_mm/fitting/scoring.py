@@ -1,18 +1,21 @@
 """The score of each h, for a result whose fit did not choose one."""
 
-from ..inference.run_search import score_each_h
-from ..records.record import Record
+from dataclasses import replace
+
+from ..record import Record
+from ..search import find_start
 from .refitting import kept_workers
 
 
 def scores_of(record: Record) -> dict[int, float]:
-    """Return the fit's own scores, or else search for them once. No seed bears on them."""
+    """Return the fit's own scores, or else those of a free choice and of h."""
     if record.h_scores is not None:
         return record.h_scores
-    assert record.recipe is not None  # Only format 1 lacks one, and that has its scores.
-    if "h_scores" not in record.copies:
+    if "h_scores" not in record.on_demand:
+        free = replace(record.options, h=None, h_interval=None, init=None, guide=None)
+        free = replace(free, method="mcmc", also_scored=record.h)  # That method needs no labels.
         with kept_workers(record) as workers:
-            record.copies["h_scores"] = score_each_h(
-                record.network, record.recipe.counts, record.recipe.settings, record.h, workers
-            )
-    return dict(record.copies["h_scores"])
+            choice = find_start(record.network.oriented(), free, workers).choice
+        assert choice is not None
+        record.on_demand["h_scores"] = dict(sorted(choice.scores.items()))
+    return dict(record.on_demand["h_scores"])

@@ -7,54 +7,49 @@ from typing import Any
 
 import numpy as np
 
-from .._arrays import Array, renumber
+from .._arrays import Array, numbered_apart
 from ..arguments import checked_h
 from ..exceptions import ConvergenceWarning, NoEvidenceWarning, warn
 from ..execution.workers import Workers
-from ..inference.fit import Fit
-from ..inference.fit_model import fit_model
+from ..inference.fit_sparse import fit
 from ..inference.labelling import without_empty
 from ..inference.rates import best_rates
-from ..inference.settings import Stream
 from ..inference.splicing import spliced
-from ..models.moments import UNIT
-from ..records.recipe import Recipe
-from ..records.record import Record
-from .assemble import as_fit, as_record
+from ..options import Options
+from ..record import Record
 from .cautions import cautions
 from .lineage import as_continuation
-from .refitting import kept_recipe
+from .refitting import kept_options
 
 
 def with_split(record: Record, given: Any, h: Any, workers: Workers) -> Record:
     """Return the record with one community divided; or the same, if it is not to be."""
-    if record.parameters["model"] == "paper":
+    if record.options.model == "paper":
         raise ValueError(
             "split needs the sparse model, and this result is of the paper's. Fit with "
             'model="sparse", or fit G.subgraph(result.hard[k]) by itself.'
         )
     community = _number_of(record, given)
-    members = np.flatnonzero(record.labels_by_row == community)
-    recipe = _recipe_inside(record, members, checked_h(h, len(members), f"community {given!r}"))
-    network, settings = record.network.among(members), recipe.settings
-    if settings.h == 1:
+    members = np.flatnonzero(record.labels == community)
+    options = _options_inside(record, members, checked_h(h, len(members), f"community {given!r}"))
+    network = record.network.among(members)
+    if options.h == 1:
         return record
-    if settings.h is not None and not network.adjacency.nnz:
+    if options.h is not None and not network.adjacency.nnz:
         raise ValueError(f"Community {given!r} has no edge inside it, so no fit can divide it.")
-    fit = fit_model(network, recipe.counts, settings, workers) if network.adjacency.nnz else None
-    if fit is None or fit.moments.shape[1] == 1:
+    inner = fit(network, options, workers) if network.adjacency.nnz else None
+    if inner is None or inner.h == 1:
         warn(
             f"Community {given!r} has no evidence of groups inside it, so it was not divided. To "
             f"divide it all the same, give a number of parts, as in split({given!r}, h=2).",
             NoEvidenceWarning,
         )
         return record
-    inner = as_record(None, network, recipe, fit)
-    for caution in cautions(inner, settings, fit):
+    for caution in cautions(inner, options):
         again = "\nRefit the result that was split, and split again."
         again *= isinstance(caution, ConvergenceWarning)
         warn(type(caution)(f"Inside community {given!r}: {caution}{again}"))
-    return _joined(record, community, as_fit(inner))
+    return _joined(record, community, inner)
 
 
 def _number_of(record: Record, given: Any) -> int:
@@ -78,52 +73,31 @@ def _number_of(record: Record, given: Any) -> int:
     return found.pop()
 
 
-def _recipe_inside(record: Record, members: Array, h: int | tuple[int, ...] | None) -> Recipe:
+def _options_inside(record: Record, members: Array, h: int | tuple[int, ...] | None) -> Options:
     """Return the same options for these rows. Known labels say nothing about their parts."""
-    recipe = kept_recipe(record, "Fit the graph again, with those attributes.")
-    alpha = recipe.settings.alpha
-    return recipe._replace(
-        attributes=[each._replace(counts=each.counts[members]) for each in recipe.attributes],
-        settings=replace(
-            recipe.settings,
-            h=h,
-            h_interval=None,
-            counts_isolates=False,
-            alpha=float(np.mean(alpha)) if isinstance(alpha, tuple) else alpha,
-            weight_power=record.weight_power,
-            standalone=None,
-            guide=None,
-            known=None,
-            names=(),
-        ),
-    )
+    options = kept_options(record).with_one_alpha()
+    attributes = [each._replace(counts=each.counts[members]) for each in options.attributes]
+    options = replace(options, h=h, h_interval=None, counts_isolates=False)
+    return replace(options, attributes=attributes, known=None, names=())
 
 
-def _joined(record: Record, community: int, inner: Fit) -> Record:
+def _joined(record: Record, community: int, inner: Record) -> Record:
     """Return the record in which the parts of ``inner`` replace the community."""
-    assert record.recipe is not None
-    whole, network, settings = as_fit(record), record.network, record.recipe.settings
-    if record.h + inner.moments.shape[1] - 1 > network.n:  # No fit could have so many.
+    whole = record
+    if record.h + inner.h - 1 > record.network.n:  # No fit could have so many.
         whole = without_empty(whole, named=0)  # They come last, so no label changes.
-    fit = spliced(whole, community, inner, network, settings.stream(Stream.SPLIT))
-    assert fit.degrees is not None
-    power = 1.0 if fit.weight_power is None else fit.weight_power
-    rates = fit.moments.parameters
-    rates[0], rates[1] = best_rates(network, power, fit.degrees, fit.moments.matrix(UNIT))
-    related = tuple(sorted({*whole.related, *inner.related}))
-    fit = replace(fit, related=related, standalone=_standalone(whole, community, inner, fit))
-    return as_continuation(record, record.source, network, record.recipe, fit)
-
-
-def _standalone(whole: Fit, community: int, inner: Fit, fit: Fit) -> Array | None:
-    """Return a number for each community that stood alone in the fit that made it, or else -1."""
-    assert fit.labels is not None
-    is_alone = np.zeros(len(fit.labels), np.bool_)
-    if whole.standalone is not None:
-        is_alone = whole.standalone >= 0
-    is_alone[whole.labels == community] = inner.standalone is not None and inner.standalone >= 0
-    if not is_alone.any():
-        return None
-    standalone = np.full(len(is_alone), -1)
-    standalone[is_alone] = renumber(fit.labels[is_alone])[0]
-    return standalone
+    both = spliced(whole, community, inner)
+    rates = both.moments.parameters
+    rates[0], rates[1] = best_rates(both)
+    is_alone = record.stands_alone
+    is_alone[record.labels == community] = inner.stands_alone
+    both = replace(
+        both,
+        modes=(),
+        standalone=numbered_apart(both.labels, is_alone),
+        related=tuple(sorted({*record.related, *inner.related})),
+        h_scores=None,
+        other_levels=(),
+        h_reason="",
+    )
+    return as_continuation(record, both)

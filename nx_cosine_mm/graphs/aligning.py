@@ -26,7 +26,7 @@ def rows_of_nodes(index: Any, network: Network, argument: str) -> Array:
     The table may have rows for other nodes too, or lack some. With both, its labels may be of
     another kind, and its rows are taken in order only if no label speaks against that.
     """
-    rows = _rows_by_label(index, network.nodes)
+    rows = _rows_by_label(index, network.listed)
     found = np.count_nonzero(rows >= 0)
     if index.is_unique and found and found in (network.n, len(index)):
         return rows
@@ -41,8 +41,9 @@ def rows_of_nodes(index: Any, network: Network, argument: str) -> Array:
     raise _mismatch(index, rows, network, argument)
 
 
-def check_order(graph: Any, network: Network, **tables: Any) -> None:
+def check_order(network: Network, **tables: Any) -> None:
     """Refuse a table that would be read by position, where that is likely to be wrong."""
+    graph = network.source
     for each in graphs_of(graph).values():
         _check_unnamed_vertices(each, network, tables)
     if not isinstance(graph, Stack) or graph.is_ordered:
@@ -58,7 +59,7 @@ def check_order(graph: Any, network: Network, **tables: Any) -> None:
 
 def _is_by_position(table: Any, network: Network) -> bool:
     if is_pandas(table):
-        return len(table) == network.n and _rows_by_label(table.index, network.nodes).max() < 0
+        return len(table) == network.n and _rows_by_label(table.index, network.listed).max() < 0
     if isinstance(table, list | tuple) and not isinstance(table, ByNode):
         return len(table) == network.n and not isinstance(table[0], set | frozenset)
     return getattr(table, "shape", ())[:1] == (network.n,)
@@ -69,7 +70,7 @@ def _check_unnamed_vertices(graph: Any, network: Network, tables: dict[str, Any]
     if network.labelled or not is_igraph(graph):
         return
     for argument, table in tables.items():
-        if not is_pandas(table) or _rows_by_label(table.index, network.nodes).min() >= 0:
+        if not is_pandas(table) or _rows_by_label(table.index, network.listed).min() >= 0:
             continue
         for name in graph.vs.attributes():
             values = graph.vs[name]
@@ -126,7 +127,7 @@ def gist(label: Hashable) -> Hashable:
 
 def _is_in_order(index: Any, rows: Array, network: Network) -> bool:
     """Tell whether the labels are plainly not the nodes, or are row numbers that agree."""
-    if not _agree(_rows_by_likeness(index, network.nodes)):
+    if not _agree(_rows_by_likeness(index, network.listed)):
         return False
     if rows.max() >= 0:
         return is_row_numbers(index) and len(index) == network.n
@@ -138,14 +139,14 @@ def _agree(rows: Array) -> bool:
 
 
 def _mismatch(index: Any, rows: Array, network: Network, argument: str) -> ValueError:
-    nodes, labels = set(network.nodes), index.tolist()
-    twins = _rows_by_likeness(labels, network.nodes)
+    nodes, labels = set(network.listed), index.tolist()
+    twins = _rows_by_likeness(labels, network.listed)
     renaming = ""
     if len(alike := np.flatnonzero((rows < 0) & (twins >= 0))):
-        node, stray = network.nodes[alike[0]], labels[twins[alike[0]]]
-        renaming = _renaming([(labels[twins[at]], network.nodes[at]) for at in alike])
+        node, stray = network.listed[alike[0]], labels[twins[alike[0]]]
+        renaming = _renaming([(labels[twins[at]], network.listed[at]) for at in alike])
     else:
-        node, stray = network.nodes[rows.argmin()], next(x for x in labels if x not in nodes)
+        node, stray = network.listed[rows.argmin()], next(x for x in labels if x not in nodes)
     return ValueError(
         f"{argument} has a row for {stray!r}, which is not a node of G, and none for node "
         f"{node!r}, so its index may or may not name the nodes. Let nodes be the list of G's "

@@ -20,6 +20,7 @@ from .stand_ins import ByNode
 _MIN_VOCABULARY = 10
 # Whole numbers are categories, such as department codes, if this many nodes share one on average.
 _NODES_PER_CODE = 8
+_AS_A_MATRIX = "them as a matrix with a row per node"
 
 
 class Attribute(NamedTuple):
@@ -30,7 +31,7 @@ class Attribute(NamedTuple):
     counts: sparse.csr_array
 
 
-def read_attributes(graph: Any, attributes: Any, network: Network) -> list[Attribute]:
+def read_attributes(attributes: Any, network: Network) -> list[Attribute]:
     """Return the attributes, with rows as in the network's adjacency matrix."""
     if isinstance(attributes, ByNode):
         rows = attributes.rows_of(network, "attributes")
@@ -53,10 +54,10 @@ def read_attributes(graph: Any, attributes: Any, network: Network) -> list[Attri
             )
         found = []
         for name in names:
-            values = node_values(graph, name, "attributes", "them as a matrix with a row per node")
+            values = node_values(network.source, name, "attributes", _AS_A_MATRIX)
             found += _encode(name, values)
-    order = network.rows.argsort()
-    return [_without_unique_values(each._replace(counts=each.counts[order])) for each in found]
+    by_row = (each._replace(counts=network.by_row(each.counts)) for each in found)
+    return list(map(_without_unique_values, by_row))
 
 
 def _is_nested(attributes: Any) -> bool:

@@ -12,14 +12,14 @@ class Roll:
     """The nodes that the states of a graph have had so far."""
 
     def __init__(self, first: Network | None = None) -> None:
-        self._nodes: set[Hashable] = set(first.nodes if first else ())
+        self._nodes: set[Hashable] = set(first.listed if first else ())
         self._types = set(map(type, self._nodes))
         self._by_gist: dict[Hashable, Hashable] = {}  # Filled only once the labels' types differ.
         self._count = len(self._nodes)
 
-    def add(self, graph: Any, network: Network) -> None:
-        """Check the next state, which was read from ``graph``."""
-        for each in graphs_of(graph).values():
+    def add(self, network: Network) -> None:
+        """Check the next state."""
+        for each in graphs_of(network.source).values():
             _check_names(each)
         if not network.labelled and network.n < self._count:
             raise ValueError(
@@ -28,10 +28,10 @@ class Roll:
                 'igraph, set G.vs["name"] = range(G.vcount()) before any is deleted. For a matrix, '
                 "use a DataFrame with the nodes as its index and columns, or keep an empty row."
             )
-        new = [node for node in network.nodes if node not in self._nodes]
+        new = [node for node in network.listed if node not in self._nodes]
         self._types.update(map(type, new))
         if len(self._types) > 1:
-            self._check_types(new, set(network.nodes))
+            self._check_types(new, set(network.listed))
         self._nodes.update(new)
         self._count = network.n
 

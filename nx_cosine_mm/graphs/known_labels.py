@@ -7,20 +7,20 @@ import numpy as np
 
 from .._arrays import Array
 from .aligning import rows_of_nodes
-from .labelled import is_missing, is_pandas, node_values, warn_of_unknown
+from .labelled import by_attribute, is_missing, is_pandas, warn_of_unknown
 from .network import Network, canonical_numbers
 
 _FORMS = "a mapping or a Series from node to label"
 
 
-def read_known(graph: Any, fixed: Any, network: Network) -> tuple[Array | None, tuple[Any, ...]]:
+def read_known(fixed: Any, network: Network) -> tuple[Array | None, tuple[Any, ...]]:
     """Return the number of each row's label, or -1, and the labels; None if there are none."""
     if isinstance(fixed, Mapping):
         pairs = list(fixed.items())
     elif is_pandas(fixed) and fixed.ndim == 1:
         pairs = _from_series(fixed, network)
     elif isinstance(fixed, str):
-        pairs = list(zip(network.nodes, node_values(graph, fixed, "fixed", _FORMS), strict=True))
+        pairs = list(by_attribute(fixed, network, "fixed", _FORMS).items())
     else:
         raise TypeError(
             f"fixed must be {_FORMS}, or a node attribute's name, not {type(fixed).__name__}."
@@ -44,8 +44,8 @@ def read_known(graph: Any, fixed: Any, network: Network) -> tuple[Array | None, 
 
 
 def _from_series(series: Any, network: Network) -> list[tuple[Hashable, Any]]:
-    if set(series.index) <= set(network.nodes):  # A node may then be listed twice.
+    if set(series.index) <= set(network.listed):  # A node may then be listed twice.
         return list(series.items())
     rows = rows_of_nodes(series.index, network, "fixed").tolist()
     labels = series.tolist()
-    return [(node, labels[row]) for node, row in zip(network.nodes, rows, strict=True) if row >= 0]
+    return [(node, labels[row]) for node, row in zip(network.listed, rows, strict=True) if row >= 0]

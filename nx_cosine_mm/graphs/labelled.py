@@ -156,8 +156,14 @@ def is_igraph_clustering(communities: Any) -> bool:
 def igraph_groups(clustering: Any, network: Network) -> list[list[Hashable]]:
     """Return an igraph clustering, which holds indices into its own graph, as lists of nodes."""
     labels = igraph_labels(clustering.graph)
-    nodes = set(network.nodes)
+    nodes = set(network.listed)
     is_bare = isinstance(labels, range) or (not network.labelled and nodes.isdisjoint(labels))
     if is_bare and len(labels) == network.n and not nodes.issuperset(labels):
-        labels = network.nodes
+        labels = network.listed
     return [[labels[at] for at in group] for group in clustering]
+
+
+def by_attribute(name: str, network: Network, argument: str, otherwise: str) -> dict[Hashable, Any]:
+    """Return the `node_values` of the network's source, by node."""
+    values = node_values(network.source, name, argument, otherwise)
+    return dict(zip(network.listed, values, strict=True))

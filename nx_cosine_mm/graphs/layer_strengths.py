@@ -5,7 +5,7 @@ from typing import Any
 
 import numpy as np
 
-from .layers import Layer
+from .network import Layer
 from .weights import as_floats
 
 

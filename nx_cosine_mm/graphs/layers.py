@@ -2,52 +2,15 @@
 
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
-from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, dot, row_of_entries
-from .network import Network, adjacency_matrix
+from .._arrays import row_of_entries
+from .network import Layer, Network, adjacency_matrix
 
 # An edge counts as its weight over the typical one. In trials, harm began at about 2.
 _SEVERAL = 1.3
-
-
-class Layer(NamedTuple):
-    """One kind of tie. Each edge is listed once, by the rows of its ends; loops are left out."""
-
-    name: Hashable
-    tails: Array
-    heads: Array
-    weights: Array
-    directed: bool
-    power: float = 1.0  # That which the user's weights were raised to.
-    strength: float = 1.0  # What the weights are multiplied by in the sum of the layers.
-
-    def only(self, edges: Array) -> "Layer":
-        """Return the layer with just these edges."""
-        return self._replace(
-            tails=self.tails[edges], heads=self.heads[edges], weights=self.weights[edges]
-        )
-
-    def inside(self, labels: Array) -> Array:
-        """Return whether each edge joins two rows that have one label."""
-        return np.asarray(labels[self.tails] == labels[self.heads])
-
-    def weight_inside(self, labels: Array, side: Array | None) -> tuple[Array, Array]:
-        """Return the weight inside each community, and what the layer's own degrees would give."""
-        tails, heads, weights = self.tails, self.heads, self.weights
-        if side is not None:  # As in `Network.oriented`.
-            tails, heads = np.where(side[tails], (tails, heads), (heads, tails))
-        out, into = (np.bincount(ends, weights, len(labels)) for ends in (tails, heads))
-        if side is None and not self.directed:
-            out = into = (out + into) / 2
-        pairs = np.bincount(labels, out) * np.bincount(labels, into)
-        pairs -= np.bincount(labels, out * into)  # There are no loops.
-        all_pairs = weights.sum() ** 2 - dot(out, into)
-        found = np.bincount(labels[tails], weights * self.inside(labels), len(pairs))
-        return found, pairs * (weights.sum() / all_pairs if all_pairs > 0 else 0)
 
 
 def as_layer(name: Hashable, adjacency: sparse.csr_array, directed: bool) -> Layer:

@@ -11,25 +11,16 @@ from scipy.optimize import linear_sum_assignment
 from .._arrays import Array, one_hot, row_argmax, taken
 from .aligning import check_rows, gist, rows_of_nodes
 from .labelled import (
-    igraph_groups,
-    is_group,
-    is_igraph_clustering,
+    by_attribute,
     is_missing,
     is_pandas,
-    node_values,
     warn_of_unknown,
 )
 from .network import Network, canonical_numbers, nearest_labels
+from .partitions import read_labelling
 from .stand_ins import ByNode
 
 _FORMS = "an n x h array, a list of node sets, a label for each node, or an earlier result"
-
-
-def named_start(graph: Any, init: Any, network: Network) -> Any:
-    """Return the labels in the node attribute that ``init`` names; any other start as it is."""
-    if not isinstance(init, str):
-        return init
-    return dict(zip(network.nodes, node_values(graph, init, "init", _FORMS), strict=True))
 
 
 def read_memberships(
@@ -40,19 +31,20 @@ def read_memberships(
     It may lack some nodes. They start with the nearest node that it has, and their rows are
     returned too. Unless ``keeps_h``, an earlier result's communities go if all their members have.
     """
-    is_earlier = getattr(init, "method_name", None) == "CosineMM"
-    table = _from_result(init, network, keeps_h) if is_earlier else _from_any(init, network)
+    if is_earlier := getattr(init, "method_name", None) == "CosineMM":
+        table = _from_result(init, network, keeps_h)
+    else:
+        table = network.by_row(_from_any(init, network))
     totals = table.sum(axis=1)
     if not totals.any():
         raise ValueError(
-            f"init gives no node a community. Use G's own labels, such as {network.nodes[0]!r}."
+            f"init gives no node a community. Use G's own labels, such as {network.listed[0]!r}."
         )
-    order = network.rows.argsort()
-    table = (sparse.diags_array(1 / np.where(totals, totals, 1)) @ table)[order]
+    table = sparse.diags_array(1 / np.where(totals, totals, 1)) @ table
     table.sum_duplicates()
     if totals.all():
         return table, np.zeros(0, np.int64) if is_earlier else None
-    newcomers = np.flatnonzero(totals[order] == 0)
+    newcomers = np.flatnonzero(totals == 0)
     labels = _largest(table)
     nearest = np.maximum(nearest_labels(network.adjacency, labels)[newcomers], 0)
     return with_labels(table, newcomers, nearest), newcomers
@@ -87,19 +79,20 @@ def _largest(table: sparse.csr_array) -> Array:
 
 
 def _from_any(init: Any, network: Network) -> sparse.csr_array:
+    """Return a row for each node, in G's order."""
+    if isinstance(init, str):
+        init = by_attribute(init, network, "init", _FORMS)
     if isinstance(init, ByNode):
         return taken(init.data, init.rows_of(network, "init"))
     if is_pandas(init):
         return _from_pandas(init, network)
     if sparse.issparse(init) or hasattr(init, "__array__") or _is_table(init, network.n):
         return _from_array(init, network)
-    if is_igraph_clustering(init):
-        return _from_sets(igraph_groups(init, network), network)
-    if isinstance(init, Mapping):
-        return _from_mapping(init, network)
-    if isinstance(init, list | tuple) and init and not any(map(is_group, init)):
-        return _from_labels(init, network)
-    return _from_sets(getattr(init, "communities", init), network)
+    try:
+        pairs, sets = read_labelling(init, network, "init", _FORMS)
+    except TypeError as error:
+        raise ValueError(*error.args) from None
+    return _from_sets(pairs, sets, network) if sets else _from_mapping(dict(pairs), network)
 
 
 def _is_table(init: Any, n: int) -> bool:
@@ -127,14 +120,14 @@ def _from_mapping(labels: Mapping[Any, Any], network: Network) -> sparse.csr_arr
             f"init must be {_FORMS}, but this dict holds collections. If they are the nodes of "
             "each community, pass list(init.values())."
         )
-    strays = {gist(key): key for key in labels.keys() - set(network.nodes)}
-    for node in network.nodes if strays else ():
+    strays = {gist(key): key for key in labels.keys() - set(network.listed)}
+    for node in network.listed if strays else ():
         if node not in labels and gist(node) in strays:
             raise ValueError(
                 f"init has {strays[gist(node)]!r}, where G has the node {node!r}. Use G's own "
                 "labels."
             )
-    return _from_labels([labels.get(node) for node in network.nodes], network)
+    return _from_labels([labels.get(node) for node in network.listed], network)
 
 
 def _from_labels(labels: Sequence[Any], network: Network) -> sparse.csr_array:
@@ -144,7 +137,7 @@ def _from_labels(labels: Sequence[Any], network: Network) -> sparse.csr_array:
     for row, label in given.items():
         if not isinstance(label, Hashable) or _is_fraction(label):
             raise ValueError(
-                f"init gives node {network.nodes[row]!r} the label {label!r}. Give each node one "
+                f"init gives node {network.listed[row]!r} the label {label!r}. Give each node one "
                 "whole number or name; or for memberships, an n x h array."
             )
     column = canonical_numbers(given.values())
@@ -181,8 +174,8 @@ def _from_array(init: Any, network: Network) -> sparse.csr_array:
         )
     if not (totals := table.sum(axis=1)).all():
         raise ValueError(
-            f"init gives node {network.nodes[int(totals.argmin())]!r} no community: its row is all "
-            "zeros. Give each row a membership."
+            f"init gives node {network.listed[int(totals.argmin())]!r} no community: its row is "
+            "all zeros. Give each row a membership."
         )
     return table
 
@@ -191,8 +184,8 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
     """Return the rows of a result, or of one of its parts; empty ones for the nodes it lacks."""
     fuzzy = getattr(earlier, "fuzzy", earlier)
     if hasattr(fuzzy, "sparse"):
-        position = {node: i for i, node in enumerate(fuzzy)}
-        table = fuzzy.sparse
+        then = fuzzy._record.network
+        position, table = then.row, then.by_row(fuzzy.sparse)
     else:
         position = {}
         groups = earlier.communities
@@ -203,7 +196,7 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
     if before.max() < 0:
         raise ValueError(
             f"init is a result for another graph: it has none of G's nodes, such as "
-            f"{network.nodes[0]!r}. Give both graphs the same labels, or leave init out."
+            f"{network.listed[0]!r}. Give both graphs the same labels, or leave init out."
         )
     if not keeps_h:
         if hasattr(fuzzy, "sparse"):  # Where an isolated node was listed says nothing about it.
@@ -215,17 +208,11 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
     return taken(table, before)
 
 
-def _from_sets(communities: Any, network: Network) -> sparse.csr_array:
-    groups: Sequence[Any] = list(communities) if is_group(communities) else []
-    if not groups or not all(map(is_group, groups)):
-        raise ValueError(
-            f"init must be {_FORMS}; this {type(communities).__name__} is none of them."
-        )
-    groups = [list(group) for group in groups]
-    rows = network.positions([node for group in groups for node in group], "init")
-    columns = np.repeat(np.arange(len(groups)), [len(group) for group in groups])
+def _from_sets(pairs: list[tuple[Any, int]], sets: int, network: Network) -> sparse.csr_array:
+    rows = network.positions([node for node, _ in pairs], "init")
+    columns = np.array([k for _, k in pairs], np.int64)
     # A cover leaves isolated nodes out. Where they start makes no difference.
-    isolated = np.setdiff1d(np.flatnonzero(~network.has_edges()[network.rows]), rows)
+    isolated = np.setdiff1d(np.flatnonzero(~network.as_listed(network.has_edges())), rows)
     cells = np.append(rows, isolated), np.append(columns, 0 * isolated)
-    table = sparse.csr_array((np.ones(len(cells[0])), cells), shape=(network.n, len(groups)))
+    table = sparse.csr_array((np.ones(len(cells[0])), cells), shape=(network.n, sets))
     return table.minimum(1)

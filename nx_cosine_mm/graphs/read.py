@@ -2,6 +2,7 @@
 
 import os
 from collections.abc import Hashable
+from dataclasses import replace
 from itertools import chain
 from pathlib import Path
 from typing import Any
@@ -36,12 +37,12 @@ def read_graph(graph: Any, weight: Any = DEFAULT_WEIGHT, bipartite: Any = None) 
     """Return the network of a NetworkX or igraph graph, a matrix, a DataFrame or an AnnData."""
     bipartite = plain_flag(bipartite)
     two_mode = bipartite is True and is_matrix(graph)
-    network = _network(graph_edges(graph, weight, two_mode))
+    network = replace(_network(graph_edges(graph, weight, two_mode)), source=graph)
     if two_mode:
         return with_sides(network, np.arange(network.n) < graph.shape[0])
     if bipartite is None:
         return network
-    return with_sides(network, read_sides(graph, bipartite, network))
+    return with_sides(network, read_sides(bipartite, network))
 
 
 def plain_flag(bipartite: Any) -> Any:
@@ -206,3 +207,20 @@ def edge_values(graph: Any, name: Hashable) -> list[Any]:
     if is_igraph(graph):
         return list(graph.es[name])
     return [attributes.get(name) for attributes in _edge_data(graph)]
+
+
+def is_read_from(network: Network, graph: Any, weight: Any) -> bool:
+    """Tell whether a graph, which may have changed, has the network's nodes and edges."""
+    if graph is None:
+        return False
+    if not is_per_edge(weight) and weight not in edge_attributes(graph):
+        weight = None  # Or the reader would warn again of a name that is nearly "weight".
+    try:
+        now = read_graph(graph, weight)
+    except (TypeError, ValueError):
+        return False
+    return (
+        (now.listed, now.directed) == (network.listed, network.directed)
+        and np.array_equal(now.loops, network.loops)
+        and (now.adjacency != network.adjacency).nnz == 0
+    )

@@ -3,16 +3,17 @@
 from collections import Counter
 from collections.abc import Hashable, Iterator, Mapping, Sequence
 from contextlib import contextmanager
+from dataclasses import replace
 from itertools import chain
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .labelled import Stack, has_attributes, is_anndata, is_missing
-from .layers import Layer, added_up, as_layer
+from .layers import added_up, as_layer
 from .matrices import is_matrix, unstacked
-from .network import Edges, Network, NoEdgesError, canonical_numbers, canonical_rows
+from .network import Edges, Layer, Network, NoEdgesError, canonical_numbers, canonical_rows
 from .read import edge_attributes, edge_matrix, edge_values, graph_edges, plain_flag, read_graph
 from .sides import read_sides, with_sides
 from .weights import DEFAULT_WEIGHT, as_floats, is_per_edge, unknown_weight
@@ -20,16 +21,8 @@ from .weights import DEFAULT_WEIGHT, as_floats, is_per_edge, unknown_weight
 _MOST_LAYERS = 1_000  # With more, the attribute is probably a weight, a time or an id.
 
 
-class Reading(NamedTuple):
-    """The user's G, in the package's terms."""
-
-    graph: Any  # What has the nodes' attributes: one graph, or a `Stack`.
-    network: Network  # With several layers, their plain sum.
-    layers: tuple[Layer, ...] = ()
-
-
-def read_input(graph: Any, layers: Any, weight: Any, bipartite: Any) -> Reading:
-    """Read ``graph``. ``layers`` is None, or the edge attribute that says which an edge is in."""
+def read_input(graph: Any, layers: Any, weight: Any, bipartite: Any) -> Network:
+    """Read ``graph``, and add up its layers. ``layers`` may name their edge attribute."""
     if is_stack(graph):
         if layers is not None:
             raise ValueError(
@@ -43,8 +36,9 @@ def read_input(graph: Any, layers: Any, weight: Any, bipartite: Any) -> Reading:
         return _by_key(graph, layers, weight, bipartite)
     network = read_graph(graph, weight, bipartite)
     if layers is None:
-        return Reading(graph, network)
-    return _with_layers(graph, network, _by_attribute(graph, layers, weight, network))
+        return network
+    found = tuple(_by_attribute(graph, layers, weight, network))
+    return replace(added_up(network, found) if found[1:] else network, layers=found)
 
 
 def is_stack(given: Any) -> bool:
@@ -60,11 +54,7 @@ def _is_graph(given: Any) -> bool:
     return has_attributes(given) or (is_matrix(given) and given.ndim == 2)
 
 
-def _with_layers(graph: Any, network: Network, layers: list[Layer]) -> Reading:
-    return Reading(graph, added_up(network, layers) if layers[1:] else network, tuple(layers))
-
-
-def _by_key(adata: Any, keys: Any, weight: Any, bipartite: Any) -> Reading:
+def _by_key(adata: Any, keys: Any, weight: Any, bipartite: Any) -> Network:
     """Return a layer for each of these graphs of an AnnData."""
     is_list = isinstance(keys, list | tuple) and all(isinstance(key, str) for key in keys)
     if not (is_list and keys and set(keys) <= set(adata.obsp)):
@@ -80,7 +70,7 @@ def _by_key(adata: Any, keys: Any, weight: Any, bipartite: Any) -> Reading:
         edges = graph_edges(adata, key)
         edges = edges._replace(values=None) if weight is None else edges
         layers.append(as_layer(key, *edge_matrix(edges, network.rows)[:2]))
-    return Reading(adata, added_up(network, layers), tuple(layers))
+    return replace(added_up(network, layers), layers=tuple(layers))
 
 
 def _by_attribute(graph: Any, name: Any, weight: Any, network: Network) -> list[Layer]:
@@ -139,12 +129,12 @@ def _check_count(count: int, subject: str) -> None:
         )
 
 
-def _from_stack(named: dict[Hashable, Any], weight: Any, bipartite: Any) -> Reading:
+def _from_stack(named: dict[Hashable, Any], weight: Any, bipartite: Any) -> Network:
     _check_stack(named, weight)
     if len(named) == 1:
         [(name, graph)] = named.items()
         network = read_graph(graph, weight, bipartite)
-        return Reading(graph, network, (as_layer(name, network.adjacency, network.directed),))
+        return replace(network, layers=(as_layer(name, network.adjacency, network.directed),))
     two_mode = bipartite is True and not any(map(has_attributes, named.values()))
     edges = {}
     for name, graph in named.items():
@@ -167,13 +157,13 @@ def _from_stack(named: dict[Hashable, Any], weight: Any, bipartite: Any) -> Read
     is_labelled = not all(isinstance(each.nodes, range) for each in edges.values())
     empty = sparse.csr_array((len(nodes),) * 2)
     network = added_up(Network(nodes, rows, empty, False, np.zeros(0), is_labelled), layers)
-    stack = Stack(named, nodes, is_ordered)
+    network = replace(network, layers=tuple(layers), source=Stack(named, nodes, is_ordered))
     if two_mode:
         first = {node for name in named for node in edges[name].nodes[: named[name].shape[0]]}
         network = with_sides(network, np.array([node in first for node in nodes]))
     elif bipartite is not None:
-        network = with_sides(network, read_sides(stack, bipartite, network))
-    return Reading(stack, network, tuple(layers))
+        network = with_sides(network, read_sides(bipartite, network))
+    return network
 
 
 def _check_stack(named: dict[Hashable, Any], weight: Any) -> None:

@@ -14,14 +14,14 @@ from .network import Network
 _ONE_SIDE = "the nodes of one side"
 
 
-def read_sides(graph: Any, bipartite: Any, network: Network) -> Array:
+def read_sides(bipartite: Any, network: Network) -> Array:
     """Return, in the order of the nodes, whether each is on one side or the other."""
     if bipartite is True or isinstance(bipartite, str):
-        usual = "type" if all(map(is_igraph, graphs_of(graph).values())) else "bipartite"
+        usual = "type" if all(map(is_igraph, graphs_of(network.source).values())) else "bipartite"
         name = usual if bipartite is True else bipartite
-        return _two_kinds(node_values(graph, name, "bipartite", _ONE_SIDE), network)
+        return _two_kinds(node_values(network.source, name, "bipartite", _ONE_SIDE), network)
     if isinstance(bipartite, Mapping):
-        return _two_kinds([bipartite.get(node) for node in network.nodes], network)
+        return _two_kinds([bipartite.get(node) for node in network.listed], network)
     if not isinstance(bipartite, Iterable):
         raise TypeError(
             f"bipartite must be True, a node attribute's name or {_ONE_SIDE}, not {bipartite!r}."
@@ -39,7 +39,7 @@ def read_sides(graph: Any, bipartite: Any, network: Network) -> Array:
 
 
 def _two_kinds(values: list[Any], network: Network) -> Array:
-    for node, value in zip(network.nodes, values, strict=True):
+    for node, value in zip(network.listed, values, strict=True):
         if is_missing(value):
             raise ValueError(f"bipartite gives node {node!r} no side. Give every node one.")
     kinds = list(dict.fromkeys(values))
@@ -53,11 +53,11 @@ def _two_kinds(values: list[Any], network: Network) -> Array:
 
 def with_sides(network: Network, sides: Array) -> Network:
     """Return the two-mode network, or raise an error that names an edge within a side."""
-    positions = network.rows.argsort()
-    side = sides[positions] == sides[positions[0]]  # The same, whichever side the user named.
+    side = network.by_row(sides)
+    side = side == side[0]  # The same, whichever side the user named.
     tails, heads = row_of_entries(network.adjacency.indptr), network.adjacency.indices
     if len(within := np.flatnonzero(side[tails] == side[heads])):
-        edge = tuple(network.nodes[positions[end[within[0]]]] for end in (tails, heads))
+        edge = tuple(network.nodes[end[within[0]]] for end in (tails, heads))
         raise ValueError(
             f"Edge {edge!r} joins two nodes of one side, which a bipartite graph cannot have. "
             "Remove it, mend the sides, or leave bipartite out."

@@ -31,7 +31,7 @@ class ByNode(NamedTuple):
     def rows_of(self, network: Network, argument: str) -> Array:
         """Return the row of each of the network's nodes, or -1."""
         row = {node: at for at, node in enumerate(self.nodes)}
-        rows = np.array([row.get(node, -1) for node in network.nodes])
+        rows = np.array([row.get(node, -1) for node in network.listed])
         if rows.max() < 0:
             raise ValueError(
                 f"{argument} is from a fit of another graph, which had none of G's nodes. Pass "

@@ -108,3 +108,10 @@ def _as_float(value: Any) -> float:
         return np.nan if isinstance(value, np.complexfloating) else float(value)
     except (TypeError, ValueError, OverflowError):
         return np.nan
+
+
+def kept_weight(graph: Any, weight: Any) -> Any:
+    """Return ``weight``; as a copy if it has one for each edge, as the caller may change theirs."""
+    if not is_per_edge(weight):
+        return weight
+    return [float(value) for value in igraph_weights(graph, weight) or ()]

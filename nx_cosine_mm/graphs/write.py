@@ -11,22 +11,21 @@ from .network import Network
 
 
 def edge_arrays(network: Network) -> tuple[Array, Array, Array]:
-    """Return each edge once, loops too: its ends, as positions in ``nodes``, and its weight."""
+    """Return each edge once, loops too: the rows of its ends, and its weight."""
     adjacency = network.adjacency
     looped = np.flatnonzero(network.loops)
     tails = np.append(row_of_entries(adjacency.indptr), looped)
     heads = np.append(adjacency.indices, looped)
     weights = np.append(adjacency.data, network.loops[looped])
     keep = network.directed | (tails <= heads)
-    position = network.rows.argsort()
-    return position[tails[keep]], position[heads[keep]], weights[keep]
+    return tails[keep], heads[keep], weights[keep]
 
 
 def to_networkx(network: Network) -> nx.Graph:
     """Return a NetworkX graph with the network's labels and weights."""
     graph = nx.DiGraph() if network.directed else nx.Graph()
     nodes = network.nodes
-    graph.add_nodes_from(nodes)
+    graph.add_nodes_from(network.listed)
     edges = zip(*(array.tolist() for array in edge_arrays(network)), strict=True)
     graph.add_weighted_edges_from(
         (nodes[tail], nodes[head], weight) for tail, head, weight in edges
@@ -40,17 +39,17 @@ def is_weighted(network: Network) -> bool:
 
 
 def to_igraph(network: Network, bare: bool = False) -> Any:
-    """Return an igraph graph whose vertex i is ``nodes[i]``.
+    """Return an igraph graph whose vertex i is ``listed[i]``.
 
     If ``bare``, it has no labels, and no weights unless the network is weighted.
     """
     tails, heads, weights = edge_arrays(network)
-    edges = zip(tails.tolist(), heads.tolist(), strict=True)
+    edges = zip(network.places[tails].tolist(), network.places[heads].tolist(), strict=True)
     graph = require("igraph", "igraph").Graph(network.n, list(edges), directed=network.directed)
     if not bare or is_weighted(network):
         graph.es["weight"] = weights.tolist()
     if not bare:
         # igraph wants names to be text, and keeps other labels where `from_networkx` puts them.
-        named = all(isinstance(node, str) for node in network.nodes)
-        graph.vs["name" if named else "_nx_name"] = list(network.nodes)
+        named = all(isinstance(node, str) for node in network.listed)
+        graph.vs["name" if named else "_nx_name"] = list(network.listed)
     return graph

@@ -2,10 +2,11 @@
 
 import math
 
+from .. import budgets
+from ..budgets import Schedule
 from ..models.multigraph import Multigraph
-from . import budgets
-from .budgets import Schedule
-from .diagnostics import GOOD_DRIFT, GOOD_ERROR, GOOD_SET_AGREEMENT, Diagnostics
+from ..record import Diagnostics
+from .diagnostics import GOOD_DRIFT, GOOD_ERROR, GOOD_SET_AGREEMENT
 
 _BEST_FALL = 3  # Doubling a run seldom divides a large drift by more than this.
 _DISPUTES_FACTOR = 2  # A dispute is noise of two standard errors or so, and falls off fast.

@@ -4,13 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from ..execution.workers import Workers
-from ..graphs.network import Network
-from ..models.chain import Tick
-from ..models.paper.chain import PaperChain, PaperProblem
-from ..models.paper.hamiltonian_chain import HamiltonianChain
-from ..models.paper.likelihood import absent_edges
-from .budgets import (
+from ..budgets import (
     HMC_SCHEDULE,
     PAPER_MOST_NODES,
     PAPER_SCHEDULE,
@@ -18,12 +12,18 @@ from .budgets import (
     Schedule,
     draw_stride,
 )
+from ..execution.workers import Workers
+from ..graphs.network import Network
+from ..models.chain import Tick
+from ..models.paper.chain import PaperChain, PaperProblem
+from ..models.paper.hamiltonian_chain import HamiltonianChain
+from ..models.paper.likelihood import absent_edges
+from ..options import Options, Stream
+from ..record import Record
+from ..search import find_start
 from .diagnostics import diagnose
-from .fit import Fit
-from .pooling import pool_best_mode
-from .run_search import run_search
+from .pooling import as_record, pool_best_mode
 from .runs import Run, run_chain
-from .settings import Settings, Stream
 
 _SAMPLERS = {"mcmc": (PaperChain, PAPER_SCHEDULE), "hmc": (HamiltonianChain, HMC_SCHEDULE)}
 
@@ -39,30 +39,30 @@ def check_size(n: int, h: int = 1) -> None:
         )
 
 
-def fit_paper(network: Network, settings: Settings, workers: Workers) -> Fit:
+def fit_paper(network: Network, options: Options, workers: Workers) -> Record:
     """Sample the posterior of the paper's model, with h from the sparse model if none is given."""
     check_size(network.n)
-    h = settings.h
+    h = options.h
     choice = None
     if not isinstance(h, int):
-        start = run_search(network, [], settings, workers)
+        start = find_start(network, options, workers)
         choice = start.choice
         h = start.h + start.components
     check_size(network.n, h)
     problem = PaperProblem(
         absent_edges(network.adjacency, network.directed),
-        settings.alpha_for(h, default=1 / h),
-        settings.as_printed,
-        None if settings.init is None else settings.init.toarray(),
+        options.alpha_for(h, default=1 / h),
+        options.as_printed,
+        None if options.init is None else options.init.toarray(),
     )
-    kind, lengths = _SAMPLERS[settings.method]
-    chains, burn_in, draws = schedule = settings.schedule(lengths)
-    seeds = [settings.stream(Stream.CHAIN, chain) for chain in range(chains)]
+    kind, lengths = _SAMPLERS[options.method]
+    chains, burn_in, draws = schedule = options.schedule(lengths)
+    seeds = [options.stream(Stream.CHAIN, chain) for chain in range(chains)]
     tasks = [partial(_run, kind, problem, schedule, seed) for seed in seeds]
     runs = workers.run("Sampling", tasks, steps=burn_in + draws)
     pooled = pool_best_mode(runs)
     diagnostics = diagnose([run.history for run in runs], pooled, schedule)
-    return Fit(pooled.moments, diagnostics, schedule, choice=choice, samples=pooled.samples)
+    return as_record(network, options, pooled, diagnostics, schedule).with_choice(choice)
 
 
 def _run(

@@ -2,71 +2,71 @@
 
 from dataclasses import replace
 from functools import partial
+from typing import Any
 
 import numpy as np
-from scipy import sparse
 
 from .._arrays import Array
+from ..budgets import ascent_plan
 from ..execution.workers import Workers
+from ..fitting.assemble import assembled
 from ..graphs.network import Network
 from ..models.chain import Tick
+from ..models.moments import Moments
 from ..models.multigraph import relative_weights, scaled_degrees
+from ..models.priors import DEFAULT_ALPHA
 from ..models.sparse.ascent import ascend, point_moments
 from ..models.sparse.chain import SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
-from ..search import Start
-from .budgets import ascent_plan
+from ..options import Options, Stream
+from ..record import Record
+from ..records.parameters import all_parameters
+from ..search import Start, find_start
 from .diagnostics import diagnose_ascent
-from .fit import Fit
+from .fit_paper import fit_paper
 from .labelling import labelled, without_empty
-from .run_search import run_search
-from .settings import Settings, Stream
 from .sparse_chains import sample_sparse
-from .unfitted_nodes import with_all_nodes, with_rates_of_components
-
-DEFAULT_ALPHA = 4.0  # Above 1, so that a membership is seldom a token one.
+from .unfitted_nodes import with_all_nodes
 
 
-def fit_sparse(
-    network: Network, attributes: list[sparse.csr_array], settings: Settings, workers: Workers
-) -> Fit:
-    """Fit the sparse model. Each of ``attributes`` is a block of counts with a row per node."""
-    network = network.oriented()
-    start = run_search(network, attributes, settings, workers)
+def fit(network: Network, options: Options, workers: Workers) -> Record:
+    """Return the fit of whichever model was asked for."""
+    record = (fit_paper if options.model == "paper" else fit_sparse)(network, options, workers)
+    return assembled(replace(record, parameters=all_parameters(record), names=options.names))
+
+
+def fit_sparse(network: Network, options: Options, workers: Workers) -> Record:
+    """Search, then sample or optimise; then label the nodes, and add those that took no part."""
+    arcs = network.oriented()
+    start = find_start(arcs, options, workers)
+    options = replace(options, weight_power=start.weight_power)
     problem = SparseProblem(
         start.graph,
         start.features,
         start.h,
-        settings.alpha_for(start.h, DEFAULT_ALPHA),
-        LEARN if settings.overlap is None else settings.overlap,
+        options.alpha_for(start.h, DEFAULT_ALPHA),
+        LEARN if options.overlap is None else options.overlap,
     )
-    if settings.method == "map":
-        task = partial(_optimise, start, problem, settings)
-        steps = len(ascent_plan(start.graph))
-        [fit] = workers.run("Optimising", [task], steps)
+    if options.method == "map":
+        task = partial(_optimise, start, problem, options.stream(Stream.ASCENT))
+        [(moments, trace, score)] = workers.run("Optimising", [task], len(ascent_plan(start.graph)))
+        diagnostics = diagnose_ascent(trace, start.graph.n)
+        record = Record(network, options, moments, moments.labels(), diagnostics, score=score)
     else:
-        fit = sample_sparse(
-            start, problem._replace(memberships=start.memberships), settings, workers
-        )
+        problem = problem._replace(memberships=start.memberships)
+        record = sample_sparse(network, options, start, problem, workers)
     if start.versions and start.doubt:
-        fit = without_empty(fit, start.named)
-        h = fit.moments.shape[1]
-        start = start._replace(
-            h=h, doubt=start.doubt._replace(least=min(start.doubt.least, h), h=h)
-        )
-    fit = with_all_nodes(labelled(fit, start), start, network, settings.stream(Stream.ISOLATES))
-    degrees = fitted_degrees(network, start.weight_power)
-    if start.components:
-        fit = with_rates_of_components(fit, start, degrees)
-    return replace(
-        fit,
-        degrees=degrees,
-        choice=start.choice and start.choice.grown(fit.cuts),
-        h_interval=start.doubt and start.doubt.plus(start.components)[::2],
-        related=start.related,
-        weight_power=start.weight_power,
-        standalone=start.standalone,
-    )
+        record = without_empty(record, start.named)
+        doubt = start.doubt._replace(least=min(start.doubt.least, record.h), h=record.h)
+        start = start._replace(h=record.h, doubt=doubt)
+    record = labelled(record, start)
+    cuts = record.h - start.h  # Of fused communities. The h that repeats the fit is without them.
+    record = with_all_nodes(record, start, fitted_degrees(arcs, start.weight_power))
+    settled: dict[str, Any] = {"h": record.h - cuts}
+    if start.doubt:
+        settled["h_interval"] = start.doubt.plus(start.components)[::2]
+    record = replace(record, related=start.related, parameters=record.parameters | settled)
+    return record.with_choice(start.choice and start.choice.grown(cuts))
 
 
 def fitted_degrees(network: Network, power: float) -> Array:
@@ -76,10 +76,12 @@ def fitted_degrees(network: Network, power: float) -> Array:
     return np.asarray(degrees / np.sqrt(weights.mean(dtype=np.float64)))
 
 
-def _optimise(start: Start, problem: SparseProblem, settings: Settings, tick: Tick) -> Fit:
-    rng = np.random.default_rng(settings.stream(Stream.ASCENT))
-    if settings.init is not None:  # The optimiser keeps each node's dominant community.
-        start = start.polished(rng, tick)
+def _optimise(
+    start: Start, problem: SparseProblem, seed: np.random.SeedSequence, tick: Tick
+) -> tuple[Moments, Array, float]:
+    """Return the optimum, the objective after each sweep, and the score of the start."""
+    if start.memberships is not None:  # The optimiser keeps each node's dominant community.
+        start = start.polished(np.random.default_rng(seed), tick)
     state = initial_state(problem, start.connect(start.labels))
     trace = ascend(problem, state, ascent_plan(start.graph), tick)
-    return Fit(point_moments(state), diagnose_ascent(trace, start.graph.n), score=start.score)
+    return point_moments(state), trace, start.score

@@ -11,9 +11,8 @@ from ..graphs.network import Network, nearest_labels
 from ..models.block_sums import block_totals, exposures
 from ..models.multigraph import IN, INNER, NODES, OUT, make_multigraph
 from ..models.sparse.holding import Held
-from ..search import find_founders
-from .run_search import run_search
-from .settings import Settings
+from ..options import Options
+from ..search import find_founders, find_start
 
 
 class Founded(NamedTuple):
@@ -25,17 +24,17 @@ class Founded(NamedTuple):
 
 
 def found(
-    network: Network, held: Held, labels: Array, settings: Settings, workers: Workers
+    network: Network, held: Held, labels: Array, options: Options, workers: Workers
 ) -> Founded:
     """Give a community to each group of new rows, which have no ``held.means`` and the label -1."""
     network = network.oriented()
-    graph = make_multigraph(network.adjacency, network.directed, settings.weight_power or 0.0)
+    graph = make_multigraph(network.adjacency, network.directed, options.weight_power or 0.0)
     is_new, h = np.diff(held.means.indptr) == 0, held.parameters.shape[1]
     start = nearest_labels(network.adjacency, labels).clip(0)
     [rows] = workers.run("Searching", [partial(find_founders, graph, start, is_new)])
     if not (inside := network.among(rows)).adjacency.nnz:
         return Founded(held, labels)
-    own = _groups(inside, settings, workers)
+    own = _groups(inside, options, workers)
     labels, more = labels.copy(), int(own.max()) + 1
     labels[rows] = np.where(own < 0, -1, h + own)
     totals = block_totals(graph, (labels - h + 1).clip(0).astype(np.int32), more + 1)
@@ -50,8 +49,8 @@ def found(
     return Founded(Held(means, parameters, volumes), labels, growth)
 
 
-def _groups(network: Network, settings: Settings, workers: Workers) -> Array:
+def _groups(network: Network, options: Options, workers: Workers) -> Array:
     """Return the communities that a free choice of h finds among the founders, or -1."""
-    free = Settings(None, "sparse", "map", settings.seed, weight_power=settings.weight_power)
-    start = run_search(network, [], free, workers)
+    free = Options(method="map", seed=options.seed, weight_power=options.weight_power)
+    start = find_start(network, free, workers)
     return start._replace(labels=start.connect(start.labels)).all_labels(network.n)

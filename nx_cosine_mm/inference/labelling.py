@@ -5,44 +5,46 @@ from dataclasses import replace
 import numpy as np
 
 from .._arrays import Array, largest_columns, one_hot
+from ..budgets import cut_tries
+from ..record import Record
 from ..search import Start
-from .budgets import cut_tries
-from .fit import Fit
 from .regrouping import folded, moved, moved_samples
 from .samples import renamed_samples
 
 
-def labelled(fit: Fit, start: Start) -> Fit:
+def labelled(record: Record, start: Start) -> Record:
     """Return the fit with labels whose communities are connected and, with no h, not fused.
 
     Each chain starts so. What is left is where the chains differ, such as a few nodes whose
     neighbours are in doubt. Those take their memberships and their draws along.
     """
-    likeliest = fit.moments.most_probable()
+    likeliest = record.moments.most_probable()
     labels = start.connect(likeliest)
     labels = _into_empty(labels, start.cut(labels, cut_tries(start.graph)), start.h)
     if np.array_equal(labels, likeliest):
-        return replace(fit, labels=labels)
-    moments = moved(fit.moments, likeliest, labels)
+        return replace(record, labels=labels)
+    moments = moved(record.moments, likeliest, labels)
     h = moments.shape[1]
-    samples = None if fit.samples is None else moved_samples(fit.samples, likeliest, labels, h)
-    return replace(fit, moments=moments, samples=samples, labels=labels, cuts=h - start.h)
+    samples = (
+        None if record.samples is None else moved_samples(record.samples, likeliest, labels, h)
+    )
+    return replace(record, moments=moments, samples=samples, labels=labels)
 
 
-def without_empty(fit: Fit, named: int) -> Fit:
+def without_empty(record: Record, named: int) -> Record:
     """Give each community that is no node's label to the one that holds most of it.
 
     The first ``named`` have known members. A timeline would have to find ids for the empty ones.
     """
-    labels, h = fit.moments.most_probable(), fit.moments.shape[1]
+    labels, h = record.moments.most_probable(), record.moments.shape[1]
     used = np.union1d(labels, np.arange(named))
     if len(used) == h:
-        return fit
-    held = (fit.moments.matrix().T @ one_hot(labels, h))[:, used]
+        return record
+    held = (record.moments.matrix().T @ one_hot(labels, h))[:, used]
     names = largest_columns(held).astype(np.int32)
     names[used] = np.arange(len(used))
-    samples = None if fit.samples is None else renamed_samples(fit.samples, names)
-    return replace(fit, moments=folded(fit.moments, names, len(used)), samples=samples)
+    samples = None if record.samples is None else renamed_samples(record.samples, names)
+    return replace(record, moments=folded(record.moments, names, len(used)), samples=samples)
 
 
 def _into_empty(labels: Array, cut: Array, h: int) -> Array:

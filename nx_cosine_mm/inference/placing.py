@@ -7,34 +7,33 @@ from itertools import compress, cycle
 import numpy as np
 from scipy import sparse
 
+from .. import budgets
 from .._arrays import Array, largest_columns
+from ..budgets import Schedule
 from ..execution.workers import Workers
 from ..graphs.memberships import with_labels
 from ..graphs.network import Network, nearest_labels
 from ..models.chain import Tick
 from ..models.features import community_counts, related_features
 from ..models.multigraph import make_multigraph
+from ..models.priors import DEFAULT_ALPHA
 from ..models.sparse.chain import SparseChain, SparseProblem
 from ..models.sparse.holding import Held, at_means, holding
 from ..models.sparse.state import SparseState
 from ..models.sparse.sweeps import NODES
+from ..options import Options, Stream
 from ..search import learn_concentrations
-from . import budgets
 from .alignment import hardened, matching, renamed
-from .budgets import Schedule
-from .fit_sparse import DEFAULT_ALPHA
 from .pooling import Pool, Pooled
 from .runs import Run, run_chain
-from .settings import Settings, Stream
 
 
 def place(
     network: Network,
-    attributes: list[sparse.csr_array],
     held: Held,
     modes: Sequence[sparse.csr_array],
     labels: Array,
-    settings: Settings,
+    options: Options,
     workers: Workers,
 ) -> tuple[Array, Pooled | None, Schedule]:
     """Return the new rows that have anything to be placed by, their posterior, and its schedule.
@@ -43,8 +42,8 @@ def place(
     ``modes`` has the means of each chain of the fit, for the rows that it had and under its names.
     """
     network = network.oriented()
-    graph = make_multigraph(network.adjacency, network.directed, settings.weight_power or 0.0)
-    h = held.parameters.shape[1]
+    graph = make_multigraph(network.adjacency, network.directed, options.weight_power or 0.0)
+    h, attributes = held.parameters.shape[1], options.counts
     is_new = np.diff(held.means.indptr) == 0
     labels = nearest_labels(network.adjacency, labels)
     betas = learn_concentrations(attributes, graph, labels.clip(0)) if attributes else []
@@ -57,12 +56,12 @@ def place(
         return new, None, budgets.PLACING
     labels = labels.clip(0).astype(np.int32)
     held = held._replace(means=with_labels(held.means, np.flatnonzero(is_new), labels[is_new]))
-    alpha = settings.alpha_for(h, DEFAULT_ALPHA)
-    whole = SparseProblem(graph, features, h, alpha, settings.overlap or 0.0)
+    alpha = options.alpha_for(h, DEFAULT_ALPHA)
+    whole = SparseProblem(graph, features, h, alpha, options.overlap or 0.0)
     problem, state, nodes = holding(whole, held, labels, new)
     schedule = budgets.placing_schedule(problem.graph)
     tables = _by_mode(held.means, modes[: schedule.chains], nodes)
-    seeds = (settings.stream(Stream.PLACING, chain) for chain in range(schedule.chains))
+    seeds = (options.stream(Stream.PLACING, chain) for chain in range(schedule.chains))
     run = partial(_run, problem, state, schedule)
     tasks = [partial(run, table, seed) for table, seed in zip(cycle(tables), seeds)]
     runs = workers.run("Placing", tasks, schedule.burn_in + schedule.draws)

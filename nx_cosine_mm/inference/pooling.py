@@ -8,10 +8,15 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, row_argmax
+from ..budgets import Schedule, kept_draws
+from ..graphs.network import Network
 from ..models.moments import Moments, added, combine
+from ..options import Options
+from ..record import Diagnostics, Record
 from .alignment import consensus, hardened, matching, renamed, tally_votes, votes
-from .budgets import kept_draws
+from .regrouping import folded
 from .runs import Run
+from .samples import label_type, renamed_samples
 
 # Two tables dispute a node if they give it different labels, and this share of its membership
 # would have to move to make them equal. Less than that is the noise of a node in doubt.
@@ -26,9 +31,8 @@ class Pooled(NamedTuple):
     samples: Array  # Draws under the same names, equally many from each chain that has any.
     included: Array  # Which chains the means are of.
     set_agreement: float  # Of two sets of chains that are pooled apart; NaN for one chain.
-    agreement: float  # Of the most different chain with the best.
-    half_squares: Array  # The mean of the chains' `Run.half_squares`.
     variance: Array  # Between seeds, of each node's pooled memberships, summed over them.
+    agreement: float = np.nan  # The least of the `agreements`, once those are worked out.
 
 
 class _ChainSet:
@@ -59,13 +63,12 @@ class Pool:
         # The even and the odd chains are also pooled apart, as two fits would be.
         groups = (ballots, ballots[::2], ballots[1::2])
         self._all, *self._sets = (_ChainSet(group, self._named) for group in groups if group)
-        self.agreements = _agreements(runs, ballots)
         self._count = 0
         self._total: Moments | None = None
         self._samples: list[Array] = []
         self._set_totals = [sparse.csr_array(runs[0].moments.shape)] * 2
         self._strata: dict[int, tuple[int, sparse.csr_array]] = {}  # Counts and sums, by own h.
-        self._squares, self._half_squares = np.zeros((2, runs[0].moments.shape[0]))
+        self._squares = np.zeros(runs[0].moments.shape[0])
         for run, ballot in zip(runs, ballots, strict=True):
             self.add(run, ballot)
 
@@ -73,18 +76,18 @@ class Pool:
         """Add a chain. ``ballot`` is its `votes`, if they are at hand."""
         moments = run.moments
         ballot = votes(run.moments) if ballot is None else ballot
-        aligned = run.folded(self._all.names(self._count, ballot), self._h)
-        chain = aligned.moments
+        names = self._all.names(self._count, ballot)
+        chain = folded(moments, names, self._h)
         self._total = chain if self._total is None else added(self._total, chain, 1.0)
-        if self._count < kept_draws(len(run.half_squares)):
-            self._samples.append(aligned.samples)
+        if self._count < kept_draws(len(self._squares)):
+            samples = renamed_samples(run.samples, names)
+            self._samples.append(samples.astype(label_type(self._h), copy=False))
         at, parity = divmod(self._count, 2)
         table = renamed(moments.matrix(), self._sets[parity].names(at, ballot), self._h)
         self._set_totals[parity] = self._set_totals[parity] + table
         count, total = self._strata.get(moments.shape[1], (0, 0))
         self._strata[moments.shape[1]] = count + 1, total + chain.matrix()
         self._squares += chain.squared_lengths()
-        self._half_squares += aligned.half_squares
         self._count += 1
         vars(self).pop("pooled", None)
 
@@ -99,8 +102,6 @@ class Pool:
             np.concatenate(self._samples),
             included=np.ones(count, np.bool_),
             set_agreement=self._set_agreement(),
-            agreement=float(self.agreements.min()),
-            half_squares=self._half_squares / count,
             variance=self._variance(),
         )
 
@@ -128,21 +129,23 @@ def pool_best_mode(runs: list[Run]) -> Pooled:
     This suits a few long chains: an average over their modes would say more about which of them
     got stuck than about the posterior. Each half of a long chain counts as a batch.
     """
-    pool = Pool(runs)
-    included = pool.agreements >= 1 - TOLERATED
+    pool, shares = Pool(runs), agreements(runs)
+    included = shares >= 1 - TOLERATED
     chosen = (pool if included.all() else Pool(list(compress(runs, included)))).pooled
-    between = np.maximum(chosen.half_squares - chosen.moments.squared_lengths(), 0)
+    squares = sum(run.half_squares for run in compress(runs, included)) / included.sum()
+    between = np.maximum(squares - chosen.moments.squared_lengths(), 0)
     return chosen._replace(
         included=included,
         set_agreement=pool.pooled.set_agreement,
-        agreement=pool.pooled.agreement,
+        agreement=float(shares.min()),
         variance=between / (2 * included.sum() - 1),
     )
 
 
-def _agreements(runs: list[Run], ballots: list[sparse.csr_array]) -> Array:
+def agreements(runs: list[Run]) -> Array:
     """Return the share of nodes that each chain does not dispute with the best."""
     h = runs[0].moments.shape[1]  # More communities would have more likelihood for that alone.
+    ballots = [votes(run.moments) for run in runs]
     usual = [at for at, run in enumerate(runs) if run.moments.shape[1] == h]
     best = max(usual, key=lambda at: runs[at].history.trace.mean())
     reference = runs[best].moments.matrix()
@@ -157,3 +160,13 @@ def _agreement(first: sparse.csr_array, second: sparse.csr_array) -> float:
     differ = np.flatnonzero(labels[0] != labels[1])
     moved = abs(first[differ] - second[differ]).sum(axis=1) / 2
     return 1 - np.count_nonzero(moved >= DISPUTED) / first.shape[0]
+
+
+def as_record(
+    network: Network, options: Options, pooled: Pooled, diagnostics: Diagnostics, schedule: Schedule
+) -> Record:
+    """Return the record of a sampler's run. Its labels are those of the largest means."""
+    moments, samples = pooled.moments, pooled.samples
+    lengths = {"chains": schedule.chains, "draws": schedule.draws, "burn_in": schedule.burn_in}
+    labels = moments.labels()
+    return Record(network, options, moments, labels, diagnostics, True, samples, parameters=lengths)

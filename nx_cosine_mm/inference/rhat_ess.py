@@ -15,20 +15,16 @@ def _split(traces: Array) -> Array:
     return np.concatenate([traces[:, :half], traces[:, -half:]])
 
 
-def rhat_of(within: Array, between: Array, length: int, negligible: float) -> Array:
-    """Return R-hat from the mean variance in chains and the variance of their means."""
-    with np.errstate(divide="ignore", invalid="ignore"):
-        rhat = np.sqrt((length - 1) / length + np.maximum(between, 0) / np.maximum(within, 0))
-    return np.where(within + between > negligible, rhat, 1.0)  # What never moves has converged.
-
-
 def split_rhat(traces: Array) -> float:
     """Return the R-hat of Gelman and Rubin (1992), with each row of ``traces`` cut in two."""
     if traces.shape[1] < FEWEST_DRAWS:
         return np.nan
     halves = _split(traces)
     within, between = halves.var(axis=1, ddof=1).mean(), halves.mean(axis=1).var(ddof=1)
-    return float(rhat_of(within, between, halves.shape[1], 1e-20 * halves.mean() ** 2))
+    if within + between <= 1e-20 * halves.mean() ** 2:  # What never moves has converged.
+        return 1.0
+    length = halves.shape[1]
+    return float(np.sqrt((length - 1) / length + between / within)) if within else np.inf
 
 
 def effective_sample_size(traces: Array) -> float:

@@ -8,7 +8,6 @@ from .._arrays import Array
 from ..models.chain import Chain, Tick, blocks
 from ..models.moments import Moments, combine
 from .alignment import matching, votes
-from .regrouping import folded
 from .samples import label_type, renamed_samples
 from .trends import ChainHistory, readings
 
@@ -23,13 +22,6 @@ class Run(NamedTuple):
     history: ChainHistory
     samples: Array  # Each node's dominant community in some of the draws, under the same names.
     named: int = 0  # So many communities, the first, have labels, and are never renamed.
-
-    def folded(self, names: Array, h: int) -> "Run":
-        """Return this run in h communities, with k renamed ``names[k]``."""
-        moments = folded(self.moments, names, h)
-        squares = self.half_squares + moments.squared_lengths() - self.moments.squared_lengths()
-        samples = renamed_samples(self.samples, names).astype(label_type(h), copy=False)
-        return self._replace(moments=moments, half_squares=squares, samples=samples)
 
 
 class Half(NamedTuple):

@@ -15,7 +15,10 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from .. import budgets
+from ..budgets import Schedule
 from ..execution.workers import Workers
+from ..graphs.network import Network
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph
 from ..models.sparse.ascent import OPEN_OVERLAP
@@ -24,9 +27,9 @@ from ..models.sparse.posterior import LEARN
 from ..models.sparse.rivals import cap_rivals
 from ..models.sparse.state import SparseState
 from ..models.sparse.warming import BRISK, warm_up
+from ..options import Options, Stream
+from ..record import Record
 from ..search import Start
-from . import budgets
-from .budgets import Schedule
 from .diagnostics import diagnose, monte_carlo_error
 from .extending import (
     can_lengthen,
@@ -35,11 +38,9 @@ from .extending import (
     variance_factor,
     widened,
 )
-from .fit import Fit
-from .pooling import Pool
+from .pooling import Pool, agreements, as_record
 from .runs import Run, run_chain
 from .samples import redraw
-from .settings import Settings, Stream
 from .trends import ChainHistory, drift
 
 # However few the chains, half have the reported h, so that its communities keep their majority.
@@ -62,9 +63,9 @@ class _New(NamedTuple):
     number: int
 
     @classmethod
-    def numbered(cls, chain: int, settings: Settings) -> "_New":
+    def numbered(cls, chain: int, options: Options) -> "_New":
         """Return a fit's chain."""
-        return cls(settings.stream(Stream.CHAIN, chain), chain)
+        return cls(options.stream(Stream.CHAIN, chain), chain)
 
 
 _Origin = _Checkpoint | _New
@@ -74,7 +75,6 @@ class _ChainSummary(NamedTuple):
     """The little that is kept of every chain."""
 
     history: ChainHistory
-    anchored: float
     score: float
 
 
@@ -109,67 +109,60 @@ def own_start(start: Start, chain: int, rng: np.random.Generator, tick: Tick) ->
 
 
 def sample_sparse(
-    start: Start, problem: SparseProblem, settings: Settings, workers: Workers
-) -> Fit:
-    """Return the pooled posterior: add chains while they differ, and go on while they drift.
+    network: Network, options: Options, start: Start, problem: SparseProblem, workers: Workers
+) -> Record:
+    """Return the posterior of ``start.rows``: more chains if they differ, longer if they drift.
 
     The result is the one that the final schedule gives when it is asked for outright.
     """
     if start.memberships is not None:
-        start = _scored(start, settings, workers)
-    if start.versions and settings.chains is None:
-        settings = replace(settings, chains=len(start.versions))
-    job, pool, finished = _first_chains(start, problem, settings, workers)
+        start = _scored(start, options, workers)
+    asked = replace(options, chains=options.chains or len(start.versions) or None)
+    job, pool, finished = _first_chains(start, problem, asked, workers)
+    agreement = float(agreements([each.run for each in finished]).min())
     modes = tuple(each.run.moments.mode() for each in finished)
     summaries = [each.summary for each in finished]
     held = len(finished)
     while chains := range(len(summaries), min(len(summaries) + held, job.schedule.chains)):
         finished.clear()  # So that memory does not grow with the chains.
-        finished = _run(job, [_New.numbered(chain, settings) for chain in chains], workers)
+        finished = _run(job, [_New.numbered(chain, options) for chain in chains], workers)
         for each in finished:
             pool.add(each.run)
             summaries.append(each.summary)
     finished.clear()
-    pooled = pool.pooled
+    pooled = pool.pooled._replace(agreement=agreement)
     if start.versions:  # Chains that repeat a version may be no news.
         repeats = max(len(summaries) / len(start.versions), 1)
         pooled = pooled._replace(variance=repeats * pooled.variance)
     histories = [summary.history for summary in summaries]
     diagnostics = diagnose(histories, pooled, _whole_run(job))
-    anchored = float(np.mean([summary.anchored for summary in summaries]))
-    return Fit(
-        pooled.moments,
-        replace(diagnostics, anchored=anchored),
-        job.schedule,
-        modes,
-        score=max(summary.score for summary in summaries),
-        samples=pooled.samples,
-    )
+    record = as_record(network, options, pooled, diagnostics, job.schedule)
+    return replace(record, modes=modes, score=max(summary.score for summary in summaries))
 
 
-def _scored(start: Start, settings: Settings, workers: Workers) -> Start:
+def _scored(start: Start, options: Options, workers: Workers) -> Start:
     """Return the user's start with its score, which is worked out once for all chains."""
-    rng = np.random.default_rng(settings.stream(Stream.POLISH))
+    rng = np.random.default_rng(options.stream(Stream.POLISH))
     [polished] = workers.run("Searching", [partial(start.polished, rng)])
     return start._replace(score=polished.score)
 
 
 def _first_chains(
-    start: Start, problem: SparseProblem, settings: Settings, workers: Workers
+    start: Start, problem: SparseProblem, options: Options, workers: Workers
 ) -> tuple[_Job, Pool, list[_FinishedChain]]:
     """Settle the schedule by as many of its chains as can be held at once."""
     graph = start.graph
-    schedule = _first_schedule(start, settings)
+    schedule = _first_schedule(start, options)
     finished: list[_FinishedChain] = []
     begun: list[_Checkpoint] = []
     trend = 0.0
     while True:
-        resumable = settings.burn_in is None and can_lengthen(schedule, graph)
+        resumable = options.burn_in is None and can_lengthen(schedule, graph)
         job = _Job(start, problem, schedule, resumable)
         new = range(len(finished) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
-        finished += _run(job, [*begun, *(_New.numbered(at, settings) for at in new)], workers)
+        finished += _run(job, [*begun, *(_New.numbered(at, options) for at in new)], workers)
         pool = Pool([each.run for each in finished])
-        if settings.chains is None and (wider := _wider(pool, schedule, graph)):
+        if options.chains is None and (wider := _wider(pool, schedule, graph)):
             step = budgets.draw_stride(wider, graph.n) // budgets.draw_stride(schedule, graph.n)
             schedule, finished, begun = wider, [_thinned(each, step) for each in finished], []
         else:
@@ -177,7 +170,7 @@ def _first_chains(
             before, trend = trend, drift(histories, graph.n, *_whole_run(job)[1:])
             if not (resumable and is_worth_lengthening(schedule, trend, before, graph)):
                 return job, pool, finished
-            schedule = settings.schedule(doubled(schedule))
+            schedule = options.schedule(doubled(schedule))
             finished, begun = [], [each.checkpoint for each in finished if each.checkpoint]
         del pool  # It would hold its memory through the next round.
 
@@ -196,10 +189,10 @@ def _thinned(chain: _FinishedChain, step: int) -> _FinishedChain:
     return chain._replace(run=chain.run._replace(samples=chain.run.samples[::step]))
 
 
-def _first_schedule(start: Start, settings: Settings) -> Schedule:
+def _first_schedule(start: Start, options: Options) -> Schedule:
     """Return the user's lengths and the shortest others; but a trend needs draws to show in."""
     first = budgets.first_schedule(start.graph)
-    return settings.schedule(first._replace(draws=max(first.draws, settings.burn_in or 0)))
+    return options.schedule(first._replace(draws=max(first.draws, options.burn_in or 0)))
 
 
 def _wider(pool: Pool, schedule: Schedule, graph: Multigraph) -> Schedule | None:
@@ -231,7 +224,7 @@ def _advance(job: _Job, origin: _Origin, tick: Tick) -> _FinishedChain:
     cap_rivals(run.moments, anchored)
     redraw(run.samples, run.moments, anchored & ~state.nodes["known"], stream, stride)
     checkpoint = _Checkpoint(state, rng, burn_in + draws, score) if job.resumable else None
-    summary = _ChainSummary(run.history, float(anchored.mean()), score)
+    summary = _ChainSummary(run.history, score)
     return _FinishedChain(run, summary, checkpoint)
 
 

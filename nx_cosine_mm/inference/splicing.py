@@ -14,20 +14,16 @@ from .._arrays import Array, row_of_entries
 from ..graphs.network import Network
 from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, STATISTICS, Moments
 from ..models.multigraph import relative_weights
-from .diagnostics import Diagnostics
-from .fit import Fit
+from ..options import Stream
+from ..record import Diagnostics, Record
 from .samples import label_type, redraw
 
 
-def spliced(
-    whole: Fit, community: int, inner: Fit, network: Network, seed: np.random.SeedSequence
-) -> Fit:
+def spliced(whole: Record, community: int, inner: Record) -> Record:
     """Return ``whole`` with the first part under the community's number, and the others last.
 
     Its rates are still those of the undivided community.
     """
-    assert whole.labels is not None
-    assert inner.labels is not None
     h, parts = whole.moments.shape[1], inner.moments.shape[1]
     numbers = np.append(community, h + np.arange(parts - 1)).astype(np.int32)
     members = np.flatnonzero(whole.labels == community)
@@ -36,7 +32,7 @@ def spliced(
     if whole.samples is not None:
         is_near |= (whole.samples == community).any(axis=0)
     near = np.flatnonzero(is_near)
-    given = _given(inner.moments, members, near, network, whole.weight_power)
+    given = _given(inner.moments, members, near, whole.network, whole.weight_power)
     labels = whole.labels.copy()
     labels[members] = numbers[inner.labels]
     samples = None
@@ -46,7 +42,7 @@ def spliced(
         drawn[:, is_member] = inner.samples[
             np.arange(len(drawn)) * len(inner.samples) // len(drawn)
         ]
-        redraw(drawn, given, ~is_member, np.random.PCG64(seed))
+        redraw(drawn, given, ~is_member, np.random.PCG64(whole.options.stream(Stream.SPLIT)))
         samples = whole.samples.astype(label_type(h + parts - 1))
         samples[:, near] = np.where(samples[:, near] == community, numbers[drawn], samples[:, near])
     return replace(
@@ -54,19 +50,17 @@ def spliced(
         moments=_multiplied(whole.moments, numbers, given, near),
         labels=labels,
         samples=samples,
-        diagnostics=_worse(whole.diagnostics, inner.diagnostics, members),
+        diagnostics=_worse(whole.diagnostics, inner.diagnostics),
     )
 
 
-def _given(
-    inner: Moments, members: Array, near: Array, network: Network, power: float | None
-) -> Moments:
+def _given(inner: Moments, members: Array, near: Array, network: Network, power: float) -> Moments:
     """Return the moments of each of ``near``, given that it is in the community.
 
     A node from outside is in one part, as its neighbours inside are; with none, as any member is.
     """
     adjacency = network.adjacency
-    weights = relative_weights(adjacency, 1.0 if power is None else power)
+    weights = relative_weights(adjacency, power)
     edges = sparse.csr_array((weights, adjacency.indices, adjacency.indptr), adjacency.shape)
     others = np.setdiff1d(near, members)
     means = inner.matrix(MEAN)
@@ -87,16 +81,16 @@ def _given(
 
 def _multiplied(whole: Moments, numbers: Array, given: Moments, near: Array) -> Moments:
     """Return the moments with each entry of the community spread over the parts."""
-    community, width = numbers[0], whole.values.shape[1]  # Format 1 has fewer statistics.
+    community = numbers[0]
     is_kept = whole.columns != community
     entries = np.full(whole.shape[0], -1)
     entries[whole.rows[~is_kept]] = np.flatnonzero(~is_kept)
     entries = entries[near[given.rows]]
     outer, inner = whole.values[entries[entries >= 0]], given.values[entries >= 0]
-    values = outer * inner[:, :width]
-    if width > MIXED:  # A node is mixed if it was, or else if it is among the parts.
-        was_mixed, was_pure = outer[:, MIXED], outer[:, DOMINANT] - outer[:, MIXED]
-        values[:, MIXED] = was_mixed * inner[:, DOMINANT] + was_pure.clip(0) * inner[:, MIXED]
+    values = outer * inner
+    # A node is mixed if it was, or else if it is among the parts.
+    was_mixed, was_pure = outer[:, MIXED], outer[:, DOMINANT] - outer[:, MIXED]
+    values[:, MIXED] = was_mixed * inner[:, DOMINANT] + was_pure.clip(0) * inner[:, MIXED]
     rows = np.append(whole.rows[is_kept], whole.rows[entries[entries >= 0]])
     columns = np.append(whole.columns[is_kept], numbers[given.columns[entries >= 0]])
     parameters = whole.parameters[:, np.append(np.arange(whole.shape[1]), 0 * numbers[1:])]
@@ -107,13 +101,10 @@ def _multiplied(whole: Moments, numbers: Array, given: Moments, near: Array) -> 
     return Moments(rows[order], columns[order], values[order], parameters)
 
 
-def _worse(whole: Diagnostics, inner: Diagnostics, members: Array) -> Diagnostics:
+def _worse(whole: Diagnostics, inner: Diagnostics) -> Diagnostics:
     """Return the diagnostics of ``whole``, with the worse of each figure that `converged` tests."""
     changes: dict[str, Any] = {"converged": whole.converged and inner.converged}
     for name, worse in (("mc_error", np.max), ("drift", np.max), ("set_agreement", np.min)):
         if None not in (figures := [getattr(whole, name), getattr(inner, name)]):
             changes[name] = float(worse(figures))
-    if whole.node_rhat is not None and inner.node_rhat is not None:
-        changes["node_rhat"] = node_rhat = whole.node_rhat.copy()
-        node_rhat[members] = np.maximum(node_rhat[members], inner.node_rhat)
     return replace(whole, **changes)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy.special import logsumexp, softmax
 
 from .._arrays import Array, dot
-from ..graphs.layers import Layer
+from ..graphs.network import Layer
 
 # The strengths that are considered: 0, and then in steps of 5% up to more than any graph can show.
 _GRID = np.append(0, np.geomspace(0.01, 20, 156))

@@ -11,22 +11,24 @@ References are in docs/bibliography.md.
 
 import hashlib
 from collections.abc import Iterator, Sequence
+from dataclasses import replace
 from functools import partial
 from itertools import compress
+from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, dot, row_argmax, scrambled
 from ..execution.workers import Workers
-from ..graphs.layers import Layer, added_up, with_terms
-from ..graphs.network import Network
+from ..graphs.layers import added_up, with_terms
+from ..graphs.network import Layer, Network
 from ..models.multigraph import make_multigraph, relative_weights
-from ..search import DECISIVE, Request, find_start, has_no_scale, learn_power
-from .budgets import search_budget
-from .settings import Settings
+from ..options import Options
+from ..search import DECISIVE, Start, find_start, has_no_scale, learn_power
 from .strength_posterior import Strengths, log_likelihood, posterior
 
+_STAGE = "Weighing the layers"
 _PARTS = 5  # A fifth of the pairs is hidden at a time. With more, faint groups could not be found.
 _MOST_ROUNDS = 8  # Enough to replace the first estimates, which are from the poorest divisions.
 _SETTLED = 0.99  # The rounds end once the sum has this share of the best one's signal to noise.
@@ -36,36 +38,31 @@ _TEMPERING = (1, 0.5, 0.25)  # Powers of the strengths. Beyond these, they are a
 _FEW = 4  # Communities to look for where none shows. Even a wrong count finds some of faint groups.
 
 
-def weighed(
-    network: Network,
-    layers: Sequence[Layer],
-    settings: Settings,
-    given: Sequence[float] | None,
-    workers: Workers,
-) -> tuple[Network, tuple[Layer, ...]]:
-    """Return the sum to fit, and the layers with their weights as counts and their strengths.
+def with_layers_weighed(
+    network: Network, options: Options, workers: Workers
+) -> tuple[Network, Options]:
+    """Return the sum to fit, if there are several layers; their weights are then counts.
 
-    Unless those are ``given``, neither the user's seed nor the order of the layers bears on them.
+    Neither the user's seed nor the order of the layers bears on the strengths that are learnt.
     """
-    run = partial(workers.run, "Weighing the layers")
-    request = Request(settings.h, search_budget, np.random.SeedSequence(0), run)
-    order, counted = _in_order(layers), list(layers)
+    if not network.is_sum:
+        return network, options
+    order, layers = _in_order(network.layers), list(network.layers)
     for at in order:
-        power = _power(network, layers[at], settings.weight_power, request)
-        counted[at] = _as_counts(network, layers[at], power)
-    if given is not None:
-        return summed(network, counted, given)
-    request = request._replace(weight_power=1.0, known=settings.known)
-    ordered, learnt = [counted[at] for at in order], np.zeros(len(layers))
-    found = _learnt(_Trials(network, ordered, request), settings.init)
-    learnt[order] = _tempered(network, ordered, found, request)
-    return summed(network, counted, learnt.tolist())
+        power = _power(network, layers[at], options, workers)
+        layers[at] = _as_counts(network, layers[at], power)
+    strengths: Any = options.strengths
+    if strengths is None:
+        plain = Options(options.h, method="map", weight_power=1.0, known=options.known)
+        ordered, strengths = [layers[at] for at in order], np.zeros(len(layers))
+        found = _learnt(_Trials(network, ordered, plain, workers), options.init)
+        strengths[order] = _tempered(network, ordered, found, plain, workers)
+    summed = at_strengths(network, layers, list(map(float, strengths)))
+    return summed, replace(options, weight_power=1.0)
 
 
-def summed(
-    network: Network, layers: Sequence[Layer], strengths: Sequence[float]
-) -> tuple[Network, tuple[Layer, ...]]:
-    """Do as `weighed`, for layers whose weights are counts already. The strongest gets 1."""
+def at_strengths(network: Network, layers: Sequence[Layer], strengths: Sequence[float]) -> Network:
+    """Return the sum of layers whose weights are counts already. The strongest gets 1."""
     order = _in_order(layers)
     most = max(strengths[at] for at in order)
     found = tuple(
@@ -73,14 +70,12 @@ def summed(
         for layer, strength in zip(layers, strengths, strict=True)
     )
     ordered = [found[at] for at in order]
-    return with_terms(added_up(network, ordered), ordered), found
+    return replace(with_terms(added_up(network, ordered), ordered), layers=found)
 
 
-def weighed_as(
-    network: Network, layers: Sequence[Layer], earlier: Sequence[Layer]
-) -> tuple[Network, tuple[Layer, ...]]:
-    """Do as `weighed`, with the powers and strengths of ``earlier`` layers of the same names."""
-    given = {layer.name: layer for layer in layers if len(layer.weights)}
+def weighed_as(network: Network, earlier: Sequence[Layer]) -> Network:
+    """Return the sum, with the powers and strengths of ``earlier`` layers of the same names."""
+    given = {layer.name: layer for layer in network.layers if len(layer.weights)}
     found = tuple(
         _as_counts(network, given[old.name], old.power)._replace(strength=old.strength)
         if old.name in given
@@ -89,7 +84,7 @@ def weighed_as(
     )
     if not (whole := added_up(network, found)).adjacency.nnz:
         raise ValueError("G has edges only in layers of strength 0. Pass the other layers too.")
-    return with_terms(whole, found), found
+    return replace(with_terms(whole, found), layers=found)
 
 
 def _in_order(layers: Sequence[Layer]) -> list[int]:
@@ -108,9 +103,11 @@ def _alone(network: Network, layer: Layer) -> Network:
     return alone.among(np.flatnonzero(alone.has_edges()))
 
 
-def _power(network: Network, layer: Layer, given: float | None, request: Request) -> float:
+def _power(network: Network, layer: Layer, options: Options, workers: Workers) -> float:
+    if options.weight_power is not None:
+        return options.weight_power
     alone = _alone(network, layer)
-    return learn_power(alone.adjacency, alone.directed, request) if given is None else given
+    return learn_power(alone.adjacency, alone.directed, options, partial(workers.run, _STAGE))
 
 
 def _as_counts(network: Network, layer: Layer, power: float) -> Layer:
@@ -124,10 +121,13 @@ def _as_counts(network: Network, layer: Layer, power: float) -> Layer:
 class _Trials:
     """Divides a sum of the layers without one part of the pairs, and asks that part about it."""
 
-    def __init__(self, network: Network, layers: list[Layer], request: Request) -> None:
+    def __init__(
+        self, network: Network, layers: list[Layer], options: Options, workers: Workers
+    ) -> None:
         self._network = network
         self._layers = layers
-        self._request = request
+        self._options = options
+        self._workers = workers
         self._parts = [_part_of_pairs(layer) for layer in layers]
         self.totals = np.array([layer.weights.sum() for layer in layers])
 
@@ -138,7 +138,7 @@ class _Trials:
             for layer, parts, strength in zip(self._layers, self._parts, strengths, strict=True)
         ]
         network = with_terms(added_up(self._network, seen), seen)
-        return self.of_labels(_divided(network, self._request), part)
+        return self.of_labels(_divided(network, self._options, self._workers), part)
 
     def of_labels(self, labels: Array, part: int) -> Array:
         """Return each layer's `log_likelihood`, from its edges in this part."""
@@ -153,19 +153,18 @@ def _part_of_pairs(layer: Layer) -> Array:
     return (scrambled(low << 32 | high) % _PARTS).astype(np.int8)
 
 
-def _divided(network: Network, request: Request) -> Array:
+def _divided(network: Network, options: Options, workers: Workers) -> Array:
     """Return a label for each row, or -1 if it has nothing to be placed by."""
-    labels = np.full(network.n, -1)
     if not network.adjacency.nnz:
-        return labels
-    network = network.oriented()
-    start = find_start(network, [], request)
+        return np.full(network.n, -1)
+    start = _start(network, options, workers)
     if start.h == 1:
-        start = find_start(network, [], request._replace(h=_FEW + start.components))
-    if start.standalone is not None:
-        labels = np.where(start.standalone < 0, -1, start.h + start.standalone)
-    labels[start.rows] = start.labels
-    return labels
+        start = _start(network, replace(options, h=_FEW + start.components), workers)
+    return start.all_labels(network.n)
+
+
+def _start(network: Network, options: Options, workers: Workers) -> Start:
+    return find_start(network.oriented(), options, workers, np.random.SeedSequence(0), _STAGE)
 
 
 def _learnt(trials: _Trials, init: sparse.csr_array | None) -> Array:
@@ -187,23 +186,25 @@ def _learnt(trials: _Trials, init: sparse.csr_array | None) -> Array:
     return found.evened()
 
 
-def _tempered(network: Network, layers: list[Layer], strengths: Array, request: Request) -> Array:
+def _tempered(
+    network: Network, layers: list[Layer], strengths: Array, options: Options, workers: Workers
+) -> Array:
     """Even the strengths out, until the sum has no more communities than that of equal ones.
 
     This is for a strongest layer of near neighbours, as in space. It bears out any patchwork, and
     the more so the smaller the patches. So its strength and h drive each other up.
     """
     even = 1.0 * (strengths > 0)
-    if isinstance(request.h, int) or np.ptp(strengths[strengths > 0]) == 0:
+    if isinstance(options.h, int) or np.ptp(strengths[strengths > 0]) == 0:
         return strengths
     strongest = _alone(network, layers[strengths.argmax()])
     graph = make_multigraph(strongest.adjacency, strongest.directed)
-    if not request.run([partial(has_no_scale, graph)])[0]:
+    if not workers.run(_STAGE, [partial(has_no_scale, graph)])[0]:
         return strengths
 
     def count(values: Array) -> int:
-        whole = summed(network, layers, values.tolist())[0].oriented()
-        return find_start(whole, [], request._replace(wants_labels=False)).h
+        whole = at_strengths(network, layers, values.tolist())
+        return _start(whole, replace(options, method="mcmc"), workers).h  # That needs no labels.
 
     if (most := count(even)) == 1:
         return strengths

@@ -6,60 +6,57 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from ..graphs.network import Network
 from ..models.moments import BELONGS, DOMINANT, MEAN, Mode, Moments
+from ..options import Stream
+from ..record import Record
 from ..search import Start, components_of
-from .fit import Fit
 from .samples import label_type, redraw
 
 # With more communities than this, an isolated node's prior is cut to the largest of them.
 _MAX_ENTRIES = 64
 
 
-def with_all_nodes(fit: Fit, start: Start, network: Network, seed: np.random.SeedSequence) -> Fit:
-    """Extend a fit of ``start.rows``, which has its labels, to the whole network."""
-    n = network.n
-    rows = start.rows
-    moments, own = fit.moments, fit.labels
-    assert own is not None
+def with_all_nodes(record: Record, start: Start, degrees: Array) -> Record:
+    """Extend a fit of ``start.rows`` to the whole network, which has these ``degrees``."""
+    n, rows, moments = record.network.n, start.rows, record.moments
     if start.standalone is not None and not start.spans and not start.named:
-        moments = _within_components(moments, own, components_of(start.graph))
+        moments = _within_components(moments, record.labels, components_of(start.graph))
     moments = moments._replace(rows=rows[moments.rows])
     if start.standalone is not None:
-        moments = _with_components(moments, start.standalone, network.has_edges())
-    moments = with_isolates(moments, n)
+        moments = _with_components(moments, start.standalone, record.network.has_edges())
+    moments = with_priors(moments, n)
     labels = moments.labels()
-    labels[rows] = own
-    fit = replace(fit, moments=moments, labels=labels)
+    labels[rows] = record.labels
+    record = replace(
+        record, moments=moments, labels=labels, degrees=degrees, standalone=start.standalone
+    )
     if len(rows) == n:
-        return fit
-    diagnostics = fit.diagnostics
-    if diagnostics.node_rhat is not None:
-        node_rhat = np.ones(n)
-        node_rhat[rows] = diagnostics.node_rhat
-        diagnostics = replace(diagnostics, node_rhat=node_rhat)
-    modes = tuple(mode._replace(units=_with_empty_rows(mode.units, rows, n)) for mode in fit.modes)
-    return replace(fit, diagnostics=diagnostics, modes=modes, samples=_all_samples(fit, rows, seed))
+        return record
+    modes = tuple(
+        mode._replace(units=_with_empty_rows(mode.units, rows, n)) for mode in record.modes
+    )
+    record = replace(record, modes=modes, samples=_all_samples(record, rows))
+    return _with_rates_of_components(record, start, degrees) if start.components else record
 
 
-def _all_samples(fit: Fit, rows: Array, seed: np.random.SeedSequence) -> Array | None:
+def _all_samples(record: Record, rows: Array) -> Array | None:
     """Return the draws of ``rows``, with each other node drawn from its probabilities."""
-    if fit.samples is None:
+    if record.samples is None:
         return None
-    n, h = fit.moments.shape
-    samples = np.empty((len(fit.samples), n), label_type(h))
+    n, h = record.moments.shape
+    samples = np.empty((len(record.samples), n), label_type(h))
     absent = np.ones(n, np.bool_)
-    samples[:, rows] = fit.samples
+    samples[:, rows] = record.samples
     absent[rows] = False
-    redraw(samples, fit.moments, absent, np.random.PCG64(seed))
+    redraw(samples, record.moments, absent, np.random.PCG64(record.options.stream(Stream.ISOLATES)))
     return samples
 
 
-def with_rates_of_components(fit: Fit, start: Start, degrees: Array) -> Fit:
+def _with_rates_of_components(record: Record, start: Start, degrees: Array) -> Record:
     """State the rates against the ``degrees`` of the whole network, and not of the fitted part."""
     assert start.standalone is not None
     rows = np.flatnonzero(start.standalone >= 0)
-    table = fit.moments.parameters.copy()
+    table = record.moments.parameters.copy()
     out, into = degrees.T
     # Every edge lies inside its component, so its one rate must give them all.
     sums = [np.bincount(start.standalone[rows], each[rows]) for each in (out, into, out * into)]
@@ -68,8 +65,8 @@ def with_rates_of_components(fit: Fit, start: Start, degrees: Array) -> Fit:
     table[1] *= growth
     exposures = np.where(sums[0] > 0, sums[0] * sums[1] - sums[2], 1)
     table[0, -len(sums[0]) :] = sums[0] * out.sum() / exposures
-    modes = tuple(Mode(units, growth * rho, growth * eps) for units, rho, eps in fit.modes)
-    return replace(fit, moments=fit.moments._replace(parameters=table), modes=modes)
+    modes = tuple(Mode(units, growth * rho, growth * eps) for units, rho, eps in record.modes)
+    return replace(record, moments=record.moments._replace(parameters=table), modes=modes)
 
 
 def _within_components(moments: Moments, labels: Array, components: Array) -> Moments:
@@ -102,7 +99,7 @@ def _with_components(moments: Moments, standalone: Array, has_edges: Array) -> M
     return joined(moments, Moments(rows, h + standalone[rows], sure, table))
 
 
-def with_isolates(moments: Moments, n: int) -> Moments:
+def with_priors(moments: Moments, n: int) -> Moments:
     """Give each node that is still missing the prior."""
     absent = np.flatnonzero(np.bincount(moments.rows, minlength=n) == 0)
     proportions = moments.parameters[2]
@@ -111,7 +108,6 @@ def with_isolates(moments: Moments, n: int) -> Moments:
     # As for a pure node that is in community k with probability share[k]; in no cover, though.
     never = np.zeros(len(share))
     prior = np.tile(np.column_stack([share, share, never, share, share, never]), (len(absent), 1))
-    prior = prior[:, : moments.values.shape[1]]  # Format 1 has fewer statistics.
     rows, columns = np.repeat(absent, len(columns)), np.tile(columns, len(absent))
     return joined(moments, Moments(rows, columns, prior, moments.parameters))
 

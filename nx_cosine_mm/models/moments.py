@@ -72,6 +72,12 @@ class Moments(NamedTuple):
         rho, eps, _ = self.parameters
         return Mode(sparse.csr_array(units, shape=self.shape), rho, float(eps[0]))
 
+    def in_order(self) -> "Moments":
+        """Return these moments with their entries sorted by row, and then by column."""
+        keys = self.rows.astype(np.int64) * self.parameters.shape[1] + self.columns
+        order = np.argsort(keys, kind="stable")
+        return Moments(self.rows[order], self.columns[order], self.values[order], self.parameters)
+
     def relabelled(self, new: Array) -> "Moments":
         """Return these moments with community k renamed ``new[k]``."""
         return self._replace(

@@ -11,10 +11,11 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from .._numba import Record, helper, kernel, subroutine
+from .._numba import Struct, helper, kernel, subroutine
 from .special import log_gamma
 from .variates import gamma, uniform
 
+DEFAULT_ALPHA = 4.0  # Of the memberships. Above 1, so that a membership is seldom a token one.
 BACKGROUND_EXPOSURE = 1.0  # The rate of eps's exponential prior.
 # The concentration is any of these with equal chance: from 1, at which all sets of sizes are
 # as likely, to sizes that differ by chance alone. Below 1, it would favour empty communities.
@@ -34,7 +35,7 @@ def density_exposure(rho: Any, h: int) -> Any:
 
 
 @subroutine
-def draw_density(count: float, exposure: float, rho: float, h: int, stream: Record) -> float:
+def draw_density(count: float, exposure: float, rho: float, h: int, stream: Struct) -> float:
     """Return the next rho of a Gibbs sampler, given the edges that are put down to it.
 
     The prior is an exponential whose rate is itself exponential, so that rate is drawn first.
@@ -57,7 +58,7 @@ def log_labelling_prior(sizes: Array, concentration: float) -> float:
 
 
 @subroutine
-def draw_concentration(sizes: Array, stream: Record) -> float:
+def draw_concentration(sizes: Array, stream: Struct) -> float:
     """Draw the concentration given the sizes, by the Gumbel-max trick."""
     chosen = 0.0
     top = -math.inf

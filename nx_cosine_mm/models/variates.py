@@ -12,10 +12,10 @@ import math
 import numpy as np
 
 from .._arrays import Array
-from .._numba import Record, as_int64, helper, record_type, subroutine
+from .._numba import Struct, as_int64, helper, struct_type, subroutine
 from .special import log
 
-_STREAM = record_type(state=np.uint64)
+_STREAM = struct_type(state=np.uint64)
 _STEP, _FIRST_MIX, _SECOND_MIX = np.array(
     [0x9E3779B97F4A7C15, 0xBF58476D1CE4E5B9, 0x94D049BB133111EB], np.uint64
 )
@@ -28,7 +28,7 @@ def new_streams(rng: np.random.Generator, *shape: int) -> Array:
 
 
 @helper
-def uniform(stream: Record) -> float:
+def uniform(stream: Struct) -> float:
     """Return a uniform variable that is neither 0 nor 1."""
     stream.state += _STEP
     bits = (stream.state ^ (stream.state >> np.uint64(30))) * _FIRST_MIX
@@ -38,13 +38,13 @@ def uniform(stream: Record) -> float:
 
 
 @helper
-def pick(count: int, stream: Record) -> int:
+def pick(count: int, stream: Struct) -> int:
     """Return one of 0, ..., count - 1."""
     return as_int64(uniform(stream) * count)
 
 
 @subroutine
-def gamma(shape: float, stream: Record) -> float:
+def gamma(shape: float, stream: Struct) -> float:
     """Return a gamma variable (Marsaglia and Tsang, 2000). It is never zero, so it has a log."""
     if shape < 1:
         return _small_gamma(shape, stream) + 1e-300
@@ -58,7 +58,7 @@ def gamma(shape: float, stream: Record) -> float:
 
 
 @helper
-def _small_gamma(shape: float, stream: Record) -> float:
+def _small_gamma(shape: float, stream: Struct) -> float:
     """Return a gamma variable of a shape below 1, by algorithm GS of Ahrens and Dieter (1974)."""
     whole = 1 + shape / math.e
     while True:
@@ -73,7 +73,7 @@ def _small_gamma(shape: float, stream: Record) -> float:
 
 
 @subroutine
-def binomial(trials: int, chance: float, stream: Record) -> int:
+def binomial(trials: int, chance: float, stream: Struct) -> int:
     """Return a binomial variable, in a time that grows as the logarithm of ``trials``.
 
     The median of the trials' uniform variables is beta, and settles half of them (Devroye, 1986).

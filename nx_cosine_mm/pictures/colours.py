@@ -6,7 +6,7 @@ References are in docs/bibliography.md.
 import numpy as np
 
 from .._arrays import Array
-from ..records.record import Record
+from ..record import Record
 from .gathering import gathered
 
 # Seven colours of Okabe and Ito and three of Paul Tol, all chosen for colour-blind readers.

@@ -6,8 +6,8 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
+from ..record import Record
 from ..records.reading.between import edge_weights, shared_members
-from ..records.record import Record
 from .colours import ink_on
 from .gathering import gathered, gathered_name
 from .layout import centres_of

@@ -6,8 +6,8 @@ from typing import Any
 from .._extras import require
 from ..fitting.growing import branch_support
 from ..fitting.scoring import scores_of
+from ..record import Record
 from ..records.posterior.draws import lacks_draws
-from ..records.record import Record
 from .communities import draw_communities
 from .fit import draw_h_scores, draw_traces
 from .flows import draw_levels
@@ -42,6 +42,11 @@ def draw(record: Record, kind: str, ax: Any, style: Style, at: Callable[[int], R
     ``at`` gives the record of another level.
     """
     _check(record, kind, style)
+    # Search and fit first, so that an error there, or Ctrl-C, leaves no empty figure.
+    levels = {k: at(k) for k in record.levels} if kind == "levels" else {}
+    scores = scores_of(record) if kind == "h" else {}
+    if kind == "tree":
+        branch_support(record)
     if ax is None:
         width, height = _KINDS[kind][0]
         if kind == "uncertainty":
@@ -66,9 +71,9 @@ def draw(record: Record, kind: str, ax: Any, style: Style, at: Callable[[int], R
         case "traces":
             draw_traces(record, ax)
         case "h":
-            draw_h_scores(record, ax)
+            draw_h_scores(record, scores, ax)
         case "levels":
-            draw_levels({k: at(k) for k in record.levels}, record.h, ax)
+            draw_levels(levels, record.h, ax)
         case "tree":
             draw_tree(record, ax, palette(record, style.colors))
     return ax
@@ -86,13 +91,10 @@ def _check(record: Record, kind: str, style: Style) -> None:
             )
     if kind == "levels" and not record.h_scores and len(record.levels) == 1:
         raise ValueError('h was given, so there is no other level. Fit with h="auto" or a range.')
-    # These two may search. An error there, or Ctrl-C, should leave no empty figure.
-    if kind == "h" and not scores_of(record):
+    if kind == "h" and record.h_scores == {}:
         raise ValueError(
             "This result was stored by an earlier version, with h given and no scores. Plot "
             'result.refit(h="auto").'
         )
-    if kind == "tree":
-        branch_support(record)
     if kind == "uncertainty" and not record.has_probabilities:
         raise lacks_draws(record, 'plot("uncertainty")')

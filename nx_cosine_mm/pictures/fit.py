@@ -5,19 +5,11 @@ from typing import Any
 
 import numpy as np
 
-from ..fitting.scoring import scores_of
-from ..records.record import Record
+from ..record import Record
+from ..search import BY_SCORE
 from .colours import colour
 
 _LINEAR_RANGE = 20  # Over a wider range of h, a linear axis would crowd the small values.
-_REASONS = {
-    "continuum": "it is one of many equally good cuts of a continuum",
-    "components": "each component has the communities that it shows alone",
-    "known": "there is one for each label, and for each group with no known node",
-    # Only in stored results.
-    "enough": "above the line, it has the most score per log h",
-    "spectrum": "the groups are too faint to score, but the spectrum shows them",
-}
 _TITLE_WIDTH = 64  # In letters.
 
 
@@ -26,8 +18,8 @@ def why_this_h(record: Record) -> str:
     if not record.h_reason or not (scores := record.h_scores):
         return ""
     best = max(scores, key=scores.__getitem__)
-    if record.h_reason in _REASONS:
-        reason = _REASONS[record.h_reason]
+    if record.h_reason != BY_SCORE:
+        reason = record.h_reason
     elif scores[best] == scores.get(record.h):
         reason = "it has the best score"
     elif best > record.h:
@@ -57,17 +49,14 @@ def draw_traces(record: Record, ax: Any) -> None:
     ax.spines[["top", "right"]].set_visible(False)
 
 
-def draw_h_scores(record: Record, ax: Any) -> None:
+def draw_h_scores(record: Record, scores: dict[int, float], ax: Any) -> None:
     """Draw the score of each h that was tried; mark the levels and h itself, and say why."""
     from matplotlib.ticker import MaxNLocator
 
-    scores = scores_of(record)
     ax.plot(list(scores), list(scores.values()), ".-", color=colour(0), lw=1)
     ax.plot([record.h], [scores[record.h]], "o", color=colour(5), ms=10)
     if others := [h for h in record.levels if h != record.h and h in scores]:
         ax.plot(others, [scores[h] for h in others], "o", color=colour(5), ms=8, mfc="none")
-    if record.h_bar is not None:
-        ax.axhline(record.h_bar, color="0.6", lw=1, ls="--")
     if max(scores) > _LINEAR_RANGE * min(scores):
         ax.set_xscale("log")
         ax.xaxis.set_major_formatter("{x:g}")

@@ -8,8 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, largest_columns
-from ..records.reading.events import places_in
-from ..records.record import Record
+from ..record import Record
 from .colours import usual_colours
 from .gathering import gathered, gathered_name
 from .legends import community_name, text_of
@@ -79,7 +78,7 @@ def _blocks(record: Record, numbers: Sequence[int]) -> tuple[Array, Array, list[
 
 
 def _shared(earlier: Record, left: Array, later: Record, right: Array) -> sparse.csr_array:
-    places = places_in(earlier, later)
+    places = earlier.network.rows_of(later.nodes)
     cells = left[places[places >= 0]], right[places >= 0]
     return sparse.csr_array(
         (np.ones(len(cells[0])), cells), shape=(left.max() + 1, right.max() + 1)

@@ -4,8 +4,8 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from .._arrays import Array
+from ..record import Record
 from ..records.reading.between import edge_weights, shared_members
-from ..records.record import Record
 
 _FEW = 10  # Up to so many communities, each has a safe colour and a line in the legend.
 _SMALL = 0.1  # Of the nodes of the largest connected group of communities.

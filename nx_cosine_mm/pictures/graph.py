@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from ..record import Record
 from ..records.reading.roles import BRIDGE, DOUBTFUL, roles
-from ..records.record import Record
 from .hulls import draw_hulls
 from .layout import given_layout, layout
 from .legends import add_legend

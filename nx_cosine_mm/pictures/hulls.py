@@ -6,7 +6,7 @@ import numpy as np
 from scipy.spatial import ConvexHull
 
 from .._arrays import Array
-from ..records.record import Record
+from ..record import Record
 from .gathering import gathered
 
 _MOST_HULLS = 60

@@ -9,8 +9,8 @@ import numpy as np
 from .._arrays import Array
 from .._extras import require
 from ..graphs.write import edge_arrays
+from ..record import Record
 from ..records.reading.roles import BRIDGE, CORE, DOUBT, DOUBTFUL, roles
-from ..records.record import Record
 from .colours import GREY, as_hex, usual_colours
 from .gathering import gathered, gathered_name
 from .layout import given_layout, layout

@@ -10,7 +10,7 @@ from .._arrays import Array, one_hot
 from ..graphs.aligning import rows_of_nodes
 from ..graphs.labelled import is_pandas
 from ..graphs.write import edge_arrays
-from ..records.record import Record
+from ..record import Record
 from .gathering import gathered, shelved
 from .marks import node_order
 
@@ -22,25 +22,29 @@ _ROUNDS = 150  # Of pushing discs apart. They have stopped moving by then.
 
 
 def given_layout(record: Record, pos: Any) -> Array:
-    """Return the user's positions in the order of the nodes."""
+    """Return the user's positions, by row."""
     if is_pandas(pos):
         rows, values = rows_of_nodes(pos.index, record.network, "pos"), pos.to_numpy()
-        pos = {node: values[row] for node, row in zip(record.nodes, rows, strict=True) if row >= 0}
+        pos = {
+            node: values[row]
+            for node, row in zip(record.network.listed, rows, strict=True)
+            if row >= 0
+        }
     if hasattr(pos, "keys"):
-        for node in record.nodes:
+        for node in record.network.listed:
             if node not in pos:
                 raise ValueError(f"pos has no position for node {node!r}. Give one for every node.")
-        pos = [pos[node][:2] for node in record.nodes]
+        pos = [pos[node][:2] for node in record.network.listed]
     points = np.array(pos, dtype=np.float64)
-    if points.ndim != 2 or len(points) != len(record.nodes) or points.shape[1] < 2:
+    if points.ndim != 2 or len(points) != len(record.network.listed) or points.shape[1] < 2:
         raise ValueError(
             f"pos has shape {points.shape}, but needs an x and a y for each of the "
-            f"{len(record.nodes):,} nodes, in the order of result.nodes."
+            f"{len(record.network.listed):,} nodes, in the order of result.nodes."
         )
     if not (is_finite := np.isfinite(points[:, :2]).all(axis=1)).all():
-        node = record.nodes[is_finite.argmin()]
+        node = record.network.listed[is_finite.argmin()]
         raise ValueError(f"pos has no finite position for node {node!r}. Give one for every node.")
-    return points[:, :2]
+    return np.asarray(record.network.by_row(points[:, :2]))
 
 
 def layout(record: Record) -> Array:
@@ -51,7 +55,7 @@ def layout(record: Record) -> Array:
     """
     tails, heads, _ = edge_arrays(record.network)
     labels = record.labels
-    n = len(record.nodes)
+    n = len(record.network.listed)
     links = sparse.csr_array((np.ones(len(tails)), (tails, heads)), shape=(n, n))
     links = links + links.T
     sizes = np.bincount(labels)

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from ..records.record import Record
+from ..record import Record
 from .colours import DISTINCT
 from .gathering import gathered, gathered_name
 

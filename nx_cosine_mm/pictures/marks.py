@@ -5,7 +5,7 @@ from scipy import sparse
 
 from .._arrays import Array, row_of_entries
 from ..graphs.write import edge_arrays
-from ..records.record import Record
+from ..record import Record
 
 _VISIBLE = 0.005  # Of a node's largest membership. A smaller slice would be under a pixel.
 _FULL_INK = 3.0  # Edges fade once together they are this many times as long as the picture is wide.
@@ -13,7 +13,7 @@ _FULL_INK = 3.0  # Edges fade once together they are this many times as long as 
 
 def node_order(record: Record) -> Array:
     """Return the nodes by community, and within each, the surest first."""
-    return np.lexsort((record.network.rows, -record.confidence, record.labels))
+    return np.lexsort((-record.confidence, record.labels))
 
 
 def stacked(means: sparse.csr_array) -> tuple[Array, Array, Array, Array]:

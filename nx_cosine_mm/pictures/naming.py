@@ -6,8 +6,8 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
+from ..record import Record
 from ..records.reading.roles import BRIDGE, DOUBTFUL, degrees, roles, typical_members
-from ..records.record import Record
 from .colours import ink_on
 from .gathering import gathered
 from .legends import community_name, needs_numbers, text_of
@@ -25,9 +25,9 @@ def chosen_names(record: Record, labels: Any) -> dict[int, str] | None:
     """Return the text for each row that is to be named; None if there are too many for all."""
     if hasattr(labels, "keys"):
         for node in labels.keys():  # noqa: SIM118 (a Series iterates over its values)
-            if node not in record.position:
+            if node not in record.network.row:
                 raise ValueError(f"labels names {node!r}, which is not a node. See result.nodes.")
-        return {record.position[node]: str(text) for node, text in labels.items()}
+        return {record.network.row[node]: str(text) for node, text in labels.items()}
     if labels is None and len(record.nodes) > _ALL_NAMED:
         return None
     is_named = labels is None or bool(labels)
@@ -36,7 +36,7 @@ def chosen_names(record: Record, labels: Any) -> dict[int, str] | None:
 
 def notable_names(record: Record) -> dict[int, str]:
     """Return the chief bridges, each large community's most typical member, and some doubtful."""
-    busiest = np.lexsort((record.network.rows, -degrees(record)))
+    busiest = np.argsort(-degrees(record), kind="stable")
     role = roles(record)[busiest]
     typical = typical_members(record)
     rows = [

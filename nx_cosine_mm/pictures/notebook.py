@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
+from ..record import Record
 from ..records.reading.summary import community_columns
-from ..records.record import Record
 from .colours import as_hex, usual_colours
 from .fit import why_this_h
 from .legends import community_name, text_of
@@ -30,13 +30,16 @@ def headline(record: Record) -> str:
     """Return the size of the result, how it was made, and whether it converged."""
     parameters = record.parameters
     state = "" if record.diagnostics.converged else "not "
-    power = record.weight_power
+    power = record.options.weight_power
     varied = power is not None and np.ptp(record.network.adjacency.data) > 0
     weights = ""
     if varied:
         weights = f"weights to the power {power:g}, " if power else "weights ignored, "
-    if record.is_sum:
-        used, given = sum(layer.strength > 0 for layer in record.layers), len(record.layers)
+    if record.network.is_sum:
+        used, given = (
+            sum(layer.strength > 0 for layer in record.network.layers),
+            len(record.network.layers),
+        )
         weights = f"{f'{used:,} of ' * (used < given)}{given:,} layers, "
     alone = record.h - record.fitted_h
     components = f" (of which {alone:,} small component{'s' * (alone > 1)})" if alone else ""

@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import Array
 from ..graphs.write import edge_arrays
-from ..records.record import Record
+from ..record import Record
 from .legends import add_legend, community_name
 from .marks import node_order, stacked
 

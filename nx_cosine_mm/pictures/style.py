@@ -8,8 +8,8 @@ import numpy as np
 from .._arrays import Array
 from ..graphs.labelled import is_igraph
 from ..graphs.write import edge_arrays
+from ..record import Record
 from ..records.exports.sources import fitted_igraph, fitted_networkx
-from ..records.record import Record
 from .colours import PALETTE, usual_colours
 
 
@@ -51,8 +51,8 @@ def for_nodes(record: Record, given: Any, name: str) -> Array:
     """Return a size, or a colour as RGBA, for each node."""
     given = dict(given) if _is_view(given) else given
     if hasattr(given, "keys"):
-        given = [_entry(given, name, node) for node in record.nodes]
-    return _repeated(given, name, len(record.nodes), "node")
+        given = [_entry(given, name, node) for node in record.network.listed]
+    return np.asarray(record.network.by_row(_repeated(given, name, record.network.n, "node")))
 
 
 def for_edges(record: Record, given: Any, name: str) -> Array:
@@ -87,10 +87,9 @@ def _is_view(given: Any) -> bool:
 
 def _listed_edges(record: Record) -> list[tuple[Hashable, Hashable]]:
     """Return the edges in the order of the user's own graph."""
-    if is_igraph(record.source):
-        return [
-            (record.nodes[u], record.nodes[v]) for u, v in fitted_igraph(record)[0].get_edgelist()
-        ]
+    if is_igraph(record.network.source):
+        nodes = record.network.listed
+        return [(nodes[u], nodes[v]) for u, v in fitted_igraph(record)[0].get_edgelist()]
     return list(fitted_networkx(record).edges())
 
 

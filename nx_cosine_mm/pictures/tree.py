@@ -6,7 +6,7 @@ import numpy as np
 
 from .._arrays import Array
 from ..fitting.growing import branch_support, hierarchy_of, level_cuts
-from ..records.record import Record
+from ..record import Record
 from ..search import Hierarchy
 from .gathering import gathered, gathered_name
 from .legends import community_name
@@ -49,7 +49,7 @@ def draw_tree(record: Record, ax: Any, colours: Array) -> None:
 def _communities(record: Record, tree: Hierarchy) -> Array:
     """Return the community of each branch that lies within one."""
     communities = np.empty(2 * tree.size - len(record.sizes), np.int64)
-    communities[tree.leaves] = record.labels_by_row
+    communities[tree.leaves] = record.labels
     for at in range(tree.size, len(communities)):
         communities[at] = communities[tree.children[at - tree.size, 0]]
     return communities
@@ -80,7 +80,7 @@ def _draw_bands(record: Record, ax: Any, tops: Array, colours: Array, width: flo
 
     tree, sizes = hierarchy_of(record), record.sizes
     branches = np.empty(len(sizes), np.int64)
-    branches[record.labels_by_row] = tree.cut(len(sizes))
+    branches[record.labels] = tree.cut(len(sizes))
     starts, support = tops[branches], branch_support(record)[branches]
     is_gathered = gathered(record)
     xs, ys = -width * np.array([0, 1, 1, 0]), starts[:, None] + np.outer(sizes, [0, 0, 1, 1])

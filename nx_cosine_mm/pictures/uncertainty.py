@@ -7,7 +7,7 @@ from scipy import sparse
 
 from .._arrays import Array, one_hot
 from ..models.moments import BELONGS, DOMINANT
-from ..records.record import Record
+from ..record import Record
 from .colours import as_hex, ink_on
 from .gathering import gathered, gathered_name
 from .legends import community_name, place_legend

@@ -8,10 +8,10 @@ import numpy as np
 
 from .._arrays import Array
 from .._extras import require
+from ..record import Record
 from .exports.cdlib_methods import NAMES, cdlib_method
 from .exports.sources import fitted_networkx
 from .parameters import method_parameters
-from .record import Record
 
 # What users of other libraries try first.
 _MEANT = {
@@ -29,7 +29,7 @@ _MEANT = {
 def split_nodes(record: Record, rows: Array, columns: Array) -> list[list[Hashable]]:
     """Return the nodes in each community that has any, from pairs of a row and a community."""
     nodes = np.fromiter(record.nodes, dtype=object, count=len(record.nodes))
-    ordered = nodes[rows[np.argsort(columns, kind="stable")]]
+    ordered = nodes[rows[np.lexsort((record.network.places[rows], columns))]]  # As in G.
     groups = np.split(ordered, np.cumsum(np.bincount(columns))[:-1])
     return [group.tolist() for group in groups if len(group)]
 

@@ -1,4 +1,4 @@
-"""Hard and overlapping communities: sequences of node sets."""
+"""Hard and overlapping communities, and the draws: sequences of node sets."""
 
 from collections.abc import Hashable, Iterator, Sequence
 from functools import cached_property
@@ -9,9 +9,10 @@ import numpy as np
 from .._arrays import Array, frozen
 from .._extras import require
 from ..models.moments import BELONGS, MEAN
+from ..record import Record
 from ..records.exports.sources import fitted_igraph
-from ..records.record import Record
-from ..records.view import View, checked_index
+from ..records.posterior.draws import kept_samples, lacks_draws
+from ..records.view import View, checked_index, split_nodes
 
 _SIZES_SHOWN = 10
 
@@ -90,17 +91,18 @@ class Partition(_NodeSets):
         >>> cosine_mixed_membership(nx.barbell_graph(5, 0), 2, seed=0).hard.membership.tolist()
         [0, 0, 0, 0, 0, 1, 1, 1, 1, 1]
         """
-        return frozen(self._record.labels.astype(np.int64))
+        return frozen(self._record.network.as_listed(self._record.labels).astype(np.int64))
 
     def _by_node(self, values: Array) -> dict[Hashable, Any]:
-        return dict(zip(self._record.nodes, values.tolist(), strict=True))
+        network = self._record.network
+        return dict(zip(network.listed, network.as_listed(values).tolist(), strict=True))
 
     @cached_property
-    def probability(self) -> dict[Hashable, float] | None:
+    def probability(self) -> dict[Hashable, float]:
         """For each node, the probability that its dominant community is the one that it has here.
 
         It is low for a doubtful node, and also for a sure bridge whose communities weigh about the
-        same. None for ``method="map"``, and for a result that was pickled without it.
+        same. With ``method="map"`` there is none: see `Result`.
 
         Examples
         --------
@@ -111,8 +113,9 @@ class Partition(_NodeSets):
         >>> probability[0] > 0.95, probability[8] < 0.65
         (True, True)
         """
-        record = self._record
-        return self._by_node(record.probability) if record.has_probabilities else None
+        if not self._record.has_probabilities:
+            raise lacks_draws(self._record, "hard.probability")
+        return self._by_node(self._record.probability)
 
     def to_igraph(self) -> Any:
         """Return an ``igraph.VertexClustering``, with vertex i for ``result.nodes[i]``.
@@ -128,7 +131,7 @@ class Partition(_NodeSets):
         """
         graph, weights = fitted_igraph(self._record)
         return require("igraph", "igraph").VertexClustering(
-            graph, self._record.labels.tolist(), modularity_params={"weights": weights}
+            graph, self.membership.tolist(), modularity_params={"weights": weights}
         )
 
 
@@ -192,6 +195,31 @@ class Cover(_NodeSets):
         >>> cosine_mixed_membership(nx.barbell_graph(8, 0), 2, seed=0).cover().to_igraph().sizes()
         [8, 8]
         """
-        position = self._record.position
-        groups = [[position[node] for node in group] for group in self.communities]
+        network = self._record.network
+        groups = [network.places[network.rows_of(group)].tolist() for group in self.communities]
         return require("igraph", "igraph").VertexCover(fitted_igraph(self._record)[0], groups)
+
+
+class Partitions(Sequence[list[frozenset[Hashable]]]):
+    """The draws as lists of node sets. Each is built when it is read, as sets are large."""
+
+    def __init__(self, record: Record) -> None:
+        self._record = record
+        kept_samples(record, "partitions()")
+
+    @property
+    def _samples(self) -> Array:
+        return kept_samples(self._record, "partitions()")
+
+    def __len__(self) -> int:
+        return len(self._samples)
+
+    def __getitem__(self, index: Any) -> Any:
+        if isinstance(index, slice):
+            return [self[at] for at in range(len(self))[index]]
+        labels = self._samples[range(len(self))[checked_index(index, len(self), "draws")]]
+        groups = split_nodes(self._record, np.arange(len(labels)), labels)
+        return [frozenset(group) for group in groups]
+
+    def __repr__(self) -> str:
+        return f"<{len(self):,} partitions of {len(self._record.nodes):,} nodes>"

@@ -6,6 +6,7 @@ from functools import cached_property
 from scipy.sparse import csr_array
 
 from .._arrays import Array, frozen
+from ..records.posterior.draws import lacks_draws
 from ..records.reading.memory import to_dense
 from ..records.view import View, plain
 
@@ -29,10 +30,10 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
     """
 
     def __getitem__(self, node: Hashable) -> dict[int, float]:
-        return self._record.memberships(self._record.position[node])
+        return self._record.memberships(self._record.network.row[node])
 
     def __iter__(self) -> Iterator[Hashable]:
-        return iter(self._record.nodes)
+        return iter(self._record.network.listed)
 
     def __len__(self) -> int:
         return len(self._record.nodes)
@@ -42,35 +43,37 @@ class Fuzzy(View, Mapping[Hashable, dict[int, float]]):
             top = sorted(self[node].items(), key=lambda item: -item[1])[:3]
             return f"{node!r}: {{{', '.join(f'{k}: {w:.2f}' for k, w in top if w >= 0.005)}}}"
 
-        first = ", ".join(map(shown, self._record.nodes[:3])) + ", ..." * (len(self) > 3)
+        first = ", ".join(map(shown, self._record.network.listed[:3])) + ", ..." * (len(self) > 3)
         return f"<Fuzzy memberships of {len(self)} nodes, h = {self._record.h}: {first}>"
 
     @property
     def sparse(self) -> csr_array:
         """The memberships as an n x h SciPy CSR array, in the order of ``result.nodes``."""
-        table = self._record.means.copy()
+        table = self._record.network.as_listed(self._record.means)
         table.eliminate_zeros()  # Communities that a node might be in, though no draw put it there.
         return table
 
     @cached_property
     def matrix(self) -> Array:
         """The memberships as a read-only n x h array. A MemoryError if that would not fit."""
-        return frozen(to_dense(self._record.means, "fuzzy.sparse"))
+        return frozen(to_dense(self.sparse, "fuzzy.sparse"))
 
     @property
-    def sparse_std(self) -> csr_array | None:
-        """The posterior standard deviation of each entry of `sparse`; None for ``method="map"``."""
-        if not self._record.is_sampled:
-            return None
-        spread = self.sparse
-        spread.data = self._record.spreads[self._record.means.data != 0]
-        return spread
+    def sparse_std(self) -> csr_array:
+        """The posterior standard deviation of each entry of `sparse`. It needs a sampler."""
+        record = self._record
+        if not record.is_sampled:
+            raise lacks_draws(record, "fuzzy.std")
+        spreads, table = record.means.copy(), self.sparse
+        spreads.data = record.spreads
+        as_listed = record.network.as_listed
+        table.data = as_listed(spreads).data[as_listed(record.means).data != 0]
+        return table
 
     @cached_property
-    def std(self) -> Array | None:
-        """The posterior standard deviation of each entry of `matrix`; None for ``method="map"``."""
-        spread = self.sparse_std
-        return None if spread is None else frozen(to_dense(spread, "fuzzy.sparse_std"))
+    def std(self) -> Array:
+        """The posterior standard deviation of each entry of `matrix`. It needs a sampler."""
+        return frozen(to_dense(self.sparse_std, "fuzzy.sparse_std"))
 
     @property
     def allocation_matrix(self) -> dict[Hashable, dict[int, float]]:

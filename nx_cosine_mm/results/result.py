@@ -4,7 +4,7 @@ from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from functools import cached_property
 from numbers import Integral, Real
-from typing import Any, Literal
+from typing import Any, Literal, NamedTuple
 
 import networkx as nx
 import numpy as np
@@ -13,29 +13,44 @@ from .._arrays import Array, frozen
 from ..fitting.bounds import within_bounds
 from ..fitting.grown_graph import read_grown
 from ..fitting.predicting import predicted
-from ..fitting.refitting import check_keywords, check_level, kept_options, kept_workers, refitted
+from ..fitting.refitting import (
+    check_keywords,
+    check_level,
+    kept_running,
+    kept_workers,
+    refitted,
+)
 from ..fitting.scoring import scores_of
 from ..fitting.splitting import with_split
 from ..graphs.labelled import is_anndata
-from ..inference.diagnostics import Diagnostics
-from ..pictures import notebook
 from ..pictures.colours import as_hex, usual_colours
 from ..pictures.draw import draw
 from ..pictures.interactive import explore
+from ..pictures.notebook import as_html, headline
 from ..pictures.style import Style
-from ..records.exports.annotating import annotate
-from ..records.exports.cells import annotate_cells
-from ..records.posterior import draws, links
-from ..records.reading import layers, summary, tables
+from ..record import Diagnostics
+from ..records.exports.annotating import annotate, annotate_cells
+from ..records.posterior.draws import kept_samples, together
+from ..records.posterior.links import link_probability
 from ..records.reading.between import community_graph
+from ..records.reading.layers import layer_table
 from ..records.reading.matching import continuations
 from ..records.reading.names import with_names
+from ..records.reading.summary import community_table
+from ..records.reading.tables import node_table
 from ..records.view import View
-from .communities import Cover, Partition
-from .draws import Partitions
+from .communities import Cover, Partition, Partitions
 from .fuzzy import Fuzzy
-from .markers import Marker
 from .tree import Tree
+
+
+class Marker(NamedTuple):
+    """An attribute's value that is more common in a community than in the whole graph."""
+
+    attribute: Hashable
+    value: Any  # A category, a word, a column of a matrix, or a range of numbers as (low, high).
+    inside: float  # The share of the community's nodes that have it.
+    overall: float  # The share of all nodes that do.
 
 
 class Result(View):
@@ -44,8 +59,9 @@ class Result(View):
     NetworkX's and cdlib's functions take it as its hard partition, and iterating over it gives the
     sets of `hard`.
 
-    With ``method="map"`` nothing says how sure it is. ``hard.probability`` and ``fuzzy.std`` are
-    then None, tables lack those columns, and whatever needs the draws raises one ValueError.
+    With ``method="map"`` nothing says how sure it is. Tables then lack those columns, and
+    ``hard.probability``, ``fuzzy.std`` and whatever needs the draws raise one error, which says
+    what to call. It is a ValueError and an AttributeError, so ``hasattr`` tells what there is.
 
     Examples
     --------
@@ -59,7 +75,7 @@ class Result(View):
     """
 
     def __repr__(self) -> str:
-        return f"<Result: {notebook.headline(self._record)}>"
+        return f"<Result: {headline(self._record)}>"
 
     def __iter__(self) -> Iterator[frozenset[Hashable]]:
         return iter(self.hard)
@@ -68,14 +84,14 @@ class Result(View):
         return len(self.hard)
 
     def _repr_html_(self) -> str:
-        return notebook.as_html(self._record)
+        return as_html(self._record)
 
     # Read it.
 
     @property
     def nodes(self) -> tuple[Hashable, ...]:
         """The node labels, in the order of the graph."""
-        return self._record.nodes
+        return self._record.network.listed
 
     @property
     def h(self) -> int:
@@ -168,8 +184,7 @@ class Result(View):
 
             The long form has ``node``, ``community``, ``id``, ``name``, ``membership``, ``std`` and
             two probabilities: that the node ``belongs`` to the community at all, and that it is its
-            ``dominant`` one. An isolated node has one row, for its label. For older programs,
-            ``belongs`` is repeated under its former name, ``probability``; do not use that.
+            ``dominant`` one. An isolated node has one row, for its label.
 
             With ``method="map"`` there is no ``std`` and no probability of any kind. ``role`` then
             goes by ``n_communities`` alone, so "core" does not mean that a label is sure.
@@ -183,7 +198,7 @@ class Result(View):
         >>> table.query("role == 'bridge'").index.tolist()
         [11]
         """
-        return tables.to_pandas(self._record, long)
+        return node_table(self._record, long)
 
     def summary(self) -> Any:
         """Return a DataFrame with a row per community of `hard`. Needs the ``pandas`` extra.
@@ -226,7 +241,7 @@ class Result(View):
         >>> result.summary()[["size", "size_low", "size_high"]].to_numpy().tolist()
         [[9, 8, 9], [8, 8, 9]]
         """
-        return summary.to_pandas(self._record)
+        return community_table(self._record)
 
     @property
     def markers(self) -> list[list[Marker]]:
@@ -266,7 +281,7 @@ class Result(View):
         >>> layers["edges"].to_dict(), layers.query("strength > 1").index.tolist()
         ({'work': 268, 'spam': 700}, ['work'])
         """
-        return layers.to_pandas(self._record) if self._record.layers else None
+        return layer_table(self._record) if self._record.network.layers else None
 
     @property
     def names(self) -> tuple[Hashable | None, ...]:
@@ -382,7 +397,8 @@ class Result(View):
         >>> sorted(set(result.samples[:, result.nodes.index(8)].tolist()))
         [0, 1]
         """
-        return frozen(draws.kept_samples(self._record, "samples").astype(np.int32))
+        samples = kept_samples(self._record, "samples")
+        return frozen(np.ascontiguousarray(self._record.network.as_listed(samples.T).T, np.int32))
 
     def partitions(self) -> Sequence[list[frozenset[Hashable]]]:
         """Return the draws of `samples` as partitions that NetworkX accepts.
@@ -438,7 +454,7 @@ class Result(View):
         >>> result.together([(0, 1), (0, 8), (0, 16)]).round(1).tolist()
         [1.0, 0.5, 0.0]
         """
-        return draws.together(self._record, pairs)
+        return together(self._record, pairs)
 
     def link_probability(self, pairs: Iterable[tuple[Hashable, Hashable]]) -> Array:
         """Return the probability of an edge for each pair of nodes.
@@ -460,7 +476,7 @@ class Result(View):
         >>> result.link_probability([(0, 1), (0, 15)]).round(1).tolist()
         [0.6, 0.0]
         """
-        return links.link_probability(self._record, pairs)
+        return link_probability(self._record, pairs)
 
     # Go finer or coarser.
 
@@ -468,8 +484,8 @@ class Result(View):
     def h_scores(self) -> dict[int, float]:
         """For each h tried, an estimate of its log Bayes factor against one community.
 
-        If h was given or came from ``init``, the search runs on first use, and scores h too. A
-        result that a version before 0.4 stored has the scores that it had then, which may be none.
+        If h was given or came from ``init``, the search runs on first use, and scores h too. The
+        scores are then kept, also in a pickle.
 
         Examples
         --------
@@ -511,8 +527,7 @@ class Result(View):
 
         It is searched and fitted in its own right, and then kept. So unlike ``tree.cut(k)`` it has
         memberships and probabilities, but need not nest in another level. It does not use ``init``
-        or a `split`. A community that continues a named one has its name. A result that 0.1.0
-        stored with attributes cannot be fitted again.
+        or a `split`. A community that continues a named one has its name.
 
         Parameters
         ----------
@@ -686,9 +701,9 @@ class Result(View):
         is_same = "init" not in options and isinstance(h, Integral) and h == self.h
         if is_same and record.parameters.get("init"):
             options = {"init": self, "h": h} | options
-        n_jobs, progress = kept_options(record, n_jobs, executor, progress)
+        running = kept_running(record, n_jobs, executor, progress)
         with kept_workers(record, n_jobs, executor, progress) as workers:
-            return Result(refitted(record, options, workers, n_jobs=n_jobs, progress=progress))
+            return Result(refitted(record, options, workers, **running))
 
     def predict(
         self, G: Any, *, weight: Any = None, attributes: Any = None, bipartite: Any = None
@@ -764,8 +779,8 @@ class Result(View):
         ``membership_0`` onwards. They replace any of the same names. It also writes ``role``,
         ``community_id`` and any ``community_name``, but keeps those of your own, with a warning.
 
-        What an earlier result wrote is removed, and nothing else. To tell which that is,
-        those three and ``probability`` have copies that begin with ``cosine_``.
+        Ours then begins with ``cosine_``. What an earlier result wrote is removed, and nothing
+        else: a short text in ``checksums`` tells which that is.
 
         An AnnData gets columns of these names in ``obs``, matched by ``obs_names``, of which
         ``community`` is categorical. ``obsm["memberships"]`` has the memberships, as a sparse

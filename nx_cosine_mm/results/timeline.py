@@ -9,10 +9,10 @@ import numpy as np
 from .._arrays import Array, frozen
 from .._extras import require
 from ..pictures.flows import draw_timeline
-from ..records.reading import tables
+from ..record import Record
 from ..records.reading.events import Event, events_between
 from ..records.reading.matching import kinship
-from ..records.record import Record
+from ..records.reading.tables import node_columns, node_index
 from ..records.view import Immutable, checked_index
 from .result import Result
 
@@ -43,7 +43,7 @@ class Timeline(Immutable, Sequence[Result | None]):
     def __init__(
         self,
         results: dict[Hashable, Result | None],
-        persistence: Sequence[float] | None = None,  # Formats 7 to 9 stored only the results.
+        persistence: Sequence[float] | None = None,
         probabilities: Sequence[float] | None = None,
     ) -> None:
         steps = np.full(len(results) - 1, np.nan) if persistence is None else np.array(persistence)
@@ -171,8 +171,8 @@ class Timeline(Immutable, Sequence[Result | None]):
         pd = require("pandas", "pandas")
         frames = [
             pd.DataFrame(
-                {"time": [time] * len(record.nodes), "node": tables.node_index(record)}
-                | tables.node_columns(record)
+                {"time": [time] * len(record.nodes), "node": node_index(record)}
+                | node_columns(record)
             )
             for time, record in self._records.items()
         ]

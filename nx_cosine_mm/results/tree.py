@@ -9,8 +9,8 @@ import numpy as np
 from .._arrays import Array
 from .._extras import require
 from ..fitting.growing import branch_support, hierarchy_of, level_cuts
+from ..record import Record
 from ..records.reading.tables import node_index
-from ..records.record import Record
 from ..records.view import Immutable, split_nodes
 from ..search import Hierarchy, largest_first
 
@@ -146,17 +146,19 @@ class Tree(Immutable):
         {4: 3}
         """
         cuts = level_cuts(self._record)
-        columns = {level: self._branches(k)[1].astype(np.int64) for level, k in cuts.items()}
+        columns = {
+            level: self._record.network.as_listed(self._branches(k)[1]).astype(np.int64)
+            for level, k in cuts.items()
+        }
         return require("pandas", "pandas").DataFrame(columns, node_index(self._record))
 
     def _branches(self, k: Any) -> tuple[Array, Array]:
         """Return the branches of a cut in order, and each node's place among them."""
-        tree, rows = self._hierarchy, self._record.network.rows
+        tree = self._hierarchy
         is_whole = isinstance(k, Integral) and not isinstance(k, bool)
         if not is_whole or not tree.roots <= k <= tree.size:
             raise ValueError(
                 f"k must be a whole number from {tree.roots} to {tree.size}, not {k!r}: the tree "
                 "runs from the parts that no edge joins to its leaves. result.at(k) fits any k."
             )
-        branches, places = largest_first(tree.cut(int(k)), self._record.labels_by_row)
-        return branches, places[rows]
+        return largest_first(tree.cut(int(k)), self._record.labels)

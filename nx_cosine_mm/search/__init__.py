@@ -11,15 +11,13 @@ References are in docs/bibliography.md.
 
 from .attribute_strengths import learn_concentrations
 from .births import find_founders
-from .choosing import Choice
+from .choosing import BY_COMPONENTS, BY_LABELS, BY_SCORE, IN_A_CONTINUUM, Choice
 from .connecting import components_of
 from .continuum import has_no_scale
 from .contrast import Division, prefers, rejects
-from .guide import Guide, Version
 from .hierarchy import Hierarchy, largest_first
 from .history import ACTIVE, Copies, History, smooth
 from .pipeline import find_start
-from .request import Budget, Earlier, Effort, Request
 from .score import DECISIVE
 from .smoothing import COPY
 from .start import Start
@@ -29,22 +27,20 @@ from .weight_power import learn_power
 
 __all__ = [
     "ACTIVE",
+    "BY_COMPONENTS",
+    "BY_LABELS",
+    "BY_SCORE",
     "COPY",
     "DECISIVE",
+    "IN_A_CONTINUUM",
     "SEARCHES",
-    "Budget",
     "Choice",
     "Copies",
     "Divided",
     "Division",
-    "Earlier",
-    "Effort",
-    "Guide",
     "Hierarchy",
     "History",
-    "Request",
     "Start",
-    "Version",
     "agreement",
     "are_components",
     "components_of",

@@ -7,10 +7,10 @@ from ..models.block_sums import block_totals
 from ..models.chain import Tick
 from ..models.features import no_features
 from ..models.multigraph import IN, INNER, OUT, Multigraph
+from ..options import graph_rng
 from .coarsening import contract, louvain
 from .evidence import log_evidence
-from .moves import Partition
-from .request import graph_rng
+from .moves import Assignment
 from .score import DECISIVE
 
 
@@ -26,7 +26,7 @@ def find_founders(graph: Multigraph, labels: Array, is_new: Array, tick: Tick) -
 
     def settled(labels: Array) -> Array:
         known = np.where(is_new, -1, labels)
-        partition = Partition(graph, no_features(graph.n), labels, rng, known=known)
+        partition = Assignment(graph, no_features(graph.n), labels, rng, known=known)
         partition.greedy_sweeps()
         return partition.labels
 

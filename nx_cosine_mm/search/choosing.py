@@ -16,6 +16,7 @@ from scipy.special import entr
 from .._arrays import Array
 from ..models.block_sums import block_totals
 from ..models.multigraph import NODES, Multigraph
+from ..options import graph_rng
 from .affinity import log_affinity
 from .coarsening import louvain
 from .connecting import connected
@@ -23,7 +24,6 @@ from .curve import Curve, Merit
 from .cutting import unfused
 from .dendrogram import densest_first, distinct_cuts, most_evident
 from .evidence import log_evidence
-from .request import graph_rng
 
 # The price of a nat of entropy, in units of the misfit. The range was chosen by trial: higher
 # prices merge the classes of a school, and a narrower range makes h change with the nodes' names.
@@ -36,6 +36,12 @@ _COARSE_PRICE = 3.0  # For a coarser level. At this price the first clear cut of
 _FLAT = 0.95  # With this share of the best score, a level leaves little for finer cuts to add.
 _MOST_LEVELS = 4  # As many as a reader will look at.
 
+# Why an h was chosen. All but the first are shown to the user as they are.
+BY_SCORE = "score"
+IN_A_CONTINUUM = "it is one of many equally good cuts of a continuum"
+BY_COMPONENTS = "each component has the communities that it shows alone"
+BY_LABELS = "there is one for each label, and for each group with no known node"
+
 
 class Choice(NamedTuple):
     """The chosen number of communities, and what else was learnt."""
@@ -43,7 +49,7 @@ class Choice(NamedTuple):
     h: int
     scores: dict[int, float]
     levels: tuple[int, ...]
-    reason: str = ""  # "merit", "continuum", "components", "known" or "best".
+    reason: str
 
     def grown(self, cuts: int) -> "Choice":
         """Return the choice once so many more communities have been cut from fused ones.
@@ -192,7 +198,7 @@ def among(scores: dict[int, float]) -> Choice:
     best = max(scores, key=scores.__getitem__)
     divisions = [h for h in scores if h > 1 and scores[h] > 0]
     coarse = max(divisions, key=lambda h: scores[h] / np.log(h), default=best)
-    return Choice(best, scores, tuple(sorted({coarse, best})), "best")
+    return Choice(best, scores, tuple(sorted({coarse, best})), BY_SCORE)
 
 
 def for_known_labels(curve: Curve, count: Count, known: Array) -> Count:

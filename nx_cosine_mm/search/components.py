@@ -13,10 +13,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Array
+from ..execution.workers import RunTasks
 from ..models.block_sums import block_totals
 from ..models.chain import Tick
 from ..models.multigraph import NODES, Multigraph
 from ..models.priors import log_partition_prior
+from ..options import Options, graph_rng
 from .choosing import Count, default_count
 from .coarsening import contract, louvain
 from .connecting import components_of
@@ -25,7 +27,6 @@ from .core import Part, find_core
 from .curve import Curve
 from .evidence import log_evidence, log_gain
 from .merges import merge_to
-from .request import Budget, Request, graph_rng
 
 # A component with fewer nodes than this is small. Such ones may number thousands, so one is
 # searched only if a quick division scores at most so many nats below 0. In trials the search
@@ -63,7 +64,7 @@ class Components(NamedTuple):
 
 
 def find_components(
-    part: Part, graph: Multigraph, known: Array | None, request: Request
+    part: Part, graph: Multigraph, known: Array | None, run: RunTasks
 ) -> Components:
     """Judge the components. The largest never stands alone, nor does one with a known node."""
     numbers = components_of(graph)
@@ -78,8 +79,8 @@ def find_components(
     def judge(chosen: Array, is_main: bool) -> None:
         if chosen.any():
             parts = each_component(part, numbers, chosen)
-            tasks = [partial(_count, each, is_main, request.budget) for _, each in parts]
-            counts[chosen] = request.run(tasks)
+            tasks = [partial(_count, each, is_main) for _, each in parts]
+            counts[chosen] = run(tasks)
 
     has_cycle = np.bincount(numbers, np.diff(graph.indptr)) >= 2 * sizes
     judge(~is_main & (is_large | (has_cycle & (sizes >= _FEWEST))), False)
@@ -103,7 +104,7 @@ def each_component(part: Part, numbers: Array, chosen: Array) -> Iterator[tuple[
         yield rows[slice(*ends)], blocks.among(slice(*ends))
 
 
-def _count(part: Part, is_main: bool, budget: Callable[[int], Budget], tick: Tick) -> Count:
+def _count(part: Part, is_main: bool, tick: Tick) -> Count:
     """Return the default count of one component. A continuum among others is one group as it is."""
 
     def run(tasks: Sequence[Callable[[Tick], Any]]) -> list[Any]:
@@ -112,7 +113,7 @@ def _count(part: Part, is_main: bool, budget: Callable[[int], Budget], tick: Tic
     graph = part.multigraph()
     if graph.n < SMALL and not _may_have_groups(graph, tick):
         return Count(1, 1, 1)
-    curve = Curve(find_core(part, graph), Request(None, budget, np.random.SeedSequence(0), run))
+    curve = Curve(find_core(part, graph), Options(), run)
     count = default_count(curve, graph)
     is_divided = is_main or not is_continuum(graph, curve.labels(count.h), _SLACK)
     return count if is_divided else Count(1, 1, 1)

@@ -14,8 +14,8 @@ from .._arrays import Array, row_of_entries
 from .._numba import kernel
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph
+from ..options import graph_rng
 from .coarsening import louvain
-from .request import graph_rng
 
 _PAIRS = 1000  # Of each kind. Their mean likeness is then known to a few percent.
 # The three parts of the sign. Each lies between what trials gave for geometric noise, and what they

@@ -9,15 +9,17 @@ from operator import attrgetter
 import numpy as np
 
 from .._arrays import Array
+from ..budgets import Effort, search_budget
+from ..execution.workers import RunTasks
 from ..models.chain import Tick
 from ..models.multigraph import Multigraph
+from ..options import Options, graph_rng
 from .coarsening import contract
 from .core import Core
 from .descent import RULES, Search, fine_groups
 from .merges import merge_while_it_gains
 from .overcount import overcount
 from .propagation import Propagation, is_faint
-from .request import Effort, Request, graph_rng
 from .score import DECISIVE, Found
 
 _HALVINGS = 2  # Of the gaps beside a peak. Finer steps are lost in the noise of a real graph.
@@ -32,14 +34,14 @@ class Curve:
     It ``is_faint`` if belief propagation beat the descents, and then scores each h in their place.
     """
 
-    def __init__(self, core: Core, request: Request) -> None:
-        self.run = request.run
+    def __init__(self, core: Core, options: Options, run: RunTasks) -> None:
+        self.run = run
         self.nodes = core.graph.n
         self.core = core
-        self._budget = budget = request.budget(core.graph.work)
-        if budget.moves_groups and request.known is None:
+        self._budget = budget = search_budget(core.graph.work)
+        if budget.moves_groups and options.known is None:
             [grouped] = self.run([partial(_grouped, core)])
-            self.core = grouped if grouped.graph.n >= request.most else core
+            self.core = grouped if grouped.graph.n >= options.most_h else core
         descend = partial(_descent, self.core, budget.rung, budget.rung_ratio)
         self._descents = self.run([partial(descend, at) for at in range(budget.descents)])
         self._others = [_undivided(self.core)]

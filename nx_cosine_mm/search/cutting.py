@@ -13,11 +13,11 @@ import numpy as np
 from .._arrays import Array, of_each, renumber, row_of_entries
 from ..models.block_sums import block_totals, exposures, outside
 from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph
+from ..options import graph_rng
 from .coarsening import contract, find_groups
 from .connecting import largest_of
 from .evidence import log_evidence
 from .merges import merge_to
-from .request import graph_rng
 from .score import DECISIVE
 
 _FEWEST = 5  # A smaller part is a few stray nodes, and no group.

@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array, of_each, renumber
+from ..budgets import Effort
 from ..models.chain import Tick
 from ..models.features import Features, pooled_features
 from ..models.multigraph import NODES, Multigraph
@@ -19,8 +20,7 @@ from .affinity import log_affinity
 from .coarsening import contract, find_groups
 from .evidence import log_evidence
 from .merges import merge_to
-from .moves import Partition
-from .request import Effort
+from .moves import Assignment
 from .score import Found, as_found
 
 _GROUPS = 4  # Coarsening ends at so many groups for each community, to leave merging some choice.
@@ -108,7 +108,7 @@ class Search:
         """Move single nodes, other than those whose ``known`` label is not -1."""
         graph, features, _ = self._nodes
         return self._settled(
-            Partition(graph, features, renumber(labels)[0], self._rng, None, known)
+            Assignment(graph, features, renumber(labels)[0], self._rng, None, known)
         )
 
     def _draft(self, h: int, by_density: bool) -> Found:
@@ -163,13 +163,13 @@ class Search:
         totals = merged.stats
         for graph, features, groups in levels[:0:-1]:
             self._tick(0)
-            partition = Partition(graph, features, labels, self._rng, totals)
+            partition = Assignment(graph, features, labels, self._rng, totals)
             partition.greedy_sweeps(is_balanced=by_density)
             labels, totals = partition.labels[groups], partition.totals
-        partition = Partition(*self._nodes[:2], labels, self._rng, totals)
+        partition = Assignment(*self._nodes[:2], labels, self._rng, totals)
         return self._settled(partition, is_balanced=by_density)
 
-    def _settled(self, partition: Partition, is_balanced: bool = False) -> Found:
+    def _settled(self, partition: Assignment, is_balanced: bool = False) -> Found:
         """Make Gibbs sweeps, to leave shallow optima, and then greedy ones."""
         partition.gibbs_sweeps(self._effort.gibbs_sweeps, self._tick, is_balanced)
         partition.greedy_sweeps()

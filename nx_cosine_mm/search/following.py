@@ -16,18 +16,19 @@ from scipy import sparse
 from scipy.special import entr, kl_div
 
 from .._arrays import Array, of_each, one_hot, renumber, row_of_entries
+from ..budgets import Effort
 from ..graphs.memberships import with_labels
 from ..graphs.network import nearest_labels
 from ..models.block_sums import block_totals, exposures, outside
 from ..models.chain import Tick
 from ..models.features import no_features
 from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph, make_multigraph
+from ..options import Earlier, graph_rng
 from .choosing import prices_in_nats
 from .coarsening import contract
 from .dendrogram import after_merges, densest_first
 from .descent import Search, fine_groups
 from .evidence import log_evidence
-from .request import Earlier, Effort, graph_rng
 from .score import DECISIVE
 from .start import Start
 
@@ -129,17 +130,15 @@ class _Change:
     @cached_property
     def _then(self) -> _Division:
         """The earlier graph. Its community k + 1 is the present k, and 0 has all other nodes."""
-        network, power, _ = self._earlier
-        graph = make_multigraph(network.adjacency, network.directed, power)
-        return _Division(graph, self._earlier_labels())
+        return _Division(make_multigraph(*self._earlier[:3]), self._earlier_labels())
 
     def _earlier_labels(self) -> Array:
         """Return the labels on the earlier graph. A node that has gone takes a neighbour's."""
         labels = self._on_earlier_rows(np.arange(len(self._rows)), self.now.labels)
-        return nearest_labels(self._earlier.network.adjacency, labels) + 1
+        return nearest_labels(self._earlier.adjacency, labels) + 1
 
     def _on_earlier_rows(self, nodes: Array, labels: Array) -> Array:
-        rows, moved = self._rows[nodes], np.full(self._earlier.network.n, -1, np.int32)
+        rows, moved = self._rows[nodes], np.full(self._earlier.adjacency.shape[0], -1, np.int32)
         moved[rows[rows >= 0]] = labels[rows >= 0]
         return moved
 

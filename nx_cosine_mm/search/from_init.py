@@ -6,35 +6,37 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, renumber, row_argmax
+from ..budgets import Effort
+from ..execution.workers import RunTasks
 from ..graphs.memberships import with_labels
 from ..models.chain import Tick
 from ..models.features import no_features
 from ..models.multigraph import Multigraph
+from ..options import Options, graph_rng
 from .connecting import connected
 from .curve import Curve
 from .descent import Search
 from .following import followed
-from .request import Effort, Request, graph_rng
 from .score import DECISIVE
 from .start import Start
 
 
-def at_init(start: Start, init: sparse.csr_array, request: Request) -> Start:
+def at_init(start: Start, init: sparse.csr_array, options: Options, run: RunTasks) -> Start:
     """Return the start at ``init``, which has a row for every node."""
     table = init[start.rows]
-    if request.newcomers is not None or request.counts_isolates:
+    if options.newcomers is not None or options.counts_isolates:
         # The communities of the nodes that are not fitted go with them.
         gone = np.setdiff1d(_labels(init), _labels(table))
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
-    is_new = np.isin(start.rows, () if request.newcomers is None else request.newcomers)
+    is_new = np.isin(start.rows, () if options.newcomers is None else options.newcomers)
     if is_new.any():
-        curve = Curve(start.core, request)
+        curve = Curve(start.core, options, run)
         free = curve.labels(curve.settle(lambda: curve.best().h))
-        [births] = request.run([partial(_find_births, start.graph, _labels(table), free, is_new)])
+        [births] = run([partial(_find_births, start.graph, _labels(table), free, is_new)])
         born = np.flatnonzero(births >= 0)
         table = with_labels(table, born, table.shape[1] + births[born])
-    if request.earlier is not None:
-        [table] = request.run([partial(followed, _at(start, table), request.earlier)])
+    if options.earlier is not None:
+        [table] = run([partial(followed, _at(start, table), options.earlier)])
     if start.standalone is not None:  # And any other component needs a community of its own.
         before = _labels(table)
         after = connected(start.graph, before, start.known, table.shape[1] + start.graph.n)

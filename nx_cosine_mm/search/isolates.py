@@ -3,23 +3,26 @@
 The search does not see those nodes. They are taken off what is asked, and added to what is found.
 """
 
+from dataclasses import replace
+
 import numpy as np
 
+from ..options import Options
 from .choosing import Choice
-from .request import Request
 from .start import Start
 
 
-def without_isolates(request: Request, isolates: int) -> Request:
-    """Return the request for the other nodes."""
-    if not request.counts_isolates:
-        return request
+def without_isolates(options: Options, isolates: int) -> Options:
+    """Return the options for the other nodes."""
+    if not options.counts_isolates:
+        return options
 
     def less(h: int) -> int:
         return max(h - isolates, 1)
 
-    h, interval, also = request.h, request.h_interval, request.also_scored
-    return request._replace(
+    h, interval, also = options.h, options.h_interval, options.also_scored
+    return replace(
+        options,
         h=less(h) if isinstance(h, int) else h,
         h_interval=interval and (less(interval[0]), less(interval[1])),
         also_scored=also and less(also),

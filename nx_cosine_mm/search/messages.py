@@ -15,12 +15,12 @@ import math
 import numpy as np
 
 from .._arrays import Array, Arrays
-from .._numba import Record, as_int64, helper, kernel, record_type
+from .._numba import Struct, as_int64, helper, kernel, struct_type
 from ..models.features import Described, count_features, log_predictive
 from ..models.multigraph import IN, OUT
 from ..models.special import exp, log
 
-COMMUNITY = record_type(
+COMMUNITY = struct_type(
     # The parameters: its share, and what a pair inside it gains for an edge and pays for exposure.
     share=np.float64,
     per_edge=np.float64,
@@ -38,7 +38,7 @@ COMMUNITY = record_type(
 # community, which stands for those that a message does not list. The second has all the volumes.
 REST, WHOLE = -2, -1
 # What a sweep adds up: the log-likelihood, and the edges and the exposure inside communities.
-SUMS = record_type(evidence=np.float64, edges=np.float64, exposure=np.float64)
+SUMS = struct_type(evidence=np.float64, edges=np.float64, exposure=np.float64)
 _FACTOR, _TOGETHER = range(2)  # What is held of each entry of a message: see `_factor`.
 # In nats. An edge that says more is as good as certain, and dividing it out would leave no digits.
 _STRONGEST = 20.0
@@ -123,7 +123,7 @@ def _enlist(communities: Array, k: int, candidates: Array, count: int) -> int:
 
 
 @helper
-def _factor(community: Record, probability: float, edge: _Edge) -> tuple[float, float]:
+def _factor(community: Struct, probability: float, edge: _Edge) -> tuple[float, float]:
     """Return a pair's likelihood ratio if this end is in a community, and the other may be.
 
     Return too the part of that ratio in which the other is.
@@ -179,14 +179,14 @@ def _add_attributes(
 
 
 @helper
-def _unlinked(community: Record, out: float, into: float) -> float:
+def _unlinked(community: Struct, out: float, into: float) -> float:
     """Return the exposure to a row's volumes, without the neighbours' part."""
     return out * community.into + into * community.out - community.linked
 
 
 @helper
 def _normalise(
-    communities: Array, candidates: Array, count: int, out: float, into: float, sums: Record
+    communities: Array, candidates: Array, count: int, out: float, into: float, sums: Struct
 ) -> None:
     """Add the field, and turn the weights into probabilities; add the node's terms to the sums.
 
@@ -285,7 +285,7 @@ def _add_edge(
     heard: Array,
     row: Array,
     rest: float,
-    sums: Record,
+    sums: Struct,
 ) -> None:
     """Add half of an edge's terms, from its two messages; the other end adds the other half.
 

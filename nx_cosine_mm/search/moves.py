@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from .._arrays import Array, Arrays
-from .._numba import Record, as_int64, helper, kernel, subroutine
+from .._numba import Struct, as_int64, helper, kernel, subroutine
 from ..models.block_sums import block_totals
 from ..models.chain import Tick, blocks
 from ..models.features import (
@@ -41,7 +41,7 @@ _GIBBS, _GREEDY, _STRICT_GIBBS = range(3)
 PER_EDGE, _RHO, _FULLNESS, PER_NODE = range(4)
 
 
-class Partition:
+class Assignment:
     """The labels of a graph's nodes, which moves improve without emptying any community.
 
     ``totals`` are the `block_totals`, if they are at hand. A node whose ``known`` label is not -1
@@ -181,7 +181,7 @@ def list_near(
 
 
 @helper
-def _list_another(h: int, near: int, links: Array, listed: Array, stream: Record) -> int:
+def _list_another(h: int, near: int, links: Array, listed: Array, stream: Struct) -> int:
     """List one more community at random, if there is one, to stand for all the rest."""
     other = pick(h, stream)
     while (links[other] > 0) & (near < h):

@@ -1,44 +1,54 @@
 """Settle the weights' power, which nodes and attributes take part, h and a partition."""
 
+from dataclasses import replace
 from functools import partial
 
 import numpy as np
-from scipy import sparse
 
 from .._arrays import Array
+from ..budgets import Effort, search_budget
+from ..execution.workers import RunTasks, Workers
 from ..graphs.network import Network
 from ..models.chain import Tick
 from ..models.features import no_features, related_features
+from ..options import Guide, Options, Stream
 from .attribute_strengths import learn_concentrations
 from .choosing import Count
 from .core import Part
 from .from_init import at_init
-from .guide import Guide
 from .isolates import with_isolates, without_isolates
-from .request import Effort, Request
 from .settling import by_edges, unsearched, with_attributes
 from .start import Start
 from .weight_power import learn_power
 
 
-def find_start(network: Network, attributes: list[sparse.csr_array], request: Request) -> Start:
-    """Return the start of a fit. The isolated nodes that are communities stand alone in it."""
-    if request.guide is not None:
-        return _guided(network, attributes, request, request.guide)
-    start = _of_placed_nodes(network, attributes, request)
-    return with_isolates(start, network.n) if request.counts_isolates else start
-
-
-def _guided(
-    network: Network, attributes: list[sparse.csr_array], request: Request, guide: Guide
+def find_start(
+    network: Network,
+    options: Options,
+    workers: Workers,
+    seed: np.random.SeedSequence | None = None,
+    stage: str = "Searching",
 ) -> Start:
-    rows, power = guide.rows, request.weight_power
+    """Return the start of a fit. The isolated nodes that are communities stand alone in it.
+
+    Only for the optimiser is it sure to have labels, as each chain searches for its own. Those are
+    from ``seed``, or else from that of the options; h depends on neither.
+    """
+    if options.guide is not None:
+        return _guided(network, options, options.guide)
+    seed = seed or options.stream(Stream.SEARCH)
+    start = _of_placed_nodes(network, options, partial(workers.run, stage), seed)
+    return with_isolates(start, network.n) if options.counts_isolates else start
+
+
+def _guided(network: Network, options: Options, guide: Guide) -> Start:
+    rows, power = guide.rows, options.weight_power
     assert power is not None  # The timeline has learnt it.
     graph = Part(network.adjacency, network.directed, power).among(rows).multigraph()
-    blocks = [each[rows] for each in attributes]
+    blocks = [each[rows] for each in options.counts]
     features = related_features(blocks, guide.concentrations, graph.n)
     counts = [each.leanings.shape[1] for each in guide.versions]
-    return unsearched(graph, features, rows, request)._replace(
+    return unsearched(graph, features, rows, options)._replace(
         h=counts[0],
         labels=guide.versions[0].labels,
         weight_power=power,
@@ -51,53 +61,58 @@ def _guided(
 
 
 def _of_placed_nodes(
-    network: Network, attributes: list[sparse.csr_array], request: Request
+    network: Network, options: Options, run: RunTasks, seed: np.random.SeedSequence
 ) -> Start:
     """Search by the edges alone; then again, with those attributes that are related to them."""
-    placed = network.has_edges() | (request.known is not None and request.known >= 0)
+    placed = network.has_edges() | (options.known is not None and options.known >= 0)
     linked = np.flatnonzero(placed)
     terms = tuple(Part(term.adjacency, term.directed) for term in network.terms)
     whole = Part(network.adjacency, network.directed, terms=terms)
     part = whole.among(linked)
-    power = request.weight_power
+    power = 0.0 if options.model == "paper" else options.weight_power
     if power is None:
-        power = learn_power(part.adjacency, part.directed, request)
+        power = learn_power(part.adjacency, part.directed, options, run)
     whole, part = whole._replace(power=power), part._replace(power=power)
     graph = part.multigraph()
-    asked, request = request, without_isolates(request, network.n - len(linked))
-    plain = unsearched(graph, no_features(graph.n), linked, request)
-    start = by_edges(plain, part, network.n, request)._replace(weight_power=power)
-    if not attributes:
-        return _with_partition(start, request)
+    asked, options = options, without_isolates(options, network.n - len(linked))
+    plain = unsearched(graph, no_features(graph.n), linked, options)
+    start = by_edges(plain, part, network.n, options, run)._replace(weight_power=power)
+    wants_labels = options.method == "map"
+    if not (attributes := options.counts):
+        return _with_partition(start, options, run, seed if wants_labels else None)
     # With h unknown its choice gives labels anyway, and those do not depend on the seed.
-    first = request._replace(wants_labels=request.h is not None and request.h_interval is None)
-    start = judge = _with_partition(start, first)
-    if request.h_interval is not None:  # To repeat a free choice, judge them as that did.
-        judge = by_edges(plain, part, network.n, request._replace(h=None, h_interval=None))
+    is_given = options.h is not None and options.h_interval is None
+    start = judge = _with_partition(start, options, run, seed if is_given else None)
+    if options.h_interval is not None:  # To repeat a free choice, judge them as that did.
+        judge = by_edges(plain, part, network.n, replace(options, h=None, h_interval=None), run)
     labels = judge.all_labels(network.n)[linked]
     learnt = learn_concentrations([block[linked] for block in attributes], graph, labels)
     related = tuple(np.flatnonzero(np.isfinite(learnt)).tolist())
     if not related:
-        is_done = first.wants_labels or not request.wants_labels
-        return start if is_done else _with_partition(start, request)
+        is_done = is_given or not wants_labels
+        return start if is_done else _with_partition(start, options, run, seed)
     blocks = [attributes[at] for at in related]
     rows = np.flatnonzero(placed | (sum(np.diff(block.indptr) for block in blocks) > 0))
     features = related_features([block[rows] for block in attributes], learnt, len(rows))
     graph = graph if len(rows) == len(linked) else whole.among(rows).multigraph()
-    request = without_isolates(asked, network.n - len(rows))
-    start = unsearched(graph, features, rows, request)
+    options = without_isolates(asked, network.n - len(rows))
+    start = unsearched(graph, features, rows, options)
     core = start.core._replace(terms=whole.among(rows).term_graphs() if terms else ())
-    start = with_attributes(start._replace(core=core), request)
-    return _with_partition(start._replace(weight_power=power, related=related), request)
+    start = with_attributes(start._replace(core=core), options, run)
+    start = start._replace(weight_power=power, related=related)
+    return _with_partition(start, options, run, seed if wants_labels else None)
 
 
-def _with_partition(start: Start, request: Request) -> Start:
-    if request.init is not None:
-        return at_init(start, request.init, request)
-    if not request.wants_labels:
+def _with_partition(
+    start: Start, options: Options, run: RunTasks, seed: np.random.SeedSequence | None
+) -> Start:
+    """Return the start with the labels of ``init``, or of a search if there is a ``seed``."""
+    if options.init is not None:
+        return at_init(start, options.init, options, run)
+    if seed is None:
         return start
-    effort = request.budget(start.graph.work).fit
-    [(labels, score)] = request.run([partial(_search, start, effort, request.seed)])
+    effort = search_budget(start.graph.work).fit
+    [(labels, score)] = run([partial(_search, start, effort, seed)])
     return start._replace(labels=labels, score=score)
 
 

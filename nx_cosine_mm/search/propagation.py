@@ -21,7 +21,7 @@ from ..models.priors import log_partition_prior
 from .beliefs import Beliefs, Rates, Sweep, critical_affinity
 from .coarsening import contract
 from .merges import merge_to
-from .moves import Partition
+from .moves import Assignment
 from .score import Found, entropy
 
 # A partition is faint if it scores less than this share of n log h, which is what naming its labels
@@ -100,7 +100,7 @@ class Propagation(NamedTuple):
         if best is found or not self.is_drawn:
             return best
         # Nodes are drawn one by one, so neighbours agree too seldom for a chain to keep the groups.
-        partition = Partition(self.graph, self.features, best.labels, self.rng, known=self.known)
+        partition = Assignment(self.graph, self.features, best.labels, self.rng, known=self.known)
         partition.greedy_sweeps(is_balanced=True)
         return best._replace(labels=partition.labels)
 

@@ -12,7 +12,7 @@ from ..models.features import feature_evidence, feature_totals
 from ..models.multigraph import NODES
 from ..models.priors import log_partition_prior
 from .evidence import log_gain
-from .moves import Partition
+from .moves import Assignment
 
 DECISIVE = 5.0  # A score above this is "very strong" evidence (Kass and Raftery, 1995).
 CLEAR_Z = 3.5  # In standard errors. Noise passes this about once in 4,000 tests.
@@ -37,7 +37,7 @@ class Found(NamedTuple):
         return self.score + self.affinity
 
 
-def as_found(partition: Partition) -> Found:
+def as_found(partition: Assignment) -> Found:
     """Return a partition with its score."""
     return Found(
         partition.labels, partition.h, score(partition), entropy(partition.totals[:, NODES])
@@ -49,7 +49,7 @@ def entropy(sizes: Array) -> float:
     return float(entr(sizes / sizes.sum()).sum())
 
 
-def score(found: Partition) -> float:
+def score(found: Assignment) -> float:
     """Return the log Bayes factor of a partition, times its prior, against one community.
 
     That is one term of the evidence for its h, and where groups are clear it is nearly all of it.

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from .._arrays import Array, Arrays
-from .._numba import Record, as_int64, helper, kernel, record_type
+from .._numba import Struct, as_int64, helper, kernel, struct_type
 from ..models.features import Described, count_features, log_predictive
 from ..models.special import exp, log
 from ..models.variates import uniform
@@ -25,7 +25,7 @@ from .moves import PER_EDGE, PER_NODE, fill_gains, hold_prices, list_near, move
 WIDTH = 6  # The communities that a row lists.
 # A copy's rows: its messages to the copies before and after it, and two sums over the kept sweeps.
 BEFORE, AFTER, PRIOR, POSTERIOR = ROWS = range(4)
-COPY = record_type(
+COPY = struct_type(
     time=np.int32,
     beside=(np.int32, 2),  # The node's copies before and after, or -1.
     is_held=np.bool_,
@@ -33,15 +33,15 @@ COPY = record_type(
     trust=np.float64,  # The part of the other copies' evidence that its own edges do not repeat.
     ratio=np.float64,  # The likelihood that it followed from the copy before, over that it did not.
 )
-TIME = record_type(
+TIME = struct_type(
     first=np.int64,  # The number of its first community at this time,
     in_epoch=np.int64,  # and in the epoch.
     h=np.int64,
     persistence=np.float64,  # Of the step to this time.
 )
-ENTRY = record_type(community=np.int32, value=np.float32)
+ENTRY = struct_type(community=np.int32, value=np.float32)
 # A community, for the copy in hand.
-CANDIDATE = record_type(
+CANDIDATE = struct_type(
     share=np.float64,
     heard=(np.float64, 2),  # The probability that the copies before and after lead to it.
     edges=np.float64,  # The likelihood of the copy's edges, to the power of its weight.
@@ -142,7 +142,7 @@ def _enlist(k: int, links: Array, listed: Array, count: int) -> int:
 
 @helper
 def _weigh_edges(
-    copy: Record,
+    copy: Struct,
     prices: Array,
     links: Array,
     listed: Array,
@@ -182,7 +182,7 @@ def _send(
 
 @helper
 def _ratio(
-    time: Record,
+    time: Struct,
     floor: float,
     bases: Array,
     candidates: Array,
@@ -253,7 +253,7 @@ def _record(
     tables: Array,
     i: int,
     row: int,
-    time: Record,
+    time: Struct,
     candidates: Array,
     listed: Array,
     count: int,

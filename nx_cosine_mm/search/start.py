@@ -6,20 +6,20 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
+from ..budgets import Effort
 from ..models.block_sums import block_totals
 from ..models.chain import Tick
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
+from ..options import Version
 from .choosing import Choice, Count
 from .connecting import connected
 from .core import Core
 from .cutting import traded, unfused
 from .descent import Search
-from .guide import Version
 from .label_spreading import spread_labels, with_unnamed
-from .moves import Partition
+from .moves import Assignment
 from .propagation import Propagation
-from .request import Effort
 from .score import as_found, score
 
 _BEYOND_DOUBT = 0.005  # A node that is elsewhere less often than this is an anchor.
@@ -95,7 +95,7 @@ class Start(NamedTuple):
             for rows, piece in self.pieces:
                 labels[rows] = h + piece.searched(effort, rng, tick, is_drawn).labels
                 h += piece.h
-            found = Partition(self.graph, self.features, labels, rng)
+            found = Assignment(self.graph, self.features, labels, rng)
             return self._replace(labels=labels, score=score(found))
         start = self._divided(effort, rng, tick, is_drawn)
         if self.doubt is None or self.h == self.doubt.least or self.related or self.named:
@@ -128,7 +128,7 @@ class Start(NamedTuple):
     def polished(self, rng: np.random.Generator, tick: Tick) -> "Start":
         """Return this start after greedy sweeps and beliefs. Unlike a search, they keep names."""
         used, labels = np.unique(self.labels, return_inverse=True)
-        partition = Partition(self.graph, self.features, labels, rng, known=self.known)
+        partition = Assignment(self.graph, self.features, labels, rng, known=self.known)
         partition.greedy_sweeps()
         propagation = Propagation(self.graph, self.features, rng, tick, self.known)
         found = propagation.polished(as_found(partition))
@@ -155,7 +155,7 @@ class Start(NamedTuple):
         """
         graph, labels = self.graph, self.labels
         totals = block_totals(graph, labels, self.h)  # The user's start may leave some empty.
-        pilot = Partition(graph, no_features(graph.n), labels, rng, totals, self.known)
+        pilot = Assignment(graph, no_features(graph.n), labels, rng, totals, self.known)
         away = np.zeros(graph.n)
         for _ in range(sweeps):
             tick(0)

@@ -13,6 +13,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._arrays import Array, of_each, renumber
+from ..budgets import Effort
 from ..graphs.network import Network
 from ..models.chain import Tick
 from ..models.features import make_features
@@ -25,7 +26,6 @@ from .core import Core, Part, all_of, find_core
 from .dendrogram import after_merges, densest_first, most_evident
 from .descent import Search, fine_groups
 from .hierarchy import Hierarchy, largest_first
-from .request import Effort
 
 _BEYOND = 2  # The leaves are about so many times the communities of most evidence.
 EFFORT = Effort(gibbs_sweeps=2)  # As for a rung of a descent.

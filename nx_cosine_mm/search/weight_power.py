@@ -12,17 +12,19 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+import scipy
 from scipy import sparse
 
 from .._arrays import Array, dot, row_of_entries
+from ..execution.workers import RunTasks
 from ..models.block_sums import block_totals, exposures
 from ..models.chain import Tick
 from ..models.features import no_features
 from ..models.multigraph import Multigraph, make_multigraph, relative_weights
+from ..options import Options, graph_rng
 from .coarsening import louvain
-from .moves import Partition
+from .moves import Assignment
 from .propagation import Propagation, is_faint
-from .request import Request, graph_rng
 from .score import CLEAR_Z, as_found
 
 _POWERS = (0.0, 0.25, 0.5, 0.75, 1.0)  # Finer steps change the communities less than a seed does.
@@ -58,14 +60,16 @@ class _Trial(NamedTuple):
     variance: float  # and the variance of that if the two are unrelated.
 
 
-def learn_power(adjacency: sparse.csr_array, directed: bool, request: Request) -> float:
+def learn_power(
+    adjacency: sparse.csr_array, directed: bool, options: Options, run: RunTasks
+) -> float:
     """Return the highest power at which the communities stand out well from the weights' noise."""
     if np.ptp(relative_weights(adjacency)) == 0:
         return 1.0
     edges = _edges(adjacency, directed)
     parts = min(max(math.ceil(_PARTS * _ENOUGH / len(edges.weights)), _FEWEST_PARTS), _PARTS)
     trials, sharp = (
-        request.run([partial(_trial, edges, part, power) for part in range(parts)])
+        run([partial(_trial, edges, part, power) for part in range(parts)])
         for power in (1.0, _SHARP)
     )
     if _z(sharp) > max(CLEAR_Z, _z(trials) / _NEARLY_BEST):  # Its communities foretell more.
@@ -74,7 +78,7 @@ def learn_power(adjacency: sparse.csr_array, directed: bool, request: Request) -
         # Where every pair is linked, the edges alone say nothing. So the weights keep a small part
         # if the user wants communities all the same, or if they were too few to prove themselves.
         is_complete = 2 * len(edges.weights) == edges.n * (edges.n - 1)
-        is_unproven = request.h is not None or len(edges.weights) < _FEWEST_TO_TEST
+        is_unproven = options.h is not None or len(edges.weights) < _FEWEST_TO_TEST
         return _POWERS[1] if is_complete and is_unproven else _POWERS[0]
     ratios = {power: _signal_to_noise(edges, trials, power) for power in _POWERS}
     enough = max(ratios.values()) - (1 - _NEARLY_BEST) * abs(max(ratios.values()))
@@ -89,8 +93,7 @@ def _edges(adjacency: sparse.csr_array, directed: bool) -> _Edges:
     tails = row_of_entries(matrix.indptr)
     once = tails < matrix.indices
     weights = matrix.data[once].astype(np.float64)
-    _, values, repeats = np.unique(weights, return_inverse=True, return_counts=True)
-    ranks = (np.cumsum(repeats) - repeats / 2)[values] / len(weights)
+    ranks = (scipy.stats.rankdata(weights) - 0.5) / len(weights)
     parts = graph_rng(0).permutation(len(weights))
     return _Edges(
         matrix.shape[0], tails[once], matrix.indices[once], weights, ranks, parts % _PARTS
@@ -114,7 +117,7 @@ def _trial(edges: _Edges, part: int, power: float, tick: Tick) -> _Trial:
 def _divided(graph: Multigraph, rng: np.random.Generator, tick: Tick) -> Array:
     """Return Louvain's labels, or those that belief propagation makes of them if they are faint."""
     features = no_features(graph.n)
-    found = [as_found(Partition(graph, features, louvain(graph, rng, tick), rng))]
+    found = [as_found(Assignment(graph, features, louvain(graph, rng, tick), rng))]
     if is_faint(graph, found[0]):
         found += Propagation(graph, features, rng, tick).from_equal_shares(*found[0][:2])
     return max(found, key=lambda each: (each.h > 1, each.score)).labels  # One tests nothing.

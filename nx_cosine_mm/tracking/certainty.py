@@ -11,24 +11,24 @@ from scipy import sparse
 from scipy.special import betaln, expit
 
 from .._arrays import Array, one_hot, row_argmax
-from ..records.reading.events import events_between, placed_ids, places_in
-from ..records.record import Record
+from ..record import Record
+from ..records.reading.events import events_between, placed_ids
 
 
 class _End:
-    """One end of a step: the ids, each chain's labels, and each node's place at the other end."""
+    """One end of a step: the ids, each chain's labels, and each node's row at the other end."""
 
     def __init__(self, record: Record, other: Record, chains: Sequence[Array]) -> None:
         self.ids = placed_ids(record)
-        self.chains = np.array([labels[record.network.rows] for labels in chains])
-        places = places_in(other, record)
+        self.chains = np.array(chains)
+        places = other.network.rows_of(record.nodes)
         self.across = np.where((places >= 0) & other.is_placed[places], places, -1)
         self._network = record.network
         self._order = self.ids.argsort(kind="stable")
         self._starts = self.ids[self._order].searchsorted(np.arange(self.ids.max() + 2))
 
     def members(self, k: int) -> Array:
-        """Return the places of the nodes that have an id."""
+        """Return the rows of the nodes that have an id."""
         return self._order[self._starts[k] : self._starts[k + 1]]
 
     def usual(self, places: Array) -> Array:
@@ -51,7 +51,7 @@ class _End:
 
     def edges(self, parts: Sequence[Array]) -> tuple[float, float]:
         """Return the edges between these sets of nodes, and those inside them."""
-        rows = self._network.rows[np.concatenate(parts)]
+        rows = np.concatenate(parts)
         among = self._network.adjacency[rows][:, rows]
         if not among.nnz:
             return 0.0, 0.0

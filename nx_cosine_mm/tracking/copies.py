@@ -29,15 +29,15 @@ class Snapshot(NamedTuple):
 def in_epoch(stretch: Stretch, epoch: Epoch, copies: slice) -> Snapshot:
     """Return the snapshot whose nodes are these ``copies``."""
     network, labels = stretch.network, epoch.labels_of(stretch.nodes)
-    assert stretch.settings.weight_power is not None
-    graph = make_multigraph(network.adjacency, network.directed, stretch.settings.weight_power)
-    blocks = [each.counts for each in stretch.attributes]
+    assert stretch.options.weight_power is not None
+    graph = make_multigraph(network.adjacency, network.directed, stretch.options.weight_power)
+    blocks = stretch.options.counts
     is_labelled = sparse.diags_array(1.0 * (labels >= 0))
     blocks = [is_labelled @ block for block in blocks]
     learnt = learn_concentrations(blocks, graph, labels.clip(0)) if blocks else []
     # The labels may have followed the attributes. The epoch has judged those by its edges alone.
-    used = {epoch.stretch.attributes[at].name for at in epoch.start.related}
-    names: list[Hashable] = [each.name for each in stretch.attributes]
+    used = {epoch.stretch.options.attributes[at].name for at in epoch.start.related}
+    names: list[Hashable] = [each.name for each in stretch.options.attributes]
     concentrations = tuple(np.where([name in used for name in names], learnt, np.inf).tolist())
     return Snapshot(stretch, epoch, copies, graph, concentrations, labels >= epoch.start.h)
 
@@ -63,7 +63,7 @@ def as_copies(snapshots: Sequence[Snapshot], epochs: Array, rng: np.random.Gener
 
 
 def _is_known(stretch: Stretch) -> Array:
-    known = stretch.settings.known
+    known = stretch.options.known
     return np.zeros(len(stretch.nodes), np.bool_) if known is None else known >= 0
 
 
@@ -71,7 +71,7 @@ def _side_by_side(snapshots: Sequence[Snapshot]) -> tuple[Multigraph, Features]:
     """Return one graph and one table of attributes, in which the snapshots share nothing."""
     graphs = [each.graph for each in snapshots]
     features = [
-        related_features([a.counts for a in stretch.attributes], concentrations, graph.n)
+        related_features(stretch.options.counts, concentrations, graph.n)
         for stretch, _, _, graph, concentrations, _ in snapshots
     ]
 

@@ -14,9 +14,8 @@ import numpy as np
 
 from .._arrays import Array
 from ..execution.workers import Workers
-from ..inference.run_search import run_search
 from ..models.multigraph import Multigraph, make_multigraph
-from ..search import DECISIVE, Division, prefers, rejects
+from ..search import DECISIVE, Division, find_start, prefers, rejects
 from .sums import Stretch, summed
 
 # A sum scores at least as a part that it repeats. With this share of that, it hides the groups.
@@ -27,12 +26,11 @@ class Epoch:
     """A stretch, and the division that a search of it finds."""
 
     def __init__(self, stretch: Stretch, workers: Workers) -> None:
-        counts = [each.counts for each in stretch.attributes]
-        wants_labels = replace(stretch.settings, method="map")
-        start = run_search(stretch.network, counts, wants_labels, workers)
+        wants_labels = replace(stretch.options, method="map")
+        start = find_start(stretch.network, wants_labels, workers)
         self.start = start._replace(labels=start.connect(start.labels))
-        settings = replace(stretch.settings, weight_power=start.weight_power)
-        self.stretch = stretch._replace(settings=settings)
+        options = replace(stretch.options, weight_power=start.weight_power)
+        self.stretch = stretch._replace(options=options)
 
     @property
     def h(self) -> int:

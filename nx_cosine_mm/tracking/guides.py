@@ -7,9 +7,10 @@ from statistics import median_high
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, renumber
+from .._arrays import Array, numbered_apart
 from ..inference.sparse_chains import step_of
-from ..search import ACTIVE, Guide, History, Version
+from ..options import Guide, Version
+from ..search import ACTIVE, History
 from .copies import Snapshot
 
 # A node with no edge is placed if other times take its prior this far from the shares to certainty.
@@ -19,7 +20,7 @@ _FORESEEN = 0.2
 def guide_of(snapshot: Snapshot, histories: Sequence[History], is_seen: Array) -> Guide:
     """Return what the chains say of a snapshot, given whether it has anything on each row."""
     stretch, epoch, copies = snapshot[:3]
-    settings = stretch.settings
+    options = stretch.options
     labels = [each.labels[copies] for each in histories]
     is_alone = snapshot.is_alone & _are_active(labels[0], is_seen)
     if is_alone[stretch.network.has_edges()].all():  # Something must be left to fit.
@@ -29,20 +30,18 @@ def guide_of(snapshot: Snapshot, histories: Sequence[History], is_seen: Array) -
         for own, each in zip(labels, histories, strict=True)
     ]
     rows = np.flatnonzero((is_seen | (np.mean(follows, axis=0) > 0.5)) & ~is_alone)
-    standalone = np.full(len(is_seen), -1)
-    if is_alone.any():
-        standalone[is_alone] = renumber(labels[0][is_alone])[0]
-    known = None if settings.known is None else settings.known[rows]
+    standalone = numbered_apart(labels[0], is_alone)
+    known = None if options.known is None else options.known[rows]
     versions = [
         _version(own[rows], each.leanings[copies.start + rows], known)
         for own, each in zip(labels, histories, strict=True)
     ]
-    is_free = settings.h is None or settings.h_interval is not None
-    allowed = () if is_free else np.array(settings.h, ndmin=1) - standalone.max() - 1
+    is_free = options.h is None or options.h_interval is not None
+    allowed = () if is_free else np.array(options.h, ndmin=1) - len(set(labels[0][is_alone]))
     return Guide(
         rows,
         _with_reported_h(versions, sorted(allowed)),
-        standalone if is_alone.any() else None,
+        standalone,
         snapshot.concentrations,
         epoch.start.score,
         is_free,

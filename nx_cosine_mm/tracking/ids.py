@@ -7,9 +7,9 @@ from itertools import count
 import numpy as np
 
 from .._arrays import Array
+from ..record import Record
 from ..records.reading.matching import major_overlaps
 from ..records.reading.names import renamed
-from ..records.record import Record
 
 
 def with_ids(records: Sequence[Record], numbers: Sequence[Array]) -> list[Record]:

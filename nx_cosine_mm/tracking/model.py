@@ -7,10 +7,10 @@ import numpy as np
 
 from .._arrays import Array
 from ..execution.workers import Workers
-from ..inference.settings import Stream
 from ..inference.sparse_chains import own_start
 from ..models.chain import Tick
-from ..search import Copies, Guide, History, Start, smooth
+from ..options import Guide, Stream
+from ..search import Copies, History, Start, smooth
 from .copies import Snapshot, as_copies, in_epoch
 from .epochs import Epoch
 from .guides import guide_of
@@ -21,14 +21,14 @@ class Model:
     """All snapshots, joined by their nodes. ``histories`` has the chains so far."""
 
     def __init__(self, stretches: Sequence[Stretch], epochs: Sequence[Epoch]) -> None:
-        self._settings = stretches[0].settings
+        self._options = stretches[0].options
         numbers = np.repeat(np.arange(len(epochs)), [each.stretch.length for each in epochs])
         ends = np.cumsum([len(each.nodes) for each in stretches]).tolist()
         self.snapshots = [
             in_epoch(each, epochs[number], slice(end - len(each.nodes), end))
             for each, number, end in zip(stretches, numbers.tolist(), ends, strict=True)
         ]
-        rng = np.random.default_rng(self._settings.stream(Stream.HISTORY))
+        rng = np.random.default_rng(self._options.stream(Stream.HISTORY))
         self._copies = as_copies(self.snapshots, numbers, rng)
         self._starts = [(each.start, len(each.stretch.nodes)) for each in epochs]
         offsets = np.cumsum([0, *(n for _, n in self._starts)])[numbers]
@@ -39,9 +39,9 @@ class Model:
     def run(self, chains: int, workers: Workers) -> None:
         """Add chains until there are so many."""
         numbers = range(len(self.histories), chains)
-        is_sampled = self._settings.method != "map"
+        is_sampled = self._options.method != "map"
         task = partial(_history, self._copies, self._starts, self._places, is_sampled)
-        seeds = (self._settings.stream(Stream.HISTORY, chain) for chain in numbers)
+        seeds = (self._options.stream(Stream.HISTORY, chain) for chain in numbers)
         tasks = [partial(task, *each) for each in zip(numbers, seeds, strict=True)]
         self.histories += workers.run("Following the nodes", tasks)
 

@@ -7,14 +7,14 @@ from itertools import pairwise
 from typing import Any
 
 from ..api import cosine_mixed_membership
-from ..arguments import checked_seed, refuse_keywords
-from ..fitting.preparing import Prepared, prepare
+from ..arguments import checked_seed, read_call, refuse_keywords
 from ..graphs.identity import Roll
 from ..graphs.labelled import has_attributes, is_missing
 from ..graphs.matrices import unstacked
-from ..graphs.network import NoEdgesError
+from ..graphs.network import Network, NoEdgesError
 from ..graphs.read import plain_flag
 from ..graphs.stand_ins import with_data
+from ..options import Options
 
 _PARAMETERS = inspect.signature(cosine_mixed_membership).parameters.values()
 _DEFAULTS = {each.name: each.default for each in _PARAMETERS if each.default is not each.empty}
@@ -37,20 +37,24 @@ def all_arguments(options: dict[str, Any]) -> dict[str, Any]:
     return arguments | {"seed": checked_seed(arguments["seed"])}  # One for all the snapshots.
 
 
-def read_snapshots(graphs: Any, arguments: dict[str, Any]) -> dict[Hashable, Prepared | None]:
+def read_snapshots(
+    graphs: Any, arguments: dict[str, Any]
+) -> dict[Hashable, tuple[Network, Options] | None]:
     """Return each snapshot by its time, in order; None for one that has no edge."""
-    snapshots: dict[Hashable, Prepared | None] = {}
+    snapshots: dict[Hashable, tuple[Network, Options] | None] = {}
     fixed, roll = arguments["fixed"], Roll()
     graphs = unstacked(graphs, "snapshots", plain_flag(arguments["bipartite"]) is True)
     for time, graph in _by_time(graphs).items():
         try:
-            snapshots[time] = snapshot = _without_lone_communities(prepare(graph, arguments, True))
-            roll.add(snapshot.source, snapshot.network)
+            network, options = read_call(graph, arguments, is_snapshot=True)
+            roll.add(network)
+            # A node with no edge at one time must be no community, with an id and its events.
+            snapshots[time] = network, replace(options, counts_isolates=False)
         except NoEdgesError:
             snapshots[time] = None
         except (TypeError, ValueError) as error:
             raise type(error)(f"In the snapshot at time {time!r}: {error}") from None
-    nodes = [each.network.nodes for each in snapshots.values() if each is not None]
+    nodes = [each[0].listed for each in snapshots.values() if each is not None]
     if not nodes:
         raise ValueError("graphs has no snapshot with an edge. Pass at least one.")
     if len(nodes) > 1 and all(set(one).isdisjoint(other) for one, other in pairwise(nodes)):
@@ -64,12 +68,6 @@ def read_snapshots(graphs: Any, arguments: dict[str, Any]) -> dict[Hashable, Pre
             f"own labels, such as {nodes[0][0]!r}."
         )
     return snapshots
-
-
-def _without_lone_communities(snapshot: Prepared) -> Prepared:
-    """Keep a node with no edge at one time from being a community, with an id and its events."""
-    settings = replace(snapshot.recipe.settings, counts_isolates=False)
-    return snapshot._replace(recipe=snapshot.recipe._replace(settings=settings))
 
 
 def _by_time(graphs: Any) -> dict[Hashable, Any]:

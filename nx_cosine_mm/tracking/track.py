@@ -9,15 +9,16 @@ from typing import Any, Literal
 import numpy as np
 
 from ..arguments import make_workers
+from ..budgets import Schedule, first_schedule
 from ..exceptions import CommunityWarning, EmptySnapshotWarning, warn
 from ..execution.workers import Workers
-from ..fitting.assemble import as_record
 from ..fitting.cautions import cautions
-from ..fitting.preparing import Prepared
-from ..inference.budgets import first_schedule
+from ..graphs.network import Network
 from ..inference.extending import variance_factor, widened
-from ..inference.fit_model import fit_model
-from ..records.record import Record
+from ..inference.fit_sparse import fit
+from ..inference.strengths import with_layers_weighed
+from ..options import Options
+from ..record import Record
 from ..results.result import Result
 from ..results.timeline import Timeline
 from .certainty import probabilities
@@ -78,13 +79,11 @@ def track(
     arguments = all_arguments(options | {"h": h})
     with make_workers(*(arguments[name] for name in ("n_jobs", "executor", "progress"))) as workers:
         snapshots = read_snapshots(graphs, arguments)
-        filled = {t: each.with_layers_weighed(workers) for t, each in snapshots.items() if each}
+        filled = {t: with_layers_weighed(*each, workers) for t, each in snapshots.items() if each}
         model = _model(list(filled.values()), workers)
-        fits = [
-            _fit(*each, model, workers)
-            for each in zip(filled.values(), model.snapshots, strict=True)
-        ]
-    numbers = [each.stretch.nodes[each.stretch.network.rows] for each in model.snapshots]
+        pairs = zip(filled.values(), model.snapshots, strict=True)
+        fits = [_fit(*given, snapshot, model, workers) for given, snapshot in pairs]
+    numbers = [each.stretch.nodes for each in model.snapshots]
     records = dict(zip(filled, with_ids([record for record, _ in fits], numbers), strict=True))
     found = [(time, each) for time, (_, own) in zip(filled, fits, strict=True) for each in own]
     empty = "A snapshot with no edge has no communities, so the timeline has None for it."
@@ -99,37 +98,36 @@ def track(
     )
 
 
-def _model(snapshots: list[Prepared], workers: Workers) -> Model:
+def _model(snapshots: list[tuple[Network, Options]], workers: Workers) -> Model:
     """Search each snapshot, and join them in epochs."""
     singles = [Epoch(each, workers) for each in as_stretches(snapshots)]
     return Model([each.stretch for each in singles], find_epochs(singles, workers))
 
 
 def _fit(
-    given: Prepared, snapshot: Snapshot, model: Model, workers: Workers
+    network: Network, options: Options, snapshot: Snapshot, model: Model, workers: Workers
 ) -> tuple[Record, list[CommunityWarning]]:
     """Return the record of one snapshot, and its warnings.
 
     A chain runs through all times, so a snapshot that needs more of them must be fitted again.
     """
-    source, network, recipe = given
-    settings = replace(recipe.settings, weight_power=snapshot.stretch.settings.weight_power)
+    options = replace(options, weight_power=snapshot.stretch.options.weight_power)
     usual = first_schedule(snapshot.graph).chains
-    chains = 1 if settings.method == "map" else settings.chains or usual
+    chains = 1 if options.method == "map" else options.chains or usual
     while True:
         model.run(chains, workers)
-        settings = replace(settings, guide=model.guide(snapshot, chains))
-        fit = fit_model(network, recipe.counts, settings, workers)
-        if settings.chains or fit.schedule is None:
+        options = replace(options, guide=model.guide(snapshot, chains))
+        record = fit(network, options, workers)
+        if options.chains or not record.is_sampled:
             break
-        error, agreement = fit.diagnostics.mc_error or 0, fit.diagnostics.set_agreement or 0
-        if not (wider := widened(fit.schedule, variance_factor(error, agreement), snapshot.graph)):
+        error, agreement = record.diagnostics.mc_error or 0, record.diagnostics.set_agreement or 0
+        schedule = Schedule(*(record.parameters[name] for name in Schedule._fields))
+        if not (wider := widened(schedule, variance_factor(error, agreement), snapshot.graph)):
             break
         chains = wider.chains
-    if choice := snapshot.epoch.start.choice:
-        fit = replace(fit, choice=choice.shifted(fit.moments.shape[1], network.n))
-    record = as_record(source, network, recipe._replace(settings=settings), fit)
-    return record, list(cautions(record, settings, fit, "track(graphs, "))
+    choice = snapshot.epoch.start.choice
+    record = record.with_choice(choice and choice.shifted(record.h, network.n))
+    return record, list(cautions(record, options, "track(graphs, "))
 
 
 def _probabilities(records: list[Record], model: Model) -> list[float] | None:

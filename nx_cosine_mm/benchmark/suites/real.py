@@ -67,7 +67,7 @@ def _shipped(seeds: Sequence[int]) -> Iterator[Case]:
     karate = nx.karate_club_graph()
     task = make_task(karate, 2)
     shown = ("ami", "modularity", "communities")
-    truth = read_groups("club", task.network, karate, "truth")
+    truth = read_groups("club", read_graph(karate), "truth")
     yield Case("karate", task, _partition_methods(34), seeds, truth, group="NetworkX", shown=shown)
     for name in ("florentine_families", "davis_southern_women", "les_miserables"):
         task = make_task(getattr(nx, f"{name}_graph")(), None)

@@ -1,4 +1,4 @@
-"""Bring the hard communities within bounds on their sizes. Rows here are the network's."""
+"""Bring the hard communities within bounds on their sizes."""
 
 from collections.abc import Hashable
 from typing import Any
@@ -7,7 +7,7 @@ import numpy as np
 
 from ...exceptions import BoundsWarning, warn
 from ...execution.workers import Workers
-from ...records.record import Record
+from ...record import Record
 from .absorbing import Sets
 from .dividing import divided
 from .limits import checked_limits
@@ -19,11 +19,10 @@ def within_bounds(
     """Divide the large communities and then absorb the small ones; warn of any arbitrary step."""
     network = record.network
     limits = checked_limits(min_size, max_size, network.n)
-    positions = network.rows.argsort()
-    labels = record.labels[positions]
+    labels = record.labels
     communities = np.split(np.argsort(labels, kind="stable"), np.cumsum(record.sizes)[:-1])
     parts, blind_cuts = divided(record, communities, limits, workers)
-    sets = Sets(network, parts, labels, record.means[positions], limits)
+    sets = Sets(network, parts, labels, record.means, limits)
     sets.absorb_small()
     if cuts := blind_cuts + sets.blind_cuts:
         warn(
@@ -38,4 +37,4 @@ def within_bounds(
             BoundsWarning,
         )
     ordered = sorted(sets.members.values(), key=lambda rows: (-len(rows), min(rows)))
-    return [frozenset(record.nodes[at] for at in positions[list(rows)]) for rows in ordered]
+    return [frozenset(record.nodes[row] for row in rows) for rows in ordered]

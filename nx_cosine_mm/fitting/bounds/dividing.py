@@ -10,8 +10,8 @@ from ..._arrays import Array
 from ...execution.workers import Workers
 from ...graphs.network import Network
 from ...inference.fit_sparse import fit_sparse
-from ...inference.settings import Settings
-from ...records.record import Record
+from ...options import Options
+from ...record import Record
 from .limits import Limits
 
 
@@ -57,14 +57,11 @@ def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Arra
     part = record.network.among(rows)
     if not part.adjacency.nnz:
         return 0 * rows, False
-    settings = Settings(
+    options = Options(
         min(h, int(part.has_edges().sum())),
-        "sparse",
-        "map",
-        record.parameters["seed"],
-        weight_power=record.weight_power or 0.0,  # The paper's model has none.
+        method="map",
+        seed=record.options.seed,
+        weight_power=record.options.weight_power or 0.0,  # The paper's model has none.
     )
-    fit = fit_sparse(part, [], settings, workers)
-    assert fit.labels is not None
-    has_standalone = fit.standalone is not None and fit.standalone.max() >= 0
-    return fit.labels, bool(has_standalone) or (fit.score or 0) > 0
+    inner = fit_sparse(part, options, workers)
+    return inner.labels, bool(inner.stands_alone.any()) or (inner.score or 0) > 0

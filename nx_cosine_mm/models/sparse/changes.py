@@ -4,13 +4,13 @@
 """
 
 from ..._arrays import Array
-from ..._numba import Record, helper, subroutine
+from ..._numba import Struct, helper, subroutine
 from ..special import log, log_gamma
 from .focus import COLUMNS, EDGES, LANES, RATIO, fill_column
 
 
 @helper
-def log_prior(row: Record, size: Record, communities: Array) -> float:
+def log_prior(row: Struct, size: Struct, communities: Array) -> float:
     """Return the log prior density of a row of this size: how many, which, and how much."""
     proportion = alpha = dirichlet = 0.0
     for slot in range(row.length):
@@ -38,10 +38,10 @@ def leaning_change(
 
 @subroutine
 def row_score(
-    row: Record,
+    row: Struct,
     communities: Array,
     sizes: Array,
-    focus: Record,
+    focus: Struct,
     around: Array,
     entries: Array,
     table: Array,

@@ -12,7 +12,7 @@ import numpy as np
 from scipy.special import comb
 
 from ..._arrays import Array, Arrays
-from ..._numba import Record, helper, kernel
+from ..._numba import Struct, helper, kernel
 from ..priors import BACKGROUND_EXPOSURE, density_exposure
 from ..special import log
 from .changes import log_prior
@@ -65,7 +65,7 @@ def _expect_pure(communities: Array, terms: Array) -> float:
 
 
 @helper
-def _expect_first(row: Record, communities: Array, firsts: Array) -> None:
+def _expect_first(row: Struct, communities: Array, firsts: Array) -> None:
     """Share out a mixed node's first choice, by the mixing proportions."""
     total = 0.0
     for slot in range(row.length):
@@ -75,7 +75,7 @@ def _expect_first(row: Record, communities: Array, firsts: Array) -> None:
 
 
 @helper
-def _expect_pair(row: Record, count: float, eps: float, terms: Array) -> float:
+def _expect_pair(row: Struct, count: float, eps: float, terms: Array) -> float:
     """Share out the edges between a row and the one that is spread; return A_ij log(rate_ij)."""
     rate = eps + shared_rate(row, terms)
     terms[len(terms) - 1].edges += count * eps / rate

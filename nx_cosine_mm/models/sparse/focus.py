@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import Record, as_int64, helper, record_type
+from ..._numba import Struct, as_int64, helper, struct_type
 from ..multigraph import Multigraph
 from ..variates import pick, uniform
 from .state import MAX_MEMBERSHIPS
@@ -22,7 +22,7 @@ EDGES, RATIO = COLUMNS, COLUMNS + 1
 # together count as this much of a neighbour.
 _STRANGER = 0.25
 
-_FOCUS = record_type(
+_FOCUS = struct_type(
     out=np.float64,  # The degrees of the node in focus.
     into=np.float64,
     mixed=np.int32,  # How many of its neighbours have several communities,
@@ -31,14 +31,14 @@ _FOCUS = record_type(
     cached=(np.uint32, COLUMNS),  # One more than the community that each column has now, or 0.
 )
 # What the neighbours have of one community. It is zero between uses.
-_AROUND = record_type(
+_AROUND = struct_type(
     edges=np.float64,  # To its pure members.
     pull=np.float64,  # The sum of the neighbours' memberships of it.
     last=np.uint32,  # The end of its linked list of entries.
 )
-_NEAR = record_type(community=np.uint32, odds=np.float64)  # The odds are a running sum.
+_NEAR = struct_type(community=np.uint32, odds=np.float64)  # The odds are a running sum.
 # One membership of a mixed neighbour. Entry 0 is none.
-_ENTRY = record_type(before=np.uint32, place=np.uint32, membership=np.float64)
+_ENTRY = struct_type(before=np.uint32, place=np.uint32, membership=np.float64)
 
 
 class Workspace(NamedTuple):
@@ -70,7 +70,7 @@ def read_pure(
     neighbours: Array,
     counts: Array,
     pure_label: Array,
-    focus: Record,
+    focus: Struct,
     around: Array,
     near: Array,
     mixed: Array,
@@ -96,7 +96,7 @@ def read_pure(
 
 @helper
 def read_mixed(
-    rows: Array, focus: Record, around: Array, near: Array, mixed: Array, entries: Array
+    rows: Array, focus: Struct, around: Array, near: Array, mixed: Array, entries: Array
 ) -> None:
     """Add the mixed neighbours' memberships to those of the pure ones, and work out the odds."""
     listed = np.int64(focus.near)
@@ -120,7 +120,7 @@ def read_mixed(
 
 
 @helper
-def forget(focus: Record, around: Array, near: Array) -> None:
+def forget(focus: Struct, around: Array, near: Array) -> None:
     """Undo the reading."""
     for at in range(focus.near):
         k = near[at].community
@@ -149,7 +149,7 @@ def _odds(pull: float) -> float:
 
 
 @helper
-def suggest(focus: Record, near: Array, stream: Record) -> int:
+def suggest(focus: Struct, near: Array, stream: Struct) -> int:
     """Return a community of the neighbours, or now and then any community."""
     drawn = uniform(stream) * focus.odds
     at = 0
@@ -160,6 +160,6 @@ def suggest(focus: Record, near: Array, stream: Record) -> int:
 
 
 @helper
-def suggestion_chance(k: int, focus: Record, around: Array) -> float:
+def suggestion_chance(k: int, focus: Struct, around: Array) -> float:
     """Return the probability that `suggest` gives k."""
     return (_odds(around[k].pull) + _STRANGER / (len(around) - 1)) / focus.odds

@@ -12,7 +12,7 @@ import math
 from typing import NamedTuple
 
 from ..._arrays import Array
-from ..._numba import Record, as_int64, helper
+from ..._numba import Struct, as_int64, helper
 from ..variates import pick, uniform
 from .focus import suggest, suggestion_chance
 from .state import has, remove
@@ -32,7 +32,7 @@ class Repeats(NamedTuple):
 
 
 @helper
-def propose_swap(row: Record, focus: Record, around: Array, near: Array, stream: Record) -> float:
+def propose_swap(row: Struct, focus: Struct, around: Array, near: Array, stream: Struct) -> float:
     """Put a neighbour's community in the place of one of the node's own."""
     k = suggest(focus, near, stream)
     slot = pick(as_int64(row.length), stream)
@@ -43,7 +43,7 @@ def propose_swap(row: Record, focus: Record, around: Array, near: Array, stream:
 
 
 @helper
-def propose_add(row: Record, focus: Record, around: Array, near: Array, stream: Record) -> float:
+def propose_add(row: Struct, focus: Struct, around: Array, near: Array, stream: Struct) -> float:
     """Give a neighbour's community about an equal share. The row must have room."""
     k = suggest(focus, near, stream)
     chance = suggestion_chance(k, focus, around)
@@ -58,7 +58,7 @@ def propose_add(row: Record, focus: Record, around: Array, near: Array, stream: 
 
 
 @helper
-def propose_drop(row: Record, focus: Record, around: Array, stream: Record) -> float:
+def propose_drop(row: Struct, focus: Struct, around: Array, stream: Struct) -> float:
     """Undo `propose_add`. The row must be mixed."""
     slot = pick(as_int64(row.length), stream)
     chance = suggestion_chance(as_int64(row.member[slot]), focus, around)
@@ -68,7 +68,7 @@ def propose_drop(row: Record, focus: Record, around: Array, stream: Record) -> f
 
 
 @helper
-def _draw_share(others: int, stream: Record) -> float:
+def _draw_share(others: int, stream: Struct) -> float:
     """Return a Beta(2, 2 others) variable: the second least of 2 others + 1 uniform ones."""
     least = second = 1.0
     for _ in range(2 * others + 1):
@@ -92,7 +92,7 @@ def _add_density(others: int, membership: float) -> float:
 
 
 @helper
-def propose_shift(row: Record, degree: int, stream: Record) -> float:
+def propose_shift(row: Struct, degree: int, stream: Struct) -> float:
     """Move membership between two communities of a mixed row, by less if many edges pin it down."""
     giver = pick(as_int64(row.length), stream)
     taker = pick(row.length - 1, stream)
@@ -105,7 +105,7 @@ def propose_shift(row: Record, degree: int, stream: Record) -> float:
 
 
 @helper
-def kind_of_move(row: Record, turn: int, jumps: int, most: int, stream: Record) -> int:
+def kind_of_move(row: Struct, turn: int, jumps: int, most: int, stream: Struct) -> int:
     """Return the move of a turn, or `NONE` if the row cannot make it.
 
     Swaps come before turn 0, then so many ``jumps``, which add or drop with equal chances, and then

@@ -3,7 +3,7 @@
 import math
 
 from ..._arrays import Array, Arrays
-from ..._numba import Record, subroutine
+from ..._numba import Struct, subroutine
 from ..priors import BACKGROUND_EXPOSURE, draw_concentration, draw_density
 from ..variates import gamma, uniform
 from .posterior import LEARN
@@ -12,7 +12,7 @@ from .statistics import count_exposures, count_pure_edges, share_edges
 
 @subroutine
 def update_parameters(
-    graph: Arrays, state: Arrays, statistics: Arrays, overlap: float, stream: Record
+    graph: Arrays, state: Arrays, statistics: Arrays, overlap: float, stream: Struct
 ) -> float:
     """Draw every parameter given the memberships; return the log-likelihood before the draw.
 
@@ -33,7 +33,7 @@ def update_parameters(
 
 
 @subroutine
-def _draw_rates(communities: Array, terms: Array, stream: Record) -> None:
+def _draw_rates(communities: Array, terms: Array, stream: Struct) -> None:
     """Draw each rho_k and eps, given the edges that are put down to them."""
     h = len(terms) - 1
     for k in range(h):
@@ -45,7 +45,7 @@ def _draw_rates(communities: Array, terms: Array, stream: Record) -> None:
 
 @subroutine
 def _draw_firsts(
-    rows: Array, pure_label: Array, communities: Array, firsts: Array, stream: Record
+    rows: Array, pure_label: Array, communities: Array, firsts: Array, stream: Struct
 ) -> None:
     """Draw which of its communities each mixed node chose first, by the mixing proportions."""
     for i in range(len(pure_label)):
@@ -59,7 +59,7 @@ def _draw_firsts(
 
 
 @subroutine
-def _draw_proportions(communities: Array, firsts: Array, stream: Record) -> float:
+def _draw_proportions(communities: Array, firsts: Array, stream: Struct) -> float:
     """Draw the concentration of the mixing proportions, and then those; return the former."""
     concentration = draw_concentration(firsts, stream)
     total = 0.0
@@ -73,7 +73,7 @@ def _draw_proportions(communities: Array, firsts: Array, stream: Record) -> floa
 
 @subroutine
 def _draw_shares(
-    sizes: Array, by_size: Array, n: int, h: int, overlap: float, stream: Record
+    sizes: Array, by_size: Array, n: int, h: int, overlap: float, stream: Struct
 ) -> None:
     """Draw the share of mixed nodes, unless ``overlap`` fixes it, and how it splits by size."""
     if overlap == LEARN:

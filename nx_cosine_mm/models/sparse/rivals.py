@@ -11,7 +11,7 @@ import math
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import Record, helper
+from ..._numba import Struct, helper
 from ..moments import BELONGS, DOMINANT, Moments
 from .focus import suggest, suggestion_chance
 from .state import has
@@ -23,7 +23,7 @@ _ALMOST = 1 - 1e-6  # A tie goes to the anchor.
 
 @helper
 def propose_rival(
-    row: Record, turn: int, focus: Record, around: Array, near: Array, stream: Record
+    row: Struct, turn: int, focus: Struct, around: Array, near: Array, stream: Struct
 ) -> float:
     """Make another community dominant in a copy of a row; return the weight of its odds, or 0.
 

@@ -7,7 +7,7 @@ from scipy import sparse
 from scipy.special import comb, gammaln
 
 from ..._arrays import Array, Arrays, row_of_entries
-from ..._numba import Record, helper, record_type
+from ..._numba import Struct, helper, struct_type
 from ..block_sums import block_totals, exposures, outside
 from ..features import Features, Totals, feature_totals
 from ..multigraph import INNER, Multigraph
@@ -17,7 +17,7 @@ from .posterior import Parameters, Point, size_prior
 MAX_MEMBERSHIPS = 8  # Few nodes have the edges to show more.
 
 # A node's communities, with the dominant one, of largest membership, first.
-_ROW = record_type(
+_ROW = struct_type(
     length=np.int16,
     anchored=np.bool_,  # Whether the node must keep its dominant community,
     known=np.bool_,  # and whether that is because the user gave its label.
@@ -26,7 +26,7 @@ _ROW = record_type(
     membership=(np.float64, MAX_MEMBERSHIPS),  # They sum to 1, and then come zeros.
 )
 # A community. A last one stands for the background, whose rate is eps.
-_COMMUNITY = record_type(
+_COMMUNITY = struct_type(
     rate=np.float64,
     proportion=np.float64,
     alpha=np.float64,
@@ -35,7 +35,7 @@ _COMMUNITY = record_type(
     into=np.float64,  # and for in-degrees.
 )
 # A number of communities that a node may have.
-_SIZE = record_type(
+_SIZE = struct_type(
     log_share=np.float64,  # Its log prior, for one set of so many.
     prior=np.float64,  # Its pseudo-count, from 2 on.
     alpha=np.float64,  # The sum of alpha over the last such set that was scored,
@@ -131,7 +131,7 @@ def parameters_of(state: SparseState) -> Parameters:
 
 
 @helper
-def has(row: Record, k: int) -> bool:
+def has(row: Struct, k: int) -> bool:
     """Tell whether community k is in a row."""
     found = False
     for slot in range(row.length):
@@ -140,13 +140,13 @@ def has(row: Record, k: int) -> bool:
 
 
 @helper
-def is_at_home(row: Record) -> bool:
+def is_at_home(row: Struct) -> bool:
     """Tell whether a row is wholly in its node's home."""
     return (row.length == 1) & (row.member[0] == row.home)
 
 
 @helper
-def remove(row: Record, slot: int) -> None:
+def remove(row: Struct, slot: int) -> None:
     """Take one community out of a row, which `close` must then mend."""
     row.length -= 1
     row.member[slot] = row.member[row.length]
@@ -155,7 +155,7 @@ def remove(row: Record, slot: int) -> None:
 
 
 @helper
-def close(row: Record) -> None:
+def close(row: Struct) -> None:
     """Scale a row's memberships to sum to 1, and put its dominant community first."""
     member, membership = row.member, row.membership
     total = 0.0
@@ -170,7 +170,7 @@ def close(row: Record) -> None:
 
 
 @helper
-def add_to_totals(row: Record, out: float, into: float, communities: Array) -> None:
+def add_to_totals(row: Struct, out: float, into: float, communities: Array) -> None:
     """Add a node with these degrees to the sums S_k. Negative degrees take it out."""
     for slot in range(row.length):
         community = communities[row.member[slot]]

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array, Arrays
-from ..._numba import Record, helper, record_type, subroutine
+from ..._numba import Struct, helper, struct_type, subroutine
 from ..multigraph import IN, OUT, SELF
 from ..special import log
 from ..variates import binomial, gamma, uniform
@@ -22,7 +22,7 @@ from .state import MAX_MEMBERSHIPS, SparseState, add_to_totals
 _HALF = MAX_MEMBERSHIPS // 2
 
 # Of one community, or last of the background.
-_TERM = record_type(
+_TERM = struct_type(
     edges=np.float64,  # Those that are put down to its rate.
     exposure=np.float64,  # The edges that its rate would give at 1.
     pure=np.float64,  # The edges between its pure nodes; for the background, across communities.
@@ -100,7 +100,7 @@ def count_pure_edges(
 
 
 @helper
-def spread_rates(row: Record, scale: float, communities: Array, terms: Array) -> None:
+def spread_rates(row: Struct, scale: float, communities: Array, terms: Array) -> None:
     """Write a row and its rates, times ``scale``, to the terms; 0 erases them."""
     for slot in range(row.length):
         k = row.member[slot]
@@ -109,7 +109,7 @@ def spread_rates(row: Record, scale: float, communities: Array, terms: Array) ->
 
 
 @helper
-def shared_rate(row: Record, terms: Array) -> float:
+def shared_rate(row: Struct, terms: Array) -> float:
     """Return sum_k rho_k Z_ik Z_jk, for node j's row and the node i whose rates are spread."""
     total = 0.0
     for slot in range(_HALF):
@@ -121,7 +121,7 @@ def shared_rate(row: Record, terms: Array) -> float:
 
 
 @subroutine
-def _share_pair(row: Record, count: float, rate: float, terms: Array, stream: Record) -> None:
+def _share_pair(row: Struct, count: float, rate: float, terms: Array, stream: Struct) -> None:
     """Put each of a pair's edges down to one term of its ``rate``.
 
     A count is rounded up, and a further exposure t pays for the excess f. That is exact, as
@@ -145,7 +145,7 @@ def _share_pair(row: Record, count: float, rate: float, terms: Array, stream: Re
 
 
 @helper
-def _term_at(row: Record, left: float, terms: Array) -> int:
+def _term_at(row: Struct, left: float, terms: Array) -> int:
     """Return the term in which the running sum of a pair's rate passes ``left``; eps comes last."""
     chosen = background = len(terms) - 1
     for slot in range(_HALF if row.length <= _HALF else MAX_MEMBERSHIPS):
@@ -156,7 +156,7 @@ def _term_at(row: Record, left: float, terms: Array) -> int:
 
 
 @subroutine
-def share_edges(graph: Arrays, state: Arrays, terms: Array, stream: Record) -> float:
+def share_edges(graph: Arrays, state: Arrays, terms: Array, stream: Struct) -> float:
     """Put each edge down to eps or to one rho_k, which makes these conjugate.
 
     Return the sum of A_ij log(rate_ij). The edges between pure nodes must have been counted.

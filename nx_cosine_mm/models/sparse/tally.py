@@ -5,7 +5,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import Record, helper, kernel, record_type
+from ..._numba import Struct, helper, kernel, struct_type
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
 
 _FEWEST_SLOTS = 16  # Twice what a node can hold at once, so that only a stray visit is forgotten.
@@ -13,7 +13,7 @@ _CELLS = 500_000  # Fewer nodes get more slots each, up to this many in all: 24 
 _LEAST_ODDS = 0.01  # A rival with less takes no slot, or each node would list every community.
 
 # The sums of one node and community, as the columns of `Moments.values` have them.
-_CELL = record_type(
+_CELL = struct_type(
     community=np.uint32,
     membership=np.float64,
     square=np.float64,
@@ -39,7 +39,7 @@ def new_tally(n: int, h: int) -> Tally:
 
 
 @helper
-def _cell_for(k: int, i: int, cells: Array, used: Array) -> Record:
+def _cell_for(k: int, i: int, cells: Array, used: Array) -> Struct:
     """Return node i's cell for community k. If all are taken, the one of least membership goes."""
     slot, least, taken = 0, 0, used[i]
     while slot < taken:
@@ -65,7 +65,7 @@ def record_parameters(communities: Array, parameters: Array) -> None:
 
 
 @helper
-def record_node(row: Record, i: int, cells: Array, used: Array, odds: Array) -> None:
+def record_node(row: Struct, i: int, cells: Array, used: Array, odds: Array) -> None:
     """Add node i's row to the tally."""
     odds[i] += 1
     for at in range(row.length):
@@ -78,7 +78,7 @@ def record_node(row: Record, i: int, cells: Array, used: Array, odds: Array) -> 
 
 
 @helper
-def record_rival(row: Record, its: float, i: int, cells: Array, used: Array, odds: Array) -> None:
+def record_rival(row: Struct, its: float, i: int, cells: Array, used: Array, odds: Array) -> None:
     """Add ``its`` odds of being node i's row. They take a slot only if one is free."""
     odds[i] += its
     if its >= _LEAST_ODDS and used[i] < len(cells):

@@ -8,7 +8,7 @@ import math
 import numpy as np
 
 from ..._arrays import Array, Arrays
-from ..._numba import Record, as_int64, helper, kernel
+from ..._numba import Struct, as_int64, helper, kernel
 from ..multigraph import IN, OUT
 from .changes import row_score
 from .focus import forget, read_mixed, read_pure
@@ -87,7 +87,7 @@ def _gather(
 
 @helper
 def _keep_promising(
-    row: Record, found: int, focus: Record, communities: Array, promises: Array, listed: Array
+    row: Struct, found: int, focus: Struct, communities: Array, promises: Array, listed: Array
 ) -> int:
     """Keep the listed communities that a node lacks, and has more edges to than chance would give.
 
@@ -117,7 +117,7 @@ def _keep_promising(
 
 
 @helper
-def _propose(row: Record, trial: int, count: int, listed: Array, most: int, step: float) -> bool:
+def _propose(row: Struct, trial: int, count: int, listed: Array, most: int, step: float) -> bool:
     """Change a copy of a node's row by one of its trials; tell whether that one can be made."""
     length, dominant = as_int64(row.length), row.member[0]
     if trial < count:  # Add communities, each of a little less than an equal share.

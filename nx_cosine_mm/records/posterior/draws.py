@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Array
-from ..record import Record
+from ...record import Record
 from ..view import NotAvailableError
 from .pairs import rows_of_pairs
 

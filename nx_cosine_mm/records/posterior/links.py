@@ -10,7 +10,7 @@ from ..._arrays import Array
 from ...graphs.network import Network
 from ...models.moments import UNIT, Mode
 from ...models.priors import BACKGROUND_EXPOSURE
-from ..record import Record
+from ...record import Record
 from .pairs import rows_of_pairs
 
 
@@ -82,7 +82,7 @@ def _degree_factors(network: Network, degrees: Array, tails: Array, heads: Array
     if network.side is None:
         out, into = _smoothed(degrees, 0.5 if network.directed else 0.25).T
         return (1 if network.directed else 2) * out[tails] * into[heads]
-    side = network.side[network.rows]
+    side = network.side
     out, into = _smoothed(degrees, 0.5 * np.column_stack([side, ~side])).T
     forwards = 1.0
     if network.directed:  # The model sees no directions, so each gets its share of the arcs.

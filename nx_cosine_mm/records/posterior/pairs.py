@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..._arrays import Array
-from ..record import Record
+from ...record import Record
 
 
 def rows_of_pairs(record: Record, pairs: Iterable[Any]) -> Array:
@@ -19,9 +19,9 @@ def _rows(record: Record, pair: Any) -> list[int]:
     if len(nodes) != 2:
         raise ValueError(f"pairs must hold pairs of nodes, as in [(u, v)], but it holds {pair!r}.")
     for node in nodes:
-        if not isinstance(node, Hashable) or node not in record.position:
+        if not isinstance(node, Hashable) or node not in record.network.row:
             raise ValueError(
                 f"Node {node!r} of the pair {pair!r} is not in the graph that was fitted. "
                 "result.nodes lists those that are."
             )
-    return [record.position[node] for node in nodes]
+    return [record.network.row[node] for node in nodes]

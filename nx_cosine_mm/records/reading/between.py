@@ -8,7 +8,7 @@ from scipy import sparse
 
 from ..._arrays import Array
 from ...graphs.write import edge_arrays
-from ..record import Record
+from ...record import Record
 from .names import names_for_files
 
 

@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array
-from ..record import Record
+from ...record import Record
 
 
 class Event(NamedTuple):
@@ -25,11 +25,6 @@ class Event(NamedTuple):
 def placed_ids(record: Record) -> Array:
     """Return each node's id, or -1 if it is in its community only by convention."""
     return np.where(record.is_placed, np.array(record.ids)[record.labels], -1)
-
-
-def places_in(earlier: Record, later: Record) -> Array:
-    """Return the place in ``earlier`` of each node of ``later``, or -1."""
-    return np.array([earlier.position.get(node, -1) for node in later.nodes])
 
 
 class _Side:
@@ -59,7 +54,7 @@ class _Side:
 
 def events_between(earlier: Record, later: Record) -> Iterator[Event]:
     """Yield the deaths, splits, mergers and births. Each id that begins or ends is in one."""
-    old, new, places = placed_ids(earlier), placed_ids(later), places_in(earlier, later)
+    old, new, places = placed_ids(earlier), placed_ids(later), earlier.network.rows_of(later.nodes)
     stayed = np.flatnonzero((places >= 0) & (old[places] >= 0) & (new >= 0))
     shape = old.max() + 1, new.max() + 1
     shared = sparse.csr_array((np.ones(len(stayed)), (old[places[stayed]], new[stayed])), shape)

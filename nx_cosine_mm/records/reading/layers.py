@@ -7,18 +7,20 @@ import numpy as np
 
 from ..._arrays import Array, dot
 from ..._extras import require
-from ..record import Record
+from ...record import Record
 
 
-def to_pandas(record: Record) -> Any:
+def layer_table(record: Record) -> Any:
     """Return a row per layer."""
-    pd, layers, labels = require("pandas", "pandas"), record.layers, record.labels_by_row
+    pd, layers, labels = require("pandas", "pandas"), record.network.layers, record.labels
     inside = [layer.inside(labels) for layer in layers]
     table = {
         "edges": [len(each) for each in inside],
-        "strength": (record.recipe and record.recipe.strengths) or _strengths(record),
+        "strength": record.options.strengths or _strengths(record),
         "inside": [each.mean() if len(each) else np.nan for each in inside],
-        "weight_power": [layer.power for layer in layers] if record.is_sum else record.weight_power,
+        "weight_power": [layer.power for layer in layers]
+        if record.network.is_sum
+        else record.weight_power,
     }
     names = pd.Index([layer.name for layer in layers], name="layer", tupleize_cols=False)
     return pd.DataFrame(table, names)
@@ -26,7 +28,7 @@ def to_pandas(record: Record) -> Any:
 
 def shares_by_community(record: Record) -> list[dict[Hashable, float]]:
     """Return each layer's share of the weight that a community has inside it beyond chance."""
-    labels, layers = record.labels_by_row, record.layers
+    labels, layers = record.labels, record.network.layers
     excess = np.array(
         [
             layer.strength * np.subtract(*layer.weight_inside(labels, record.network.side))
@@ -46,13 +48,13 @@ def _strengths(record: Record) -> Array:
 
     Only their proportions were learnt, on divisions that were rougher than the result's.
     """
-    labels, side = record.labels_by_row, record.network.side
-    learnt = np.array([layer.strength for layer in record.layers])
+    labels, side = record.labels, record.network.side
+    learnt = np.array([layer.strength for layer in record.network.layers])
     totals, ratios = np.zeros((2, len(learnt)))
     for at in np.flatnonzero(learnt):
-        layer = record.layers[at]
-        if not record.is_sum:  # It still has the weights as they were given.
-            relative = (layer.weights / layer.weights.max()) ** (record.weight_power or 0)
+        layer = record.network.layers[at]
+        if not record.network.is_sum:  # It still has the weights as they were given.
+            relative = (layer.weights / layer.weights.max()) ** record.weight_power
             layer = layer._replace(weights=relative / relative.mean())
         totals[at] = total = layer.weights.sum()
         inside, expected = (each.sum() for each in layer.weight_inside(labels, side))

@@ -10,13 +10,12 @@ from scipy import sparse
 from ..._arrays import Array, row_argmax
 from ...graphs.network import canonical_numbers
 from ...graphs.partitions import read_partition
-from ..record import Record
-from ..view import View
+from ...record import Record
 
 
 def continuations(record: Record, earlier: Any) -> dict[int, Hashable | None]:
     """Return the label of the community of ``earlier`` that each of ``record`` continues."""
-    if isinstance(earlier, View):
+    if isinstance(getattr(earlier, "_record", None), Record):
         nodes, labels = earlier._record.nodes, earlier._record.labels.tolist()
     else:
         given = read_partition(earlier, record.network, "earlier")
@@ -24,7 +23,7 @@ def continuations(record: Record, earlier: Any) -> dict[int, Hashable | None]:
     number = canonical_numbers(labels)
     names = sorted(number, key=number.__getitem__)
     before = np.array([number[label] for label in labels])
-    if not any(node in record.position for node in nodes):
+    if not any(node in record.network.row for node in nodes):
         raise ValueError(
             f"The two partitions share no node: one has {record.nodes[0]!r}, and the other "
             f"{nodes[0]!r}. Give both graphs the same labels."

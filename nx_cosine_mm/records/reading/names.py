@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 
 from ...graphs.labelled import is_missing
-from ..record import Record
+from ...record import Record
 from ..view import plain
 
 _NOT_XML = re.compile("[\x00-\x08\x0b\x0c\x0e-\x1f\ud800-\udfff\ufffe\uffff]")
@@ -52,9 +52,8 @@ def names_for_files(names: Sequence[Hashable | None]) -> list[Any]:
 
 def renamed(record: Record, names: list[Hashable | None]) -> Record:
     """Return ``record`` with these names, which its known labels also take at other levels."""
-    recipe = record.recipe
-    if recipe is not None and recipe.settings.known is not None:
-        labels, rows = np.unique(recipe.settings.known[record.network.rows], return_index=True)
-        known_names = tuple(names[k] for k in record.labels[rows[labels >= 0]])
-        recipe = recipe._replace(settings=replace(recipe.settings, names=known_names))
-    return replace(record, names=tuple(names), recipe=recipe)
+    options = record.options
+    if options.known is not None:
+        labels, rows = np.unique(options.known, return_index=True)
+        options = replace(options, names=tuple(names[k] for k in record.labels[rows[labels >= 0]]))
+    return replace(record, names=tuple(names), options=options)

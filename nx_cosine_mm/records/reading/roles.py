@@ -4,7 +4,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ...graphs.write import edge_arrays
-from ..record import Record
+from ...record import Record
 
 CORE = "core"
 BRIDGE = "bridge"
@@ -45,5 +45,5 @@ def best_connected(record: Record) -> list[Array]:
 
 
 def _ranked(record: Record, merits: Array) -> list[Array]:
-    order = np.lexsort((record.network.rows, -merits, record.labels))  # Ties go by label.
+    order = np.lexsort((-merits, record.labels))
     return np.split(order, np.cumsum(record.sizes)[:-1])

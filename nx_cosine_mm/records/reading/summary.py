@@ -6,8 +6,8 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._extras import require
+from ...record import Record
 from ..posterior.links import density_ratios
-from ..record import Record
 from .between import conductances
 from .layers import shares_by_community
 from .roles import BRIDGE, DOUBTFUL, best_connected, roles, typical_members
@@ -47,12 +47,12 @@ def community_columns(record: Record) -> dict[str, Any]:
         [f"{attribute} = {value}" for attribute, value, *_ in markers[:_MARKERS]]
         for markers in record.markers[:used]
     ]
-    if record.layers:
+    if record.network.layers:
         table["layers"] = shares_by_community(record)
     return table
 
 
-def to_pandas(record: Record) -> Any:
+def community_table(record: Record) -> Any:
     """Return a row per community."""
     return require("pandas", "pandas").DataFrame(community_columns(record)).rename_axis("community")
 

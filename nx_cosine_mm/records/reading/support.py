@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array, row_argmax
-from ..record import Record
+from ...record import Record
 
 _DRAWS = 16  # As many as a usual fit has chains.
 

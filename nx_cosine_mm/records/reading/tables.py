@@ -7,13 +7,13 @@ import numpy as np
 from ..._arrays import Array
 from ..._extras import require
 from ...models.moments import BELONGS, DOMINANT, MEAN
-from ..record import Record
+from ...record import Record
 from .memory import to_dense
 from .roles import roles
 
 
 def node_columns(record: Record) -> dict[str, Array]:
-    """Return what there is to say about each node, apart from its memberships."""
+    """Return what there is to say about each node, apart from its memberships, in G's order."""
     rows, columns, values, _ = record.moments
     weights = values[:, MEAN]
     top = columns == record.labels[rows]
@@ -32,7 +32,7 @@ def node_columns(record: Record) -> dict[str, Array]:
         table["probability"] = record.probability
         table["mixed"] = record.mixed
     table["role"] = roles(record)
-    return table
+    return {name: record.network.as_listed(column) for name, column in table.items()}
 
 
 def _entry_columns(record: Record, index: Any) -> dict[str, Array]:
@@ -41,20 +41,22 @@ def _entry_columns(record: Record, index: Any) -> dict[str, Array]:
     An isolated node may be in any, so only its label is listed.
     """
     rows, columns, values, _ = record.moments
-    kept = record.is_placed[rows] | (columns == record.labels[rows])
+    places = record.network.places[rows]
+    kept = np.flatnonzero(record.is_placed[rows] | (columns == record.labels[rows]))
+    kept = kept[places[kept].argsort(kind="stable")]
     columns, values = columns[kept], np.minimum(values[kept], 1)
     table = {
-        "node": index[rows[kept]],
+        "node": index[places[kept]],
         "community": columns.astype(np.int64),
         "id": np.array(record.ids)[columns],
         "membership": values[:, MEAN],
     }
     if record.is_sampled:
         table["std"] = record.spreads[kept]
-        table["probability"] = table["belongs"] = values[:, BELONGS]
+        table["belongs"] = values[:, BELONGS]
     if record.has_probabilities:
-        # An isolated node's chance of belonging is not kept, nor an anchor's before version 0.4.
-        table["probability"] = table["belongs"] = values[:, [BELONGS, DOMINANT]].max(axis=1)
+        # An isolated node's chance of belonging is not kept.
+        table["belongs"] = values[:, [BELONGS, DOMINANT]].max(axis=1)
         table["dominant"] = values[:, DOMINANT]
     if record.has_names:
         table["name"] = np.fromiter(record.names, object)[columns]
@@ -64,17 +66,18 @@ def _entry_columns(record: Record, index: Any) -> dict[str, Array]:
 def node_index(record: Record) -> Any:
     """Return the nodes as a pandas index, each as it is."""
     pd = require("pandas", "pandas")
-    index = pd.Index(list(record.nodes), name="node", tupleize_cols=False)
+    index = pd.Index(list(record.network.listed), name="node", tupleize_cols=False)
     if index.dtype.kind == "f":  # Whole numbers among floats would be turned into floats.
-        index = pd.Index(list(record.nodes), name="node", dtype=object)
+        index = pd.Index(list(record.network.listed), name="node", dtype=object)
     return index
 
 
-def to_pandas(record: Record, long: bool) -> Any:
+def node_table(record: Record, long: bool) -> Any:
     """Return a row per node; or if ``long``, a row for each community that it may be in."""
     pd, index = require("pandas", "pandas"), node_index(record)
     if long:
         return pd.DataFrame(_entry_columns(record, index))
     names = [f"membership_{k}" for k in range(record.h)]
-    weights = pd.DataFrame(to_dense(record.means, "to_pandas(long=True)"), index, names, copy=False)
+    means = record.network.as_listed(record.means)
+    weights = pd.DataFrame(to_dense(means, "to_pandas(long=True)"), index, names, copy=False)
     return pd.concat([pd.DataFrame(node_columns(record), index), weights], axis=1)

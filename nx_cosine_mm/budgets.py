@@ -6,9 +6,26 @@ fixes the result. Work is counted in visits to a neighbour; `Multigraph.work` is
 
 from typing import NamedTuple
 
-from ..models.multigraph import Multigraph
-from ..models.sparse.ascent import Sweep
-from ..search import Budget, Effort
+from .models.multigraph import Multigraph
+from .models.sparse.ascent import Sweep
+
+
+class Effort(NamedTuple):
+    """How hard one search works."""
+
+    gibbs_sweeps: int  # Before each run of greedy sweeps over the nodes.
+    cycles: int = 0  # How often the communities are broken up and merged anew.
+    is_drafted: bool = False  # Whether that is done on the groups that two drafts agree on.
+
+
+class Budget(NamedTuple):
+    """How much work each stage of the search may do."""
+
+    fit: Effort  # For the partition that a chain or the optimiser starts from.
+    descents: int  # To choose h. They take the rules of merging in turn.
+    rung: Effort  # For each number of communities that is scored.
+    rung_ratio: float  # Between one such number and the next.
+    moves_groups: bool  # Whether the descents stop at small groups, and move no single node.
 
 
 class Schedule(NamedTuple):
