@@ -1,7 +1,7 @@
 """Fuzzy, overlapping and hard communities from the cosine mixed-membership model."""
 
 from . import storing as _storing
-from .api import cosine_mixed_membership
+from .api import cosine_mixed_membership, track
 from .exceptions import CommunityWarning, ConvergenceWarning
 from .record import Diagnostics
 from .results.communities import Cover, Partition
@@ -9,7 +9,6 @@ from .results.fuzzy import Fuzzy
 from .results.result import Result
 from .results.timeline import Timeline
 from .results.tree import Tree
-from .tracking import track
 
 _storing.map_old_modules()
 

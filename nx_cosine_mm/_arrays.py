@@ -3,9 +3,11 @@
 References are in docs/bibliography.md.
 """
 
+from contextlib import suppress
 from typing import Any
 
 import numpy as np
+import psutil
 from numpy.typing import NDArray
 from scipy import sparse
 
@@ -100,3 +102,16 @@ def numbered_apart(labels: Array, is_chosen: Array) -> Array | None:
     numbers = np.full(len(labels), -1)
     numbers[is_chosen] = renumber(labels[is_chosen])[0]
     return numbers
+
+
+def to_dense(table: sparse.csr_array, instead: str) -> Array:
+    """Return ``table`` as an array, or raise a MemoryError that points to ``instead``."""
+    n, h = table.shape
+    size = 8 * table.shape[0] * table.shape[1]
+    if size <= psutil.virtual_memory().available:
+        with suppress(MemoryError):
+            return table.toarray()
+    raise MemoryError(
+        f"A dense table of {n:,} nodes by {h:,} communities needs {size / 1e9:,.1f} GB, "
+        f"which is more than is free. Use {instead}."
+    )

@@ -1,19 +1,24 @@
-"""The main public function: check, convert, fit, wrap.
+"""The two public functions: read the arguments, fit, and wrap the record.
 
 References are in docs/bibliography.md.
 """
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+import inspect
+from collections.abc import Hashable, Iterable, Iterator, Mapping, Sequence
 from concurrent.futures import Executor
 from typing import Any, Literal, Never
 
-from .arguments import make_workers, read_call, refuse_keywords
-from .fitting.cautions import warn_about
-from .fitting.lineage import continuing
-from .inference.fit_sparse import fit
-from .inference.strengths import with_layers_weighed
-from .records.view import View
+from .arguments import checked_seed, make_workers, read_call, refuse_keywords
+from .inputs.stand_ins import with_data
 from .results.result import Result
+from .results.timeline import Timeline
+from .results.view import View
+from .tasks.cautions import warn_about
+from .tasks.fit import fit
+from .tasks.layers import with_layers_weighed
+from .tasks.lineage import continuing
+from .tasks.track import fit_timeline
+from .tasks.track.snapshots import read_snapshots
 
 
 def cosine_mixed_membership(  # noqa: PLR0913
@@ -175,3 +180,70 @@ def cosine_mixed_membership(  # noqa: PLR0913
         record = fit(network, options, workers)
     warn_about(record, options)
     return Result(continuing(record, init._record) if isinstance(init, View) else record)
+
+
+def track(
+    graphs: Any, h: int | Iterable[int] | Literal["auto"] = "auto", **options: Any
+) -> Timeline:
+    """Find the communities of each snapshot of a graph, and follow them through time.
+
+    One model covers all the snapshots. Communities belong to the timeline, and how long nodes stay
+    in them is learnt: snapshots share much where little changes, and nothing across a reshuffle. An
+    edge that persists, or returns, counts once.
+
+    Parameters
+    ----------
+    graphs : iterable of graphs, dict of them by time, or array with three axes
+        Each is whatever `cosine_mixed_membership` takes. Nodes are matched by label, and may come
+        and go. Times are sorted, but text keeps the dict's order.
+    h : int, iterable of int, or "auto"
+        As in `cosine_mixed_membership`, for each snapshot. Only with "auto" or candidates can the
+        number of communities change.
+    **options
+        Any other argument of `cosine_mixed_membership`, but ``init`` and the paper's model.
+
+    Returns
+    -------
+    Timeline
+
+    Warns
+    -----
+    CommunityWarning
+        Each kind that a fit can give, once, with the times that it concerns. Also if a snapshot has
+        no edge.
+
+    Examples
+    --------
+    >>> import networkx as nx
+    >>> sizes = [[40, 20], [40, 20], [20, 20, 20]]  # At time 2, the larger group splits.
+    >>> graphs = [nx.random_partition_graph(s, 0.7, 0.02, seed=t) for t, s in enumerate(sizes)]
+    >>> timeline = track(graphs, seed=0)
+    >>> timeline.events.round(2)
+       time  event before   after  probability
+    0     2  split   (0,)  (0, 2)          1.0
+    """
+    # Candidates may be an iterator, which only the first snapshot could read.
+    arguments = _track_arguments(options | {"h": tuple(h) if isinstance(h, Iterator) else h})
+    with make_workers(*(arguments[name] for name in ("n_jobs", "executor", "progress"))) as workers:
+        records, persistence, sureness = fit_timeline(read_snapshots(graphs, arguments), workers)
+    results = {time: None if record is None else Result(record) for time, record in records.items()}
+    return Timeline(results, persistence, sureness)
+
+
+def _track_arguments(options: dict[str, Any]) -> dict[str, Any]:
+    """Return the arguments of `cosine_mixed_membership`, with its defaults for those not given."""
+    parameters = inspect.signature(cosine_mixed_membership).parameters.values()
+    defaults = {each.name: each.default for each in parameters if each.default is not each.empty}
+    refuse_keywords((name for name in options if name not in defaults), "track")
+    arguments = defaults | with_data(options)
+    if arguments["init"] is not None:
+        raise ValueError(
+            "init does not apply to track, which searches each snapshot. Leave it out; or to go on "
+            "from a result, call cosine_mixed_membership(G, init=result)."
+        )
+    if arguments["model"] == "paper":
+        raise ValueError(
+            'track needs the sparse model, as model="paper" has no place for other snapshots. '
+            "Leave model out."
+        )
+    return arguments | {"seed": checked_seed(arguments["seed"])}  # One for all the snapshots.

@@ -12,19 +12,17 @@ from typing import Any
 
 import numpy as np
 
-from .execution.cluster import is_client
-from .execution.workers import Workers, available_cores
-from .graphs.aligning import check_order
-from .graphs.attributes import read_attributes
-from .graphs.identity import Roll
-from .graphs.known_labels import read_known
-from .graphs.layer_strengths import read_strengths
-from .graphs.memberships import read_memberships, with_known
-from .graphs.network import Network
-from .graphs.read import plain_flag
-from .graphs.read_layers import is_stack, read_input
-from .graphs.stand_ins import with_data
-from .graphs.weights import kept_weight
+from ._runtime.cluster import is_client
+from ._runtime.workers import Workers, available_cores
+from .inputs.aligning import Roll, check_order
+from .inputs.attributes import read_attributes
+from .inputs.labels import read_known
+from .inputs.memberships import read_memberships, with_known
+from .inputs.network import Network
+from .inputs.read import plain_flag
+from .inputs.read_layers import is_stack, read_input, read_strengths
+from .inputs.stand_ins import with_data
+from .inputs.weights import kept_weight
 from .options import Earlier, Options
 from .record import Record
 

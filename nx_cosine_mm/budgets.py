@@ -7,7 +7,7 @@ fixes the result. Work is counted in visits to a neighbour; `Multigraph.work` is
 from typing import NamedTuple
 
 from .models.multigraph import Multigraph
-from .models.sparse.ascent import Sweep
+from .models.sparse.optimiser import Sweep
 
 
 class Effort(NamedTuple):

@@ -1,7 +1,9 @@
-"""The kinds of warning, so that a pipeline can silence one and still hear the others."""
+"""Errors, and the kinds of warning, so that a pipeline can silence one and hear the others."""
 
+import importlib
 import inspect
 import warnings
+from types import ModuleType
 
 __all__ = [
     "AnnotationWarning",
@@ -147,3 +149,18 @@ def warn(message: str | CommunityWarning, kind: type[CommunityWarning] | None = 
     while frame is not None and frame.f_globals.get("__name__", "").startswith(f"{__package__}."):
         frame, level = frame.f_back, level + 1
     warnings.warn(message, kind, stacklevel=level)
+
+
+class NotAvailableError(ValueError, AttributeError):
+    """A result lacks what was asked for. As an AttributeError, it lets ``hasattr`` say no."""
+
+
+def require(module: str, extra: str) -> ModuleType:
+    """Import ``module``, or say which extra of this package brings it."""
+    try:
+        return importlib.import_module(module)
+    except ImportError as error:
+        raise ImportError(
+            f"This needs {module.partition('.')[0]}, which comes with the '{extra}' extra: "
+            f'pip install "nx_cosine_mm[{extra}]", or pip install ".[{extra}]" in a clone.'
+        ) from error

@@ -10,7 +10,7 @@ from scipy import sparse
 
 from ._arrays import Array
 from .budgets import Schedule
-from .graphs.attributes import Attribute
+from .inputs.attributes import Attribute
 
 
 class Stream(IntEnum):

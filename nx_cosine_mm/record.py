@@ -10,7 +10,8 @@ from scipy import sparse
 
 from . import storing
 from ._arrays import Array, frozen
-from .graphs.network import Network
+from .exceptions import NotAvailableError
+from .inputs.network import Network
 from .models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Mode, Moments
 from .options import Options
 from .search import Choice
@@ -237,3 +238,19 @@ class Record:
         vars(self).update(storing.restored(state), diagnostics=object.__new__(Diagnostics))
         vars(self.diagnostics).update(state["diagnostics"])  # Whichever figures its release had.
         self.__post_init__()
+
+
+def lacks_draws(record: Record, wanted: str) -> NotAvailableError:
+    """Return the one error for all that is ``wanted`` of a result and needs a sampler."""
+    if record.is_sampled:
+        why = "this result was stored by an earlier version, which kept none. Fit the graph again."
+    else:
+        why = 'method="map" finds one optimum and draws nothing. Use result.refit(method="mcmc").'
+    return NotAvailableError(f"{wanted} needs posterior draws, but {why}")
+
+
+def kept_samples(record: Record, wanted: str) -> Array:
+    """Return the draws, or say why there are none for what is ``wanted``."""
+    if record.samples is None:
+        raise lacks_draws(record, wanted)
+    return record.samples

@@ -7,7 +7,7 @@ import networkx as nx
 import numpy as np
 from sklearn.metrics import adjusted_mutual_info_score
 
-from nx_cosine_mm.inference.rhat_ess import effective_sample_size
+from nx_cosine_mm.sampling.traces import effective_sample_size
 
 # For a test whose graph or short run rightly gets a warning that the test is not about.
 WRAPPING = "ignore:overflow encountered in scalar"  # A stream wraps round, as it is meant to.

@@ -71,15 +71,17 @@ def test_a_spare_community_is_not_pinned_on_one_node():
 def test_the_optimiser_claims_no_uncertainty():
     result = cosine_mixed_membership(barbell(), 2, method="map", seed=0)
     diagnostics = result.diagnostics
-    assert result.fuzzy.std is result.fuzzy.sparse_std is None
-    assert (
-        diagnostics.rhat
-        is diagnostics.ess
-        is diagnostics.agreement
-        is diagnostics.node_rhat
-        is None
-    )
-    assert result.hard.probability is diagnostics.mc_error is None
+    for part, name in [
+        (result.fuzzy, "std"),
+        (result.fuzzy, "sparse_std"),
+        (result.hard, "probability"),
+        (result, "samples"),
+    ]:
+        assert not hasattr(part, name)
+        with pytest.raises(ValueError, match=r'refit\(method="mcmc"\)'):
+            getattr(part, name)
+    assert diagnostics.rhat is diagnostics.ess is diagnostics.agreement is None
+    assert diagnostics.mc_error is None
     assert not {"std", "probability", "mixed"} & set(result.to_pandas())
     assert cosine_mixed_membership(barbell(), init=result, seed=0).hard == SIDES
 

@@ -38,7 +38,9 @@ def check(result, nodes):
     assert matrix.min() >= 0
     assert np.allclose(matrix.sum(axis=1), 1)
     assert np.array_equal(result.fuzzy.sparse.toarray(), matrix)
-    has_likeliest = result.method_parameters["model"] == "sparse" and result.hard.probability
+    has_likeliest = result.method_parameters["model"] == "sparse" and hasattr(
+        result.hard, "probability"
+    )
     if has_likeliest:
         likeliest = result.to_pandas(long=True).groupby("node", sort=False).dominant.max()
         assert likeliest.tolist() == list(result.hard.probability.values())
@@ -169,7 +171,7 @@ def test_files_as_the_libraries_read_them(fit, shared, file):
     graphs = [ig.read(path)]
     if file != "polblogs.gml":  # NetworkX refuses its repeated edges.
         graphs.append(nx.read_gml(path) if path.suffix == ".gml" else nx.read_pajek(path))
-    short = {"burn_in": 20, "draws": 10} if fit(barbell()).fuzzy.std is not None else {}
+    short = {"burn_in": 20, "draws": 10} if hasattr(fit(barbell()).fuzzy, "std") else {}
     for graph in graphs:
         if isinstance(graph, nx.Graph) and len(graph) < 3:  # It merged the nodes of equal label.
             continue
@@ -247,7 +249,7 @@ def test_every_form_of_init(fit):
 
 @pytest.mark.filterwarnings(UNCONVERGED)
 def test_init_chooses_the_mode(fit):
-    brief = {"burn_in": 0, "draws": 20} if fit(barbell()).fuzzy.std is not None else {}
+    brief = {"burn_in": 0, "draws": 20} if hasattr(fit(barbell()).fuzzy, "std") else {}
     graph = nx.relabel_nodes(nx.ring_of_cliques(4, 12), lambda i: str(47 - i))
     noise = np.random.default_rng(0).uniform(0, 0.3, (48, 2))
     for shift in (0, 12):  # Either pair of neighbouring cliques is as good as the other.
@@ -270,9 +272,8 @@ def test_the_order_of_nodes_and_edges_and_the_threads_make_no_difference(fit):
     assert np.allclose(
         first.link_probability(graph.edges()), second.link_probability(graph.edges())
     )
-    if first.diagnostics.node_rhat is not None:
-        rhats = [dict(zip(r.nodes, r.diagnostics.node_rhat, strict=True)) for r in (first, second)]
-        assert rhats[0] == rhats[1]
+    assert first.to_pandas().equals(second.to_pandas().loc[list(graph)])
+    assert first.summary().equals(second.summary())
 
 
 @pytest.mark.parametrize("weight", ["weight", None])

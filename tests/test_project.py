@@ -17,21 +17,22 @@ ROOT = Path(__file__).parents[1]
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").glob("*.md"))]
 LAYERS = [
     "_arrays",
-    "_extras",
-    "_numba",
     "exceptions",
-    "graphs",
+    "_runtime",
+    "inputs",
     "models",
-    "execution",
+    "budgets",
+    "options",
     "search",
-    "inference",
+    "storing",
+    "record",
     "arguments",
-    "records",
-    "fitting",
-    "pictures",
+    "sampling",
+    "tasks",
+    "tables",
+    "plots",
     "results",
     "api",
-    "tracking",
     "precompile",
     "benchmark",
 ]
@@ -176,7 +177,9 @@ def test_imports_point_one_way():
         parts = path.relative_to(package).with_suffix("").parts
         for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
             if isinstance(node, ast.ImportFrom) and node.level == len(parts):
-                assert LAYERS.index(node.module.split(".")[0]) < LAYERS.index(parts[0]), path
+                assert LAYERS.index(
+                    (node.module or node.names[0].name).split(".")[0]
+                ) < LAYERS.index(parts[0]), path
                 checked += 1
     assert checked > 50
 
@@ -193,7 +196,7 @@ def imports_of(path):
 
 
 @pytest.mark.parametrize(
-    ("inner", "owner"), [(r"numba\b", "_numba"), (r"nx_cosine_mm\.search\.", "search")]
+    ("inner", "owner"), [(r"numba\b", "_runtime"), (r"nx_cosine_mm\.search\.", "search")]
 )
 def test_only_one_package_reaches_inside(inner, owner):
     package = ROOT / "nx_cosine_mm"

@@ -11,6 +11,7 @@ from matplotlib.figure import Figure
 from scipy.cluster import hierarchy
 
 from nx_cosine_mm import Result, cosine_mixed_membership
+from nx_cosine_mm.models.moments import BELONGS, DOMINANT
 
 pytestmark = pytest.mark.filterwarnings(
     "ignore::nx_cosine_mm.CommunityWarning", "error::RuntimeWarning"
@@ -92,7 +93,9 @@ def check_probabilities(result, rng):
     assert is_share(result.link_probability(pairs))
     if result.method_parameters["method"] == "map":
         return
-    assert (long.dominant <= long.belongs).all()
+    rows, _, values, _ = result._record.moments  # As tallied, since the table takes the larger.
+    values = values[result._record.is_placed[rows]]
+    assert (values[:, DOMINANT] <= values[:, BELONGS] + 1e-6).all()
     assert long.groupby("node").dominant.sum().max() < 1 + 1e-9
     assert is_share(result.together(pairs))
     assert len(result.partitions()) == len(result.samples)
@@ -164,7 +167,7 @@ def check_split(result, graph, rng):
 def check_pictures(result, rng):
     kinds = ["graph", "cover", "communities", "bars", "matrix", "traces"]
     kinds += ["h", "levels"] * (len(result.levels) > 1)
-    kinds += ["uncertainty"] * (result.hard.probability is not None)
+    kinds += ["uncertainty"] * hasattr(result.hard, "probability")
     kinds += ["tree"] * hasattr(result, "tree")
     kind = rng.choice(kinds)
     assert result.plot(kind, ax=Figure().subplots()).has_data()

@@ -9,9 +9,8 @@ import numpy as np
 import pytest
 from helpers import SIDES, UNCONVERGED, barbell
 
-from nx_cosine_mm import Diagnostics, cosine_mixed_membership
-from nx_cosine_mm.fitting import growing
-from nx_cosine_mm.models.paper.chain import record
+from nx_cosine_mm import Diagnostics, cosine_mixed_membership, storing
+from nx_cosine_mm.tasks import tree as tree_task
 
 pytestmark = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 cannot open these arrays")
 
@@ -35,7 +34,7 @@ def test_a_result_of_format_1():
 def test_every_kind_of_result_can_be_used_and_stored_again(name):
     result = pickle.loads(pickle.dumps(stored(name)))
     assert result.hard == SIDES
-    assert result.hard.probability is None
+    assert not hasattr(result.hard, "probability")
     assert "probability" not in result.to_pandas()
     assert result.to_pandas().community.tolist() == [0] * 10 + [1] * 10
     assert result.annotate(barbell()).nodes[19]["community"] == 1
@@ -97,7 +96,7 @@ def test_a_result_of_format_4_with_draws_and_names():
 
 
 def test_a_result_of_format_5_has_the_tree_that_it_was_stored_with(monkeypatch):
-    monkeypatch.setattr(growing, "_run", None)
+    monkeypatch.setattr(tree_task, "_run", None)
     result = stored("format_5")
     assert result.names == ("left", None, None, "right")
     assert result.tree.cut(4) == result.hard
@@ -186,7 +185,7 @@ def test_an_older_result_grows_a_tree_and_can_be_split(name):
     else:
         finer = result.split(0, h=2)
         assert (finer.h, result.hard[1] in finer.hard) == (3, True)
-        assert (finer.hard.probability is None) == (result.hard.probability is None)
+        assert hasattr(finer.hard, "probability") == hasattr(result.hard, "probability")
         assert finer.summary()["size"].sum() == len(result.nodes)
 
 
@@ -238,7 +237,7 @@ def test_markers_alone():
 
 def test_a_result_of_a_later_format_says_so(monkeypatch):
     with monkeypatch.context() as later:
-        later.setattr(record, "FORMAT", record.FORMAT + 1)
+        later.setattr(storing, "FORMAT", storing.FORMAT + 1)
         pickled = pickle.dumps(cosine_mixed_membership(barbell(), 2, seed=0))
     with pytest.raises(ValueError, match="newer nx_cosine_mm"):
         pickle.loads(pickled)

@@ -7,15 +7,12 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Array
-from ..graphs.labelled import (
-    by_attribute,
-    is_missing,
-)
-from ..graphs.layers import added_up
-from ..graphs.network import Network
-from ..graphs.partitions import read_labelling
-from ..graphs.read import read_graph
-from ..graphs.read_layers import read_input
+from ..inputs.hosts import by_attribute, is_missing
+from ..inputs.labels import read_labelling
+from ..inputs.layers import added_up
+from ..inputs.network import Network
+from ..inputs.read import read_graph
+from ..inputs.read_layers import read_input
 
 # Communities as lists of rows of the network's adjacency matrix.
 Groups = list[list[int]]

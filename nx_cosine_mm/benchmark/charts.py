@@ -5,8 +5,8 @@ from typing import Any
 
 import numpy as np
 
-from .._extras import require
-from ..pictures.colours import colour
+from ..exceptions import require
+from ..plots.colours import colour
 
 _ACCURACIES = ("ami", "ari", "onmi", "auc", "accuracy")
 _FEWEST_IN_BIN = 50  # With fewer nodes, a share has an error above .07.

@@ -11,7 +11,7 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._extras import require
+from ..exceptions import require
 from . import charts, faint, report
 from .case import Case
 from .escaping import for_csv

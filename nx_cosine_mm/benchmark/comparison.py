@@ -7,11 +7,11 @@ from typing import Any
 
 from tqdm import tqdm
 
-from .._extras import require
+from .._runtime.workers import someone_is_watching
 from ..arguments import checked_h, checked_jobs, whole_number
-from ..execution.workers import someone_is_watching
-from ..graphs.read_layers import is_stack, read_input
-from ..graphs.storing import storable
+from ..exceptions import require
+from ..inputs.read_layers import is_stack, read_input
+from ..storing import storable
 from .case import Case, Method, Task, read_groups
 from .ours import CHOOSING_H, OURS, from_callable
 from .peers import AT_H, COVERS, FAST, MULTIPLEX, PARTITIONS

@@ -13,8 +13,8 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from ..graphs.write import edge_arrays, to_igraph
 from ..results.result import Result
+from ..tables.graphs import edge_arrays, to_igraph
 from .case import Groups, Method, Outcome, Task, groups_of
 from .ours import CHOOSING_H
 

@@ -11,9 +11,9 @@ import numpy as np
 
 from ..api import cosine_mixed_membership
 from ..exceptions import ConvergenceWarning
-from ..graphs.read_layers import is_stack
-from ..graphs.write import to_igraph
+from ..inputs.read_layers import is_stack
 from ..results.result import Result
+from ..tables.graphs import to_igraph
 from .case import Method, Outcome, Task, outcome_of, read_groups
 
 

@@ -11,8 +11,8 @@ from scipy import sparse
 from scipy.sparse.linalg import eigsh
 
 from .._arrays import Array
-from .._extras import require
-from ..graphs.write import edge_arrays, is_weighted, to_igraph, to_networkx
+from ..exceptions import require
+from ..tables.graphs import edge_arrays, is_weighted, to_igraph, to_networkx
 from .case import Method, Outcome, Task, groups_of, make_task, outcome_of
 
 _BIGCLAM_STEP = 0.05  # At cdlib's own .005 it is far from converged.

@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 import psutil
 
-from ..execution.workers import available_cores
+from .._runtime.workers import available_cores
 from .escaping import for_markdown
 
 _PACKAGES = (

@@ -4,7 +4,7 @@ import os
 from collections.abc import Iterator
 from typing import Any
 
-from .._extras import require
+from ..exceptions import require
 from . import worker
 from .case import Case, Method, Task
 from .scores import SCORES, Scorer

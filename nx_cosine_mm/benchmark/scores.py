@@ -9,8 +9,8 @@ import networkx as nx
 import numpy as np
 
 from .._arrays import Array
-from .._extras import require
-from ..graphs.write import to_networkx
+from ..exceptions import require
+from ..tables.graphs import to_networkx
 from .calibration import calibration_scores
 from .case import Case, Groups, Outcome, overlaps
 from .stability import Stability, relabelled_nodes

@@ -18,7 +18,7 @@ from typing import Any
 import networkx as nx
 import numpy as np
 
-from .._extras import require
+from ..exceptions import require
 from .case import Method, Task, make_task
 
 STARTED = "started"

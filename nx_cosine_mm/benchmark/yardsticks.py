@@ -6,7 +6,7 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Array
-from ..execution.workers import Workers
+from .._runtime.workers import Workers
 from ..models.priors import DEFAULT_ALPHA
 from ..models.sparse.chain import SparseChain, SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN

@@ -13,7 +13,7 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from .._arrays import Array, one_hot, row_of_entries
-from .._numba import helper, subroutine
+from .._runtime.kernels import helper, subroutine
 from .special import log_gamma
 
 _DENSE = 8  # A column has a cell for every community if that is at most this many for each holder.

@@ -7,7 +7,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, row_argmax
-from .._numba import kernel
+from .._runtime.kernels import kernel
 
 # The columns of `Moments.values`: the means of Z_ik, of its square, of whether i belongs to k, of
 # i's factor in an edge's rate (u_ik in the paper's model), of whether k is i's dominant community,

@@ -1,4 +1,4 @@
-"""The graph as the sparse model and the search see it: a multigraph, with node statistics.
+"""The graph as the sparse model and the search see it: counts, and sums over nodes and blocks.
 
 References are in docs/bibliography.md.
 """
@@ -11,6 +11,7 @@ from scipy import sparse
 from scipy.special import xlogy
 
 from .._arrays import Array, dot, row_of_entries
+from .._runtime.kernels import kernel
 
 # The columns of `Multigraph.stats`. Each adds up when nodes are put in a group.
 OUT, IN, SELF, INNER, NODES, OUT_LOG, IN_LOG, SELF_LOG = COLUMNS = range(8)
@@ -169,3 +170,33 @@ def _dispersion(matrix: sparse.csr_array, room: float, out: Array, into: Array) 
     residual = np.clip(residual, _LEAST_DISPERSION * squares, squares)
     limit = room * weights.max()
     return float(limit * residual / (residual + limit * total - squares))
+
+
+def block_totals(graph: Multigraph, labels: Array, size: int) -> Array:
+    """Return the statistics of each of ``size`` blocks."""
+    totals = np.zeros((size, graph.stats.shape[1]))
+    _add_totals(graph, labels, totals)
+    return totals
+
+
+@kernel
+def _add_totals(graph: Multigraph, labels: Array, totals: Array) -> None:
+    for i in range(len(labels)):
+        inside = 0.0
+        for at in range(graph.indptr[i], graph.indptr[i + 1]):
+            inside += graph.counts[at] * (labels[graph.indices[at]] == labels[i])
+        for column in range(totals.shape[1]):
+            totals[labels[i], column] += graph.stats[i, column]
+        totals[labels[i], INNER] += inside / 2
+
+
+def exposures(totals: Array) -> Array:
+    """Return the count of edges that each group would hold at rate 1."""
+    return np.maximum(totals[:, OUT] * totals[:, IN] - totals[:, SELF], 0)
+
+
+def outside(totals: Array) -> tuple[float, float]:
+    """Return the count and the exposure of the pairs that no group holds."""
+    whole = totals.sum(axis=0)
+    count = whole[OUT] * whole[IN]
+    return max(count - whole[INNER], 0), max(count - dot(totals[:, OUT], totals[:, IN]), 0)

@@ -11,7 +11,7 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from .._numba import Struct, helper, kernel, subroutine
+from .._runtime.kernels import Struct, helper, kernel, subroutine
 from .special import log_gamma
 from .variates import gamma, uniform
 

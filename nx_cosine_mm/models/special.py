@@ -4,7 +4,7 @@ import math
 
 import numpy as np
 
-from .._numba import helper, subroutine
+from .._runtime.kernels import helper, subroutine
 
 _SERIES_FROM = 6  # From here on, four terms of Stirling's series give ten digits.
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))  # Its bits.

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from .._arrays import Array
-from .._numba import Struct, as_int64, helper, struct_type, subroutine
+from .._runtime.kernels import Struct, as_int64, helper, struct_type, subroutine
 from .special import log
 
 _STREAM = struct_type(state=np.uint64)

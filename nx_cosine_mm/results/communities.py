@@ -7,12 +7,11 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array, frozen
-from .._extras import require
+from ..exceptions import require
 from ..models.moments import BELONGS, MEAN
-from ..record import Record
-from ..records.exports.sources import fitted_igraph
-from ..records.posterior.draws import kept_samples, lacks_draws
-from ..records.view import View, checked_index, split_nodes
+from ..record import Record, kept_samples, lacks_draws
+from ..tables.graphs import fitted_igraph
+from .view import View, checked_index, split_nodes
 
 _SIZES_SHOWN = 10
 

@@ -5,10 +5,10 @@ from functools import cached_property
 
 from scipy.sparse import csr_array
 
-from .._arrays import Array, frozen
-from ..records.posterior.draws import lacks_draws
-from ..records.reading.memory import to_dense
-from ..records.view import View, plain
+from .._arrays import Array, frozen, to_dense
+from ..record import lacks_draws
+from ..tables.graphs import plain
+from .view import View
 
 
 class Fuzzy(View, Mapping[Hashable, dict[int, float]]):

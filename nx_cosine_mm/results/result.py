@@ -10,38 +10,34 @@ import networkx as nx
 import numpy as np
 
 from .._arrays import Array, frozen
-from ..fitting.bounds import within_bounds
-from ..fitting.grown_graph import read_grown
-from ..fitting.predicting import predicted
-from ..fitting.refitting import (
+from ..inputs.hosts import is_anndata
+from ..plots.colours import as_hex, usual_colours
+from ..plots.draw import draw
+from ..plots.interactive import explore
+from ..plots.notebook import as_html, headline
+from ..plots.style import Style
+from ..record import Diagnostics, kept_samples
+from ..tables.communities import community_graph, community_table
+from ..tables.layers import layer_table
+from ..tables.nodes import node_table
+from ..tables.pairs import link_probability, together
+from ..tasks.bounded import within_bounds
+from ..tasks.lineage import continuations, with_names
+from ..tasks.predict import predicted, read_grown
+from ..tasks.refit import (
     check_keywords,
     check_level,
     kept_running,
     kept_workers,
     refitted,
+    scores_of,
 )
-from ..fitting.scoring import scores_of
-from ..fitting.splitting import with_split
-from ..graphs.labelled import is_anndata
-from ..pictures.colours import as_hex, usual_colours
-from ..pictures.draw import draw
-from ..pictures.interactive import explore
-from ..pictures.notebook import as_html, headline
-from ..pictures.style import Style
-from ..record import Diagnostics
-from ..records.exports.annotating import annotate, annotate_cells
-from ..records.posterior.draws import kept_samples, together
-from ..records.posterior.links import link_probability
-from ..records.reading.between import community_graph
-from ..records.reading.layers import layer_table
-from ..records.reading.matching import continuations
-from ..records.reading.names import with_names
-from ..records.reading.summary import community_table
-from ..records.reading.tables import node_table
-from ..records.view import View
+from ..tasks.split import with_split
+from .annotating import annotate, annotate_cells
 from .communities import Cover, Partition, Partitions
 from .fuzzy import Fuzzy
 from .tree import Tree
+from .view import View
 
 
 class Marker(NamedTuple):

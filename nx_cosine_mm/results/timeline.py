@@ -7,14 +7,14 @@ from typing import Any, overload
 import numpy as np
 
 from .._arrays import Array, frozen
-from .._extras import require
-from ..pictures.flows import draw_timeline
+from ..exceptions import require
+from ..plots.flows import draw_timeline
 from ..record import Record
-from ..records.reading.events import Event, events_between
-from ..records.reading.matching import kinship
-from ..records.reading.tables import node_columns, node_index
-from ..records.view import Immutable, checked_index
+from ..tables.nodes import node_columns, node_index
+from ..tasks.lineage import kinship
+from ..tasks.track.events import Event, events_between
 from .result import Result
+from .view import Immutable, checked_index
 
 
 class Timeline(Immutable, Sequence[Result | None]):

@@ -7,12 +7,12 @@ from typing import Any
 import numpy as np
 
 from .._arrays import Array
-from .._extras import require
-from ..fitting.growing import branch_support, hierarchy_of, level_cuts
+from ..exceptions import require
 from ..record import Record
-from ..records.reading.tables import node_index
-from ..records.view import Immutable, split_nodes
 from ..search import Hierarchy, largest_first
+from ..tables.nodes import node_index
+from ..tasks.tree import branch_support, hierarchy_of, level_cuts
+from .view import Immutable, split_nodes
 
 
 class Tree(Immutable):

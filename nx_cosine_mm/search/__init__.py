@@ -12,17 +12,16 @@ References are in docs/bibliography.md.
 from .attribute_strengths import learn_concentrations
 from .births import find_founders
 from .choosing import BY_COMPONENTS, BY_LABELS, BY_SCORE, IN_A_CONTINUUM, Choice
-from .connecting import components_of
 from .continuum import has_no_scale
 from .contrast import Division, prefers, rejects
-from .hierarchy import Hierarchy, largest_first
 from .history import ACTIVE, Copies, History, smooth
+from .mending import components_of
 from .pipeline import find_start
 from .score import DECISIVE
 from .smoothing import COPY
 from .start import Start
 from .support import SEARCHES, agreement, are_components
-from .tree import Divided, grow_tree
+from .tree import Divided, Hierarchy, grow_tree, largest_first
 from .weight_power import learn_power
 
 __all__ = [

@@ -11,9 +11,8 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from .._arrays import Array, dot, renumber, row_of_entries
-from ..models.block_sums import block_totals
 from ..models.features import community_counts
-from ..models.multigraph import Multigraph
+from ..models.multigraph import Multigraph, block_totals
 from .evidence import log_evidence
 from .score import CLEAR_Z, DECISIVE
 

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, dot, row_of_entries
-from .._numba import as_int64, kernel
+from .._runtime.kernels import as_int64, kernel
 from ..models.features import (
     Described,
     Features,

@@ -3,10 +3,9 @@
 import numpy as np
 
 from .._arrays import Array, renumber
-from ..models.block_sums import block_totals
-from ..models.chain import Tick
+from .._runtime.workers import Tick
 from ..models.features import no_features
-from ..models.multigraph import IN, INNER, OUT, Multigraph
+from ..models.multigraph import IN, INNER, OUT, Multigraph, block_totals
 from ..options import graph_rng
 from .coarsening import contract, louvain
 from .evidence import log_evidence

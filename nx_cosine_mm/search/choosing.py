@@ -14,16 +14,14 @@ import numpy as np
 from scipy.special import entr
 
 from .._arrays import Array
-from ..models.block_sums import block_totals
-from ..models.multigraph import NODES, Multigraph
+from ..models.multigraph import NODES, Multigraph, block_totals
 from ..options import graph_rng
-from .affinity import log_affinity
 from .coarsening import louvain
-from .connecting import connected
 from .curve import Curve, Merit
-from .cutting import unfused
 from .dendrogram import densest_first, distinct_cuts, most_evident
 from .evidence import log_evidence
+from .mending import connected, unfused
+from .score import log_affinity
 
 # The price of a nat of entropy, in units of the misfit. The range was chosen by trial: higher
 # prices merge the classes of a school, and a narrower range makes h change with the nodes' names.

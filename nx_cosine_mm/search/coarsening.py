@@ -9,8 +9,8 @@ References are in docs/bibliography.md.
 import numpy as np
 
 from .._arrays import Array, Arrays, renumber
-from .._numba import kernel
-from ..models.chain import Tick
+from .._runtime.kernels import kernel
+from .._runtime.workers import Tick
 from ..models.multigraph import IN, INNER, OUT, Multigraph
 
 GREEDY_SWEEPS = 12  # Greedy moves settle in about five sweeps; this ends a slow creep.

@@ -13,19 +13,17 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Array
-from ..execution.workers import RunTasks
-from ..models.block_sums import block_totals
-from ..models.chain import Tick
-from ..models.multigraph import NODES, Multigraph
+from .._runtime.workers import RunTasks, Tick
+from ..models.multigraph import NODES, Multigraph, block_totals
 from ..models.priors import log_partition_prior
 from ..options import Options, graph_rng
 from .choosing import Count, default_count
 from .coarsening import contract, louvain
-from .connecting import components_of
 from .continuum import is_continuum
 from .core import Part, find_core
 from .curve import Curve
 from .evidence import log_evidence, log_gain
+from .mending import components_of
 from .merges import merge_to
 
 # A component with fewer nodes than this is small. Such ones may number thousands, so one is

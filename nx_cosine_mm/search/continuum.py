@@ -11,8 +11,8 @@ import math
 import numpy as np
 
 from .._arrays import Array, row_of_entries
-from .._numba import kernel
-from ..models.chain import Tick
+from .._runtime.kernels import kernel
+from .._runtime.workers import Tick
 from ..models.multigraph import Multigraph
 from ..options import graph_rng
 from .coarsening import louvain

@@ -10,9 +10,8 @@ from scipy import sparse
 from scipy.special import gammaln
 
 from .._arrays import Array, dot, renumber, row_argmax
-from ..graphs.network import nearest_labels
-from ..models.block_sums import block_totals
-from ..models.multigraph import Multigraph
+from ..inputs.network import nearest_labels
+from ..models.multigraph import Multigraph, block_totals
 from .evidence import log_gain
 from .propagation import is_faint
 from .score import DECISIVE, Found

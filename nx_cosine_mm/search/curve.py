@@ -9,18 +9,16 @@ from operator import attrgetter
 import numpy as np
 
 from .._arrays import Array
+from .._runtime.workers import RunTasks, Tick
 from ..budgets import Effort, search_budget
-from ..execution.workers import RunTasks
-from ..models.chain import Tick
 from ..models.multigraph import Multigraph
 from ..options import Options, graph_rng
 from .coarsening import contract
 from .core import Core
 from .descent import RULES, Search, fine_groups
 from .merges import merge_while_it_gains
-from .overcount import overcount
 from .propagation import Propagation, is_faint
-from .score import DECISIVE, Found
+from .score import DECISIVE, Found, overcount
 
 _HALVINGS = 2  # Of the gaps beside a peak. Finer steps are lost in the noise of a real graph.
 _FINEST = 0.75  # Groups that stay whole must be pure: they suit n to this power of communities.

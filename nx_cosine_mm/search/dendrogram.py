@@ -14,11 +14,10 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._arrays import Array, Arrays
-from .._numba import as_int64, helper, kernel
-from ..models.block_sums import block_totals
-from ..models.multigraph import IN, OUT, Multigraph
-from .affinity import log_affinity
+from .._runtime.kernels import as_int64, helper, kernel
+from ..models.multigraph import IN, OUT, Multigraph, block_totals
 from .evidence import log_evidence
+from .score import log_affinity
 
 # What is held of a set beside its two volumes: its groups, and the density at which it formed.
 _GROUPS, _CEILING = 2, 3

@@ -12,16 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array, of_each, renumber
+from .._runtime.workers import Tick
 from ..budgets import Effort
-from ..models.chain import Tick
 from ..models.features import Features, pooled_features
 from ..models.multigraph import NODES, Multigraph
-from .affinity import log_affinity
 from .coarsening import contract, find_groups
 from .evidence import log_evidence
 from .merges import merge_to
 from .moves import Assignment
-from .score import Found, as_found
+from .score import Found, as_found, log_affinity
 
 _GROUPS = 4  # Coarsening ends at so many groups for each community, to leave merging some choice.
 _FINER = 3  # The groups' resolution, over that at which modularity would find the communities.

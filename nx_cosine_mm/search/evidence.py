@@ -13,7 +13,7 @@ import math
 from typing import NamedTuple
 
 from .._arrays import Array
-from .._numba import as_int64, helper, kernel, subroutine
+from .._runtime.kernels import as_int64, helper, kernel, subroutine
 from ..models.multigraph import IN, IN_LOG, INNER, NODES, OUT, OUT_LOG, SELF, SELF_LOG
 from ..models.priors import (
     BACKGROUND_EXPOSURE,

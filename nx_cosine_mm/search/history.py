@@ -10,10 +10,9 @@ from scipy import sparse
 from scipy.special import expit
 
 from .._arrays import Array, row_argmax, row_of_entries
-from ..models.block_sums import block_totals
-from ..models.chain import Tick
+from .._runtime.workers import Tick
 from ..models.features import Features, described_by, feature_totals
-from ..models.multigraph import Multigraph
+from ..models.multigraph import Multigraph, block_totals
 from ..models.variates import new_streams
 from .smoothing import BEFORE, CANDIDATE, ENTRY, POSTERIOR, PRIOR, ROWS, TIME, WIDTH, sweep
 

@@ -12,7 +12,7 @@ import math
 import numpy as np
 
 from .._arrays import Array, Arrays, renumber
-from .._numba import as_int64, helper, kernel
+from .._runtime.kernels import as_int64, helper, kernel
 from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph
 from ..models.special import log
 from .coarsening import contract

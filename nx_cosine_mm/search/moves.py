@@ -12,9 +12,8 @@ import math
 import numpy as np
 
 from .._arrays import Array, Arrays
-from .._numba import Struct, as_int64, helper, kernel, subroutine
-from ..models.block_sums import block_totals
-from ..models.chain import Tick, blocks
+from .._runtime.kernels import Struct, as_int64, helper, kernel, subroutine
+from .._runtime.workers import Tick, blocks
 from ..models.features import (
     Described,
     Features,
@@ -23,7 +22,7 @@ from ..models.features import (
     feature_totals,
     log_predictive,
 )
-from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph
+from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph, block_totals
 from ..models.priors import CONCENTRATIONS, best_concentration
 from ..models.sparse.chain import block_length
 from ..models.special import log

@@ -1,4 +1,8 @@
-"""Settle the weights' power, which nodes and attributes take part, h and a partition."""
+"""Settle the weights' power, which nodes and attributes take part, h and a partition.
+
+Where h is free, each node that has nothing to be placed by is a community, as in Louvain. The
+search does not see those nodes. They are taken off what is asked, and added to what is found.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -6,17 +10,15 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Array
+from .._runtime.workers import RunTasks, Tick, Workers
 from ..budgets import Effort, search_budget
-from ..execution.workers import RunTasks, Workers
-from ..graphs.network import Network
-from ..models.chain import Tick
+from ..inputs.network import Network
 from ..models.features import no_features, related_features
 from ..options import Guide, Options, Stream
 from .attribute_strengths import learn_concentrations
-from .choosing import Count
+from .choosing import Choice, Count
 from .core import Part
 from .from_init import at_init
-from .isolates import with_isolates, without_isolates
 from .settling import by_edges, unsearched, with_attributes
 from .start import Start
 from .weight_power import learn_power
@@ -121,3 +123,36 @@ def _search(
 ) -> tuple[Array, float]:
     found = start.searched(effort, np.random.default_rng(seed), tick)
     return found.labels, found.score  # Not the graph, which would have to come back from a cluster.
+
+
+def without_isolates(options: Options, isolates: int) -> Options:
+    """Return the options for the other nodes."""
+    if not options.counts_isolates:
+        return options
+
+    def less(h: int) -> int:
+        return max(h - isolates, 1)
+
+    h, interval, also = options.h, options.h_interval, options.also_scored
+    return replace(
+        options,
+        h=less(h) if isinstance(h, int) else h,
+        h_interval=interval and (less(interval[0]), less(interval[1])),
+        also_scored=also and less(also),
+    )
+
+
+def with_isolates(start: Start, n: int) -> Start:
+    """Let each of the n nodes that has no community yet stand alone."""
+    standalone = np.full(n, -1) if start.standalone is None else start.standalone.copy()
+    is_isolated = standalone < 0
+    is_isolated[start.rows] = False
+    if not (isolates := int(is_isolated.sum())):
+        return start
+    standalone[is_isolated] = start.components + np.arange(isolates)
+    choice = start.choice
+    if choice is not None:  # They have no edges, and so change no score.
+        scores = {1: 0.0} | {h + isolates: score for h, score in choice.scores.items()}
+        levels = tuple(h + isolates for h in choice.levels)
+        choice = Choice(choice.h + isolates, scores, levels, choice.reason)
+    return start._replace(standalone=standalone, choice=choice)

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, dot, renumber
-from ..models.chain import Tick
+from .._runtime.workers import Tick
 from ..models.features import Features
 from ..models.multigraph import NODES, Multigraph
 from ..models.priors import log_partition_prior

@@ -5,7 +5,7 @@ from functools import cache, partial
 import numpy as np
 
 from .._arrays import Array
-from ..execution.workers import RunTasks
+from .._runtime.workers import RunTasks
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
 from ..options import Options

@@ -15,7 +15,7 @@ import math
 import numpy as np
 
 from .._arrays import Array, Arrays
-from .._numba import Struct, as_int64, helper, kernel, struct_type
+from .._runtime.kernels import Struct, as_int64, helper, kernel, struct_type
 from ..models.features import Described, count_features, log_predictive
 from ..models.special import exp, log
 from ..models.variates import uniform

@@ -12,14 +12,13 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, Arrays
-from .._numba import helper, kernel
-from ..models.chain import Tick
+from .._runtime.kernels import helper, kernel
+from .._runtime.workers import Tick
 from ..models.multigraph import Multigraph
 from .core import Part, all_of
 from .descent import Search
-from .hierarchy import Hierarchy
 from .propagation import Propagation
-from .tree import EFFORT, Divided, tree_through
+from .tree import EFFORT, Divided, Hierarchy, tree_through
 
 SEARCHES = 10  # Their mean has a standard error of about .05 where they disagree.
 # A search lacks this share of the edges, or all would follow the same accidents of the graph.

@@ -1,4 +1,4 @@
-"""Grow the tree of which a given partition is a cut.
+"""The tree of which a given partition is a cut, and how it is grown.
 
 The search cuts each community into leaves. The leaves then merge, the densest pair first, until the
 partition is reached, and its communities merge in the same way until no edge joins two.
@@ -10,25 +10,90 @@ from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
+from scipy.cluster.hierarchy import DisjointSet
 from scipy.sparse.csgraph import connected_components
+from scipy.special import entr
 
 from .._arrays import Array, of_each, renumber
+from .._runtime.workers import Tick
 from ..budgets import Effort
-from ..graphs.network import Network
-from ..models.chain import Tick
+from ..inputs.network import Network
 from ..models.features import make_features
 from ..models.multigraph import Multigraph
 from .attribute_strengths import learn_concentrations
 from .coarsening import contract
 from .components import SMALL
-from .connecting import connected, largest_of, pieces_of
 from .core import Core, Part, all_of, find_core
 from .dendrogram import after_merges, densest_first, most_evident
 from .descent import Search, fine_groups
-from .hierarchy import Hierarchy, largest_first
+from .mending import connected, largest_of, pieces_of
 
 _BEYOND = 2  # The leaves are about so many times the communities of most evidence.
 EFFORT = Effort(gibbs_sweeps=2)  # As for a rung of a descent.
+
+
+class Hierarchy(NamedTuple):
+    """A binary tree, numbered as SciPy does: the leaves, and then a branch for each merge.
+
+    The last merges join the ``roots``, between which there is no edge. They make no cut.
+    """
+
+    leaves: Array  # For each node.
+    children: Array  # For each merge, its two branches.
+    roots: int
+
+    @classmethod
+    def of(cls, leaves: Array, pairs: Array, roots: int) -> "Hierarchy":
+        """Return the tree of merges that name each branch by any one of its leaves."""
+        size = len(pairs) + 1
+        sets, branches = DisjointSet(range(size)), list(range(size))
+        children = np.empty((size - 1, 2), np.int32)
+        for at, (first, second) in enumerate(pairs.tolist()):
+            children[at] = branches[sets[first]], branches[sets[second]]
+            sets.merge(first, second)
+            branches[sets[first]] = size + at
+        return cls(leaves, children, roots)
+
+    @property
+    def size(self) -> int:
+        """The number of leaves."""
+        return len(self.children) + 1
+
+    def cut(self, k: int) -> Array:
+        """Return the branch that each node is in where there are k."""
+        merges = self.size - k
+        tops = np.arange(self.size + merges)
+        tops[self.children[:merges]] = self.size + np.arange(merges)[:, None]
+        while not np.array_equal(tops, higher := tops[tops]):
+            tops = higher
+        return tops[self.leaves]
+
+    def totals(self, values: Array) -> Array:
+        """Return each branch's sum of these values, of which each leaf has one."""
+        sums = values.tolist()
+        for first, second in self.children.tolist():
+            sums.append(sums[first] + sums[second])
+        return np.array(sums)
+
+    def heights(self) -> Array:
+        """Return the entropy of the nodes' sets that is lost up to each merge, in bits."""
+        entropies = entr(self.totals(np.bincount(self.leaves)) / len(self.leaves)) / np.log(2)
+        return np.cumsum(entropies[self.children].sum(axis=1) - entropies[self.size :])
+
+    def offsets(self, widths: Array) -> Array:
+        """Return where each branch begins, in a row in which it is as wide as its `totals`."""
+        starts = np.zeros_like(widths)
+        for at, (first, second) in reversed(list(enumerate(self.children.tolist(), self.size))):
+            starts[first], starts[second] = starts[at], starts[at] + widths[first]
+        return starts
+
+
+def largest_first(sets: Array, labels: Array) -> tuple[Array, Array]:
+    """Return the sets' numbers in order, and each node's place in that. ``labels`` break ties."""
+    by_label = np.argsort(labels, kind="stable")
+    numbers, firsts, sizes = np.unique(sets[by_label], return_index=True, return_counts=True)
+    order = np.lexsort((firsts, -sizes))
+    return numbers[order], order.argsort().astype(np.int32)[numbers.searchsorted(sets)]
 
 
 class Divided(NamedTuple):

@@ -16,11 +16,15 @@ import scipy
 from scipy import sparse
 
 from .._arrays import Array, dot, row_of_entries
-from ..execution.workers import RunTasks
-from ..models.block_sums import block_totals, exposures
-from ..models.chain import Tick
+from .._runtime.workers import RunTasks, Tick
 from ..models.features import no_features
-from ..models.multigraph import Multigraph, make_multigraph, relative_weights
+from ..models.multigraph import (
+    Multigraph,
+    block_totals,
+    exposures,
+    make_multigraph,
+    relative_weights,
+)
 from ..options import Options, graph_rng
 from .coarsening import louvain
 from .moves import Assignment

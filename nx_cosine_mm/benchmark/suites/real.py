@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from ..._arrays import Array
-from ...graphs.read import read_graph
+from ...inputs.read import read_graph
 from .. import stability
 from ..case import Case, Groups, Method, Task, make_task, read_groups
 from ..folders import Dataset

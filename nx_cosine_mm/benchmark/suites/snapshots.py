@@ -8,8 +8,8 @@ from typing import Any
 
 import numpy as np
 
-from ...graphs.write import to_igraph
-from ...tracking import track
+from ...api import track
+from ...tables.graphs import to_igraph
 from ..case import Case, Groups, Method, Outcome, Task, groups_of, make_task
 from ..changing import HISTORIES, drifting
 from ..folders import Dataset

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import helper, kernel
-from ..chain import Tick, blocks
+from ..._runtime.kernels import helper, kernel
+from ..._runtime.workers import Tick, blocks
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
 from .moves import PaperState, new_state, recompute, sweep
 

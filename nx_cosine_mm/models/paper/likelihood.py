@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array
-from ..._numba import helper
+from ..._runtime.kernels import helper
 
 # Added to every probability, so that its logarithm is finite even when two nodes coincide.
 FLOOR = 1e-15

@@ -1,12 +1,21 @@
-"""A Markov chain for the sparse model."""
+"""A Markov chain for the sparse model, and its warm-up.
 
+The warm-up goes from a partition to about the posterior's overlap. That grows slowly, as it is
+strongly correlated with eps: a node becomes mixed when eps is too low to explain its edges, and eps
+falls when nodes are mixed. So for a few sweeps the nodes move by an eps that runs ahead of its
+draws, as with momentum (Polyak, 1964). This only chooses where a chain starts.
+
+References are in docs/bibliography.md.
+"""
+
+import math
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array, row_of_entries
-from ..chain import Tick, blocks
+from ..._runtime.workers import Tick, blocks
 from ..features import Features, described_by
 from ..moments import Moments
 from ..multigraph import Multigraph
@@ -15,11 +24,22 @@ from .focus import new_workspace
 from .moves import Repeats
 from .state import MAX_MEMBERSHIPS, SparseState, pure_state
 from .statistics import new_statistics
-from .sweeps import NODES, PARAMETERS, run_sweeps
+from .sweeps import MEMBERSHIPS, PARAMETERS, run_sweeps
 from .tally import new_tally, tally_moments
 
 _BLOCK_WORK = 2_000_000  # A few hundredths of a second, after which Ctrl-C is seen.
 _TOKEN_RATIO = 10  # A start's membership this many times below the node's largest is dropped.
+
+# At first, log eps is put ahead by up to so many times its distance from its running mean. That
+# fades to nothing, or the overlap would swing back and forth.
+_LEAD = 24.0
+_MEMORY = 0.3  # The weight of the past in that mean. With less, noise would pass for a trend.
+# The most that the lead changes log eps, and a typical node's log odds of being mixed. More would
+# overshoot, and the fall back could hide a slower climb from the diagnostics.
+_MOST_LEAD, _MOST_ODDS = 0.2, 3.0
+# Reading a node's neighbours costs as much as several moves. So these sweeps go about twice as far
+# as ordinary ones, and take one and a half times as long.
+BRISK = Repeats(swaps=1, jumps=2, shifts=6)
 
 
 class SparseProblem(NamedTuple):
@@ -79,7 +99,7 @@ def block_length(graph: Multigraph, features: Features) -> int:
 class SparseChain:
     """Sweeps of Metropolis-Hastings moves on the nodes, each after a draw of the parameters.
 
-    With ``halves=NODES`` the parameters are held, and the log-likelihood is not worked out.
+    With ``halves=MEMBERSHIPS`` the parameters are held, and the log-likelihood is not worked out.
     """
 
     def __init__(
@@ -87,7 +107,7 @@ class SparseChain:
         problem: SparseProblem,
         state: SparseState,
         rng: np.random.Generator,
-        halves: int = PARAMETERS | NODES,
+        halves: int = PARAMETERS | MEMBERSHIPS,
     ) -> None:
         self._halves = halves
         self.state = state
@@ -105,7 +125,7 @@ class SparseChain:
             self._advance(np.empty(length), keep=False, halves=self._halves)
 
     def half_sweep(self, half: int) -> None:
-        """Make only the `PARAMETERS` or the `NODES` half of a sweep, and keep nothing."""
+        """Make only the `PARAMETERS` or the `MEMBERSHIPS` half of a sweep, and keep nothing."""
         self._advance(np.empty(1), keep=False, halves=half)
 
     def sample(self, trace: Array) -> tuple[int, int]:
@@ -137,3 +157,33 @@ class SparseChain:
             new_streams(self._rng, len(trace), 2),
             trace,
         )
+
+
+def warm_up(
+    problem: SparseProblem, state: SparseState, rng: np.random.Generator, sweeps: int, tick: Tick
+) -> None:
+    """Make so many sweeps; then give a home to each anchored node that stayed pure."""
+    chain = SparseChain(problem, state, rng)
+    chain.repeats = BRISK
+    is_settled = state.nodes["anchored"].copy()
+    # An edge shows overlap only if neither end's label is in doubt. If few do, a lead overshoots.
+    gain = _LEAD * is_settled.mean() ** 2
+    mean = None
+    for sweep in range(sweeps):
+        tick(0)
+        chain.half_sweep(PARAMETERS)
+        drawn = math.log(state.rates[-1])
+        mean = drawn if mean is None else mean
+        lead = gain * (1 - sweep / sweeps) ** 2 * (drawn - mean)
+        most = min(_MOST_LEAD, _MOST_ODDS / _stray_edges(state))
+        state.rates[-1] *= math.exp(min(max(lead, -most), most))
+        mean = _MEMORY * mean + (1 - _MEMORY) * drawn
+        chain.half_sweep(MEMBERSHIPS)
+        is_settled &= state.pure_label < state.h
+    state.nodes["home"][is_settled] = state.nodes["member"][is_settled, 0]
+
+
+def _stray_edges(state: SparseState) -> float:
+    """Return a typical node's edges that eps explains. Each feels the whole of a change in eps."""
+    background = state.communities[-1]
+    return float(2 * background.rate * background.out * background.into / state.n)

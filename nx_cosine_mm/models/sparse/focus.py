@@ -1,6 +1,8 @@
 """Read the neighbours of one node, so that its proposals are then scored without the graph.
 
-None of this depends on the node's own memberships, so one reading serves all its moves.
+No reading depends on the node's own memberships, so one serves all its moves. A score has just the
+terms of the log posterior that change with that row. `posterior.log_posterior` states the whole of
+it.
 """
 
 import math
@@ -9,8 +11,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._numba import Struct, as_int64, helper, struct_type
+from ..._runtime.kernels import Struct, as_int64, helper, struct_type, subroutine
 from ..multigraph import Multigraph
+from ..special import log, log_gamma
 from ..variates import pick, uniform
 from .state import MAX_MEMBERSHIPS
 
@@ -163,3 +166,69 @@ def suggest(focus: Struct, near: Array, stream: Struct) -> int:
 def suggestion_chance(k: int, focus: Struct, around: Array) -> float:
     """Return the probability that `suggest` gives k."""
     return (_odds(around[k].pull) + _STRANGER / (len(around) - 1)) / focus.odds
+
+
+@helper
+def log_prior(row: Struct, size: Struct, communities: Array) -> float:
+    """Return the log prior density of a row of this size: how many, which, and how much."""
+    proportion = alpha = dirichlet = 0.0
+    for slot in range(row.length):
+        community = communities[row.member[slot]]
+        proportion += community.proportion
+        if row.length > 1:
+            alpha += community.alpha
+            dirichlet += (community.alpha - 1) * log(row.membership[slot])
+            dirichlet -= community.log_gamma_alpha
+    if size.alpha != alpha:
+        size.alpha, size.log_gamma_alpha = alpha, log_gamma(alpha)
+    return size.log_share + log(proportion) + dirichlet + size.log_gamma_alpha
+
+
+@helper
+def leaning_change(
+    starts: Array, favoured: Array, log_ratios: Array, i: int, old: int, new: int
+) -> float:
+    """Return the change in what other times say, if node i's dominant community became ``new``."""
+    change = 0.0
+    for at in range(starts[i], starts[i + 1]):
+        change += log_ratios[at] * (1.0 * (favoured[at] == new) - 1.0 * (favoured[at] == old))
+    return change
+
+
+@subroutine
+def row_score(
+    row: Struct,
+    communities: Array,
+    sizes: Array,
+    focus: Struct,
+    around: Array,
+    entries: Array,
+    table: Array,
+) -> float:
+    """Return the terms of the edges and of the prior, were ``row`` that of the node in focus.
+
+    The sums S_k must leave that node out. Rates are taken over eps, so that a neighbour with no
+    community in common adds nothing.
+    """
+    score = log_prior(row, sizes[row.length], communities)
+    eps = communities[len(communities) - 1].rate
+    width = (focus.mixed + LANES - 1) & -LANES
+    is_shared = False
+    for slot in range(row.length):
+        k = row.member[slot]
+        rate = communities[k].rate * row.membership[slot]
+        score -= rate * (focus.out * communities[k].into + focus.into * communities[k].out)
+        rate /= eps
+        score += around[k].edges * log(1 + rate)
+        if around[k].last:
+            column = k & (COLUMNS - 1)
+            if focus.cached[column] != k + 1:
+                focus.cached[column] = k + 1
+                fill_column(column, width, around[k].last, entries, table)
+            for place in range(width):
+                before = table[RATIO, place] if is_shared else 1.0
+                table[RATIO, place] = before + rate * table[column, place]
+            is_shared = True
+    for place in range(width * is_shared):
+        score += table[EDGES, place] * log(table[RATIO, place])
+    return score

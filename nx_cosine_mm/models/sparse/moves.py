@@ -12,7 +12,7 @@ import math
 from typing import NamedTuple
 
 from ..._arrays import Array
-from ..._numba import Struct, as_int64, helper
+from ..._runtime.kernels import Struct, as_int64, helper
 from ..variates import pick, uniform
 from .focus import suggest, suggestion_chance
 from .state import has, remove

@@ -3,7 +3,7 @@
 import math
 
 from ..._arrays import Array, Arrays
-from ..._numba import Struct, subroutine
+from ..._runtime.kernels import Struct, subroutine
 from ..priors import BACKGROUND_EXPOSURE, draw_concentration, draw_density
 from ..variates import gamma, uniform
 from .posterior import LEARN

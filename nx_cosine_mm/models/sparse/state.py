@@ -7,10 +7,9 @@ from scipy import sparse
 from scipy.special import comb, gammaln
 
 from ..._arrays import Array, Arrays, row_of_entries
-from ..._numba import Struct, helper, struct_type
-from ..block_sums import block_totals, exposures, outside
+from ..._runtime.kernels import Struct, helper, struct_type
 from ..features import Features, Totals, feature_totals
-from ..multigraph import INNER, Multigraph
+from ..multigraph import INNER, Multigraph, block_totals, exposures, outside
 from ..priors import best_concentration
 from .posterior import Parameters, Point, size_prior
 

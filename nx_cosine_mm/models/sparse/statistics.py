@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array, Arrays
-from ..._numba import Struct, helper, struct_type, subroutine
+from ..._runtime.kernels import Struct, helper, struct_type, subroutine
 from ..multigraph import IN, OUT, SELF
 from ..special import log
 from ..variates import binomial, gamma, uniform

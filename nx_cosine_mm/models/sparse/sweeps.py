@@ -8,13 +8,12 @@ the posterior is kept exactly; and as fewer moves away are offered, more of them
 import math
 
 from ..._arrays import Array, Arrays
-from ..._numba import as_int64, kernel
+from ..._runtime.kernels import as_int64, kernel
 from ..features import Described, feature_change, move_features
 from ..multigraph import IN, OUT
 from ..special import log
 from ..variates import uniform
-from .changes import leaning_change, row_score
-from .focus import forget, read_mixed, read_pure
+from .focus import forget, leaning_change, read_mixed, read_pure, row_score
 from .moves import (
     ADD,
     DROP,
@@ -27,11 +26,17 @@ from .moves import (
     propose_swap,
 )
 from .parameters import update_parameters
-from .rivals import SUGGESTIONS, propose_rival, rival_odds
 from .state import add_to_totals, close, is_at_home
-from .tally import record_node, record_parameters, record_rival
+from .tally import (
+    SUGGESTIONS,
+    propose_rival,
+    record_node,
+    record_parameters,
+    record_rival,
+    rival_odds,
+)
 
-PARAMETERS, NODES = 1, 2  # The halves of a sweep, as bits.
+PARAMETERS, MEMBERSHIPS = 1, 2  # The halves of a sweep, as bits.
 # The chance q. It is also the share of sweeps in which an anchored node's rivals are scored. Below
 # it, a node's visits would cost less than its tally.
 SELDOM = 0.25
@@ -67,7 +72,7 @@ def run_sweeps(
             trace[sweep] = update_parameters(graph, state[0], statistics, overlap, stream)
         if keep:
             record_parameters(communities, parameters)
-        for i in range(n if halves & NODES else 0):
+        for i in range(n if halves & MEMBERSHIPS else 0):
             row = rows[i]
             if not is_at_home(row) or uniform(stream) < SELDOM:
                 # Put the node in focus.

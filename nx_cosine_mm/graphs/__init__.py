@@ -1,1 +1,0 @@
-"""From NetworkX graphs, igraph graphs and matrices to one checked network."""

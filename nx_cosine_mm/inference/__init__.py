@@ -1,1 +1,0 @@
-"""Run searches and chains, align and pool their results, and diagnose them."""

@@ -1,1 +1,0 @@
-"""The data behind a result, and all that can be worked out from it without another fit."""

@@ -1,1 +1,0 @@
-"""Hand a result over to NetworkX, igraph and cdlib."""

@@ -1,1 +1,0 @@
-"""Ask the posterior: its draws, and the probabilities of edges."""

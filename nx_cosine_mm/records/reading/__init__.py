@@ -1,1 +1,0 @@
-"""Read a result: its tables, its roles and names, and how it matches another."""

@@ -1,0 +1,1 @@
+"""Run the chains; align, pool and diagnose them."""

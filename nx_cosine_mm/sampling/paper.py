@@ -1,0 +1,76 @@
+"""Fit the paper's model."""
+
+from functools import partial
+
+import numpy as np
+
+from .._runtime.workers import Tick, Workers
+from ..budgets import (
+    HMC_SCHEDULE,
+    PAPER_MOST_NODES,
+    PAPER_SCHEDULE,
+    PAPER_SWEEP_WORK,
+    Schedule,
+    draw_stride,
+)
+from ..inputs.network import Network
+from ..models.paper.chain import PaperChain, PaperProblem
+from ..models.paper.hamiltonian import HamiltonianChain
+from ..models.paper.likelihood import absent_edges
+from ..options import Options, Stream
+from ..record import Record
+from ..search import find_start
+from .diagnostics import diagnose
+from .pooling import as_record, pool_best_mode
+from .runs import Run, run_chain
+
+_SAMPLERS = {"mcmc": (PaperChain, PAPER_SCHEDULE), "hmc": (HamiltonianChain, HMC_SCHEDULE)}
+
+
+def check_size(n: int, h: int = 1) -> None:
+    """Refuse a graph on which the paper's model would run for hours."""
+    if n > PAPER_MOST_NODES or n * n * h > PAPER_SWEEP_WORK:
+        raise ValueError(
+            f'model="paper" costs n² h per sweep, so it takes at most {PAPER_MOST_NODES:,} nodes '
+            f"and n² h of at most {PAPER_SWEEP_WORK:,}; "
+            f"here n = {n:,}{f' and h = {h:,}' * (h > 1)}. "
+            'Use model="sparse", whose cost grows with the number of edges.'
+        )
+
+
+def fit_paper(network: Network, options: Options, workers: Workers) -> Record:
+    """Sample the posterior of the paper's model, with h from the sparse model if none is given."""
+    check_size(network.n)
+    h = options.h
+    choice = None
+    if not isinstance(h, int):
+        start = find_start(network, options, workers)
+        choice = start.choice
+        h = start.h + start.components
+    check_size(network.n, h)
+    problem = PaperProblem(
+        absent_edges(network.adjacency, network.directed),
+        options.alpha_for(h, default=1 / h),
+        options.as_printed,
+        None if options.init is None else options.init.toarray(),
+    )
+    kind, lengths = _SAMPLERS[options.method]
+    chains, burn_in, draws = schedule = options.schedule(lengths)
+    seeds = [options.stream(Stream.CHAIN, chain) for chain in range(chains)]
+    tasks = [partial(_run, kind, problem, schedule, seed) for seed in seeds]
+    runs = workers.run("Sampling", tasks, steps=burn_in + draws)
+    pooled = pool_best_mode(runs)
+    diagnostics = diagnose([run.history for run in runs], pooled, schedule)
+    return as_record(network, options, pooled, diagnostics, schedule).with_choice(choice)
+
+
+def _run(
+    kind: type[PaperChain],
+    problem: PaperProblem,
+    schedule: Schedule,
+    seed: np.random.SeedSequence,
+    tick: Tick,
+) -> Run:
+    chain = kind(problem, np.random.default_rng(seed))
+    stride = draw_stride(schedule, chain.state.n)
+    return run_chain(chain, schedule.burn_in, schedule.draws, stride, tick)

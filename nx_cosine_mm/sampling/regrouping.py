@@ -1,0 +1,106 @@
+"""Move communities, or some of their members, in the means and the draws alike.
+
+So a label never changes without its probability.
+"""
+
+import numpy as np
+from scipy import sparse
+
+from .._arrays import Array, one_hot, row_argmax
+from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Moments
+
+
+def folded(moments: Moments, names: Array, h: int) -> Moments:
+    """Return the moments in h communities, with k renamed ``names[k]``. Names may repeat."""
+    if len(names) == h == len(np.unique(names)):
+        return moments.relabelled(names)
+    return _regrouped(moments, names[moments.columns], one_hot(names, h))
+
+
+def moved(moments: Moments, old: Array, new: Array) -> Moments:
+    """Give what each node has of its ``old`` community to its ``new`` one, which may be new."""
+    rows, columns = moments.rows, moments.columns
+    before = moments.shape[1]
+    h = max(before, int(new.max()) + 1)
+    sizes = np.bincount(old, minlength=before)
+    [empty] = np.nonzero(sizes == 0)
+    cells = np.append(old, empty), np.append(new, empty)
+    shares = sparse.csr_array((1 / np.maximum(sizes, 1)[cells[0]], cells), (before, h))
+    return _regrouped(moments, np.where(columns == old[rows], new[rows], columns), shares)
+
+
+def moved_samples(samples: Array, old: Array, new: Array, h: int) -> Array:
+    """Return the draws after the same move, which leaves h communities."""
+    [rows] = np.nonzero(old != new)
+    samples = samples.astype(label_type(h))
+    samples[:, rows] = np.where(samples[:, rows] == old[rows], new[rows], samples[:, rows])
+    return samples
+
+
+def _regrouped(moments: Moments, columns: Array, shares: sparse.csr_array) -> Moments:
+    """Put the entries in new ``columns``. ``shares`` has where each community's nodes go."""
+    h = shares.shape[1]
+    keys, places = np.unique(moments.rows.astype(np.int64) * h + columns, return_inverse=True)
+    values = np.column_stack([np.bincount(places, each) for each in moments.values.T])
+    # The means do not say how often a node was in both of two communities that are now one. These
+    # bounds are exact if that was always or never so.
+    both = np.maximum(values[:, BELONGS] - 1, 0)
+    values[:, BELONGS] -= both
+    values[:, MIXED] = np.clip(values[:, MIXED] - both, 0, None)
+    values[:, SQUARE] = np.maximum(values[:, SQUARE], values[:, MEAN] ** 2)
+    values[:, DOMINANT] = np.minimum(values[:, DOMINANT], 1)
+    rows, columns = (each.astype(np.int32) for each in np.divmod(keys, h))
+    return Moments(rows, columns, values, _parameters(moments.parameters, shares))
+
+
+def _parameters(parameters: Array, shares: sparse.csr_array) -> Array:
+    """Return rates that give as many edges beyond the background as before."""
+    rho, eps, proportions = parameters
+    new = proportions @ shares
+    rates = (rho * proportions**2) @ shares / np.where(new > 0, new, 1) ** 2
+    return np.stack([rates, np.full(len(new), eps[0]), new])
+
+
+def label_type(h: int) -> np.dtype:
+    """Return the smallest type that holds the numbers of h communities."""
+    return np.min_scalar_type(h - 1)
+
+
+def renamed_samples(samples: Array, new: Array) -> Array:
+    """Return ``samples`` with community k renamed ``new[k]``."""
+    names = new.astype(label_type(max(len(new), int(new.max()) + 1)))
+    renamed = np.empty(samples.shape, names.dtype)
+    for row, draw in zip(renamed, samples, strict=True):  # NumPy copies an index to 64 bits.
+        names.take(draw, out=row)
+    return renamed
+
+
+def redraw(
+    samples: Array, moments: Moments, chosen: Array, stream: np.random.PCG64, stride: int = 1
+) -> None:
+    """Draw the ``chosen`` nodes anew, each by itself, from the probabilities in ``moments``.
+
+    This is for nodes that a chain does not move, so that `samples` shows all the doubt that the
+    probabilities do. One draw in ``stride`` was kept. The random numbers of the others are skipped,
+    so a draw is the same whichever others are kept.
+    """
+    rows = np.flatnonzero(chosen)
+    if not len(rows):
+        return
+    table = moments.matrix(DOMINANT)[rows]
+    usual = row_argmax(table.indptr, table.indices, table.data)
+    starts, ends = table.indptr[:-1], table.indptr[1:]
+    is_usual = table.indices == np.repeat(usual, ends - starts)
+    running = np.append(0, np.cumsum(table.data * ~is_usual))
+    others = running[ends] - running[starts]
+    # The tally leaves out a node's least likely communities. Its others stand in for them.
+    leaves = np.where(others > 0, 1 - table.data[is_usual], 0)
+    rng = np.random.default_rng(stream)
+    for draw in samples:
+        uniforms = rng.random(len(rows))
+        stream.advance((stride - 1) * len(rows))
+        moved = np.flatnonzero(uniforms < leaves)  # Few, so only these are looked up.
+        points = running[starts[moved]] + uniforms[moved] / leaves[moved] * others[moved]
+        places = np.minimum(running.searchsorted(points, side="right"), ends[moved]) - 1
+        draw[rows] = usual
+        draw[rows[moved]] = table.indices[places]

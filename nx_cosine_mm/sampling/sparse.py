@@ -1,0 +1,270 @@
+"""Sample the sparse model with many short chains, each from a search of its own.
+
+A chain of single-node moves never leaves the mode that it starts in, so one long chain is sure of
+much that another start would change. Many short ones show the modes, and their spread shows the
+Monte Carlo error, much as Margossian et al. (2025) check many short chains.
+
+References are in docs/bibliography.md.
+"""
+
+from collections.abc import Sequence
+from copy import deepcopy
+from dataclasses import replace
+from functools import partial
+from typing import NamedTuple, cast
+
+import numpy as np
+
+from .. import budgets
+from .._runtime.workers import Tick, Workers
+from ..budgets import Schedule
+from ..inputs.network import Network
+from ..models.multigraph import Multigraph
+from ..models.sparse.chain import (
+    BRISK,
+    SparseChain,
+    SparseProblem,
+    initial_state,
+    warm_up,
+    with_leanings,
+)
+from ..models.sparse.optimiser import OPEN_OVERLAP
+from ..models.sparse.posterior import LEARN
+from ..models.sparse.state import SparseState
+from ..models.sparse.tally import cap_rivals
+from ..options import Options, Stream
+from ..record import Record
+from ..search import Start
+from .diagnostics import diagnose, monte_carlo_error
+from .extending import can_lengthen, doubled, is_worth_lengthening, variance_factor, widened
+from .pooling import Pool, agreements, as_record
+from .regrouping import redraw
+from .runs import Run, run_chain
+from .traces import ChainHistory, drift
+
+# However few the chains, half have the reported h, so that its communities keep their majority.
+_STEPS = (0, 0, -1, 1, 0, -0.5, 0.5, 0)
+
+
+class _Checkpoint(NamedTuple):
+    """All that a chain needs to go on, wherever it runs next."""
+
+    state: SparseState
+    rng: np.random.Generator
+    sweeps: int  # How many it has done.
+    score: float  # Of its start.
+
+
+class _New(NamedTuple):
+    """A chain that is yet to search."""
+
+    seed: np.random.SeedSequence
+    number: int
+
+    @classmethod
+    def numbered(cls, chain: int, options: Options) -> "_New":
+        """Return a fit's chain."""
+        return cls(options.stream(Stream.CHAIN, chain), chain)
+
+
+_Origin = _Checkpoint | _New
+
+
+class _ChainSummary(NamedTuple):
+    """The little that is kept of every chain."""
+
+    history: ChainHistory
+    score: float
+
+
+class _FinishedChain(NamedTuple):
+    run: Run
+    summary: _ChainSummary
+    checkpoint: _Checkpoint | None  # Kept only while the chain may be asked to go on.
+
+
+class _Job(NamedTuple):
+    """What all the chains of a round share."""
+
+    start: Start
+    problem: SparseProblem
+    schedule: Schedule
+    resumable: bool
+
+
+def step_of(chain: int) -> float:
+    """Return where a chain's h lies in the interval, from -1 to 1.
+
+    Each pair has one step, so the even and the odd chains are alike.
+    """
+    return _STEPS[chain // 2 % len(_STEPS)]
+
+
+def own_start(start: Start, chain: int, rng: np.random.Generator, tick: Tick) -> Start:
+    """Return the connected partition that a chain finds by a search of its own."""
+    effort = budgets.search_budget(start.graph.work).fit
+    start = start.at(step_of(chain)).searched(effort, rng, tick, is_drawn=True)
+    return start._replace(labels=start.connect(start.labels))
+
+
+def sample_sparse(
+    network: Network, options: Options, start: Start, problem: SparseProblem, workers: Workers
+) -> Record:
+    """Return the posterior of ``start.rows``: more chains if they differ, longer if they drift.
+
+    The result is the one that the final schedule gives when it is asked for outright.
+    """
+    if start.memberships is not None:
+        start = _scored(start, options, workers)
+    asked = replace(options, chains=options.chains or len(start.versions) or None)
+    job, pool, finished = _first_chains(start, problem, asked, workers)
+    agreement = float(agreements([each.run for each in finished]).min())
+    modes = tuple(each.run.moments.mode() for each in finished)
+    summaries = [each.summary for each in finished]
+    held = len(finished)
+    while chains := range(len(summaries), min(len(summaries) + held, job.schedule.chains)):
+        finished.clear()  # So that memory does not grow with the chains.
+        finished = _run(job, [_New.numbered(chain, options) for chain in chains], workers)
+        for each in finished:
+            pool.add(each.run)
+            summaries.append(each.summary)
+    finished.clear()
+    pooled = pool.pooled._replace(agreement=agreement)
+    if start.versions:  # Chains that repeat a version may be no news.
+        repeats = max(len(summaries) / len(start.versions), 1)
+        pooled = pooled._replace(variance=repeats * pooled.variance)
+    histories = [summary.history for summary in summaries]
+    diagnostics = diagnose(histories, pooled, _whole_run(job))
+    record = as_record(network, options, pooled, diagnostics, job.schedule)
+    return replace(record, modes=modes, score=max(summary.score for summary in summaries))
+
+
+def _scored(start: Start, options: Options, workers: Workers) -> Start:
+    """Return the user's start with its score, which is worked out once for all chains."""
+    rng = np.random.default_rng(options.stream(Stream.POLISH))
+    [polished] = workers.run("Searching", [partial(start.polished, rng)])
+    return start._replace(score=polished.score)
+
+
+def _first_chains(
+    start: Start, problem: SparseProblem, options: Options, workers: Workers
+) -> tuple[_Job, Pool, list[_FinishedChain]]:
+    """Settle the schedule by as many of its chains as can be held at once."""
+    graph = start.graph
+    schedule = _first_schedule(start, options)
+    finished: list[_FinishedChain] = []
+    begun: list[_Checkpoint] = []
+    trend = 0.0
+    while True:
+        resumable = options.burn_in is None and can_lengthen(schedule, graph)
+        job = _Job(start, problem, schedule, resumable)
+        new = range(len(finished) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
+        finished += _run(job, [*begun, *(_New.numbered(at, options) for at in new)], workers)
+        pool = Pool([each.run for each in finished])
+        if options.chains is None and (wider := _wider(pool, schedule, graph)):
+            step = budgets.draw_stride(wider, graph.n) // budgets.draw_stride(schedule, graph.n)
+            schedule, finished, begun = wider, [_thinned(each, step) for each in finished], []
+        else:
+            histories = [each.summary.history for each in finished]
+            before, trend = trend, drift(histories, graph.n, *_whole_run(job)[1:])
+            if not (resumable and is_worth_lengthening(schedule, trend, before, graph)):
+                return job, pool, finished
+            schedule = options.schedule(doubled(schedule))
+            finished, begun = [], [each.checkpoint for each in finished if each.checkpoint]
+        del pool  # It would hold its memory through the next round.
+
+
+def _warm_up_sweeps(problem: SparseProblem) -> int:
+    return 0 if problem.overlap == 0 else budgets.warm_up_sweeps(problem.graph)
+
+
+def _whole_run(job: _Job) -> Schedule:
+    """Return the schedule with the warm-up as burn-in: a trend is per doubling of all sweeps."""
+    before = BRISK.jumps * _warm_up_sweeps(job.problem)  # In ordinary sweeps.
+    return job.schedule._replace(burn_in=before + job.schedule.burn_in)
+
+
+def _thinned(chain: _FinishedChain, step: int) -> _FinishedChain:
+    return chain._replace(run=chain.run._replace(samples=chain.run.samples[::step]))
+
+
+def _first_schedule(start: Start, options: Options) -> Schedule:
+    """Return the user's lengths and the shortest others; but a trend needs draws to show in."""
+    first = budgets.first_schedule(start.graph)
+    return options.schedule(first._replace(draws=max(first.draws, options.burn_in or 0)))
+
+
+def _wider(pool: Pool, schedule: Schedule, graph: Multigraph) -> Schedule | None:
+    pooled = pool.pooled
+    factor = variance_factor(monte_carlo_error(pooled, schedule.draws), pooled.set_agreement)
+    return widened(schedule, factor, graph)
+
+
+def _run(job: _Job, origins: Sequence[_Origin], workers: Workers) -> list[_FinishedChain]:
+    tasks = [partial(_advance, job, origin) for origin in origins]
+    return workers.run("Sampling", tasks, steps=job.schedule.burn_in + job.schedule.draws)
+
+
+def _advance(job: _Job, origin: _Origin, tick: Tick) -> _FinishedChain:
+    """Run a new chain, or an earlier one further, to the end of the job's schedule."""
+    # A copy, so that a task which an executor runs again starts from the same place.
+    state, rng, done, score = (
+        deepcopy(origin) if isinstance(origin, _Checkpoint) else _begin(job, origin, tick)
+    )
+    _, burn_in, draws = job.schedule
+    tick(done)
+    chain = SparseChain(_with_h(job.problem, state.h), state, rng)
+    stride = budgets.draw_stride(job.schedule, state.n)
+    run = run_chain(chain, burn_in - done, draws, stride, tick, job.start.named)
+    # Release the anchors in the kept draws, as the probabilities do; by numbers that the chain,
+    # should it go on, will not use.
+    stream = cast(np.random.PCG64, rng.bit_generator).jumped(2)
+    anchored = state.nodes["anchored"]
+    cap_rivals(run.moments, anchored)
+    redraw(run.samples, run.moments, anchored & ~state.nodes["known"], stream, stride)
+    checkpoint = _Checkpoint(state, rng, burn_in + draws, score) if job.resumable else None
+    summary = _ChainSummary(run.history, score)
+    return _FinishedChain(run, summary, checkpoint)
+
+
+def _with_h(problem: SparseProblem, h: int) -> SparseProblem:
+    return problem._replace(h=h, alpha=np.resize(problem.alpha, h))
+
+
+def _begin(job: _Job, new: _New, tick: Tick) -> _Checkpoint:
+    """Search for a partition, unless a start is given; find its anchors and its overlap."""
+    start, leanings = job.start, None
+    rng = np.random.default_rng(new.seed)
+
+    def check(_: int) -> None:
+        tick(0)  # These steps are not on the bar, but they can be stopped.
+
+    if start.versions:
+        labels, leanings = start.versions[new.number % len(start.versions)]
+        start = start._replace(h=leanings.shape[1], labels=start.connect(labels))
+    elif job.problem.memberships is None:
+        start = own_start(start, new.number, rng, check)
+    problem = _with_h(job.problem, start.h)
+    state = initial_state(problem, start.labels)
+    state = state if leanings is None else with_leanings(state, leanings)
+    if problem.overlap != 0:  # Without overlap, no community can drift into a union of others.
+        state.nodes["anchored"] = start.anchors(budgets.anchor_sweeps(start.graph), rng, check)
+    if start.known is not None:
+        state.nodes["known"] = start.known >= 0
+        state.nodes["anchored"] |= start.known >= 0
+    if problem.memberships is None and problem.overlap == LEARN:
+        _open_overlap(problem, state, rng, check)
+    warm_up(problem, state, rng, _warm_up_sweeps(problem), check)
+    return _Checkpoint(state, rng, 0, start.score)
+
+
+def _open_overlap(
+    problem: SparseProblem, state: SparseState, rng: np.random.Generator, tick: Tick
+) -> None:
+    """Sweep once as if the nodes in doubt were as likely mixed as not, if that means more overlap.
+
+    In a faint graph, overlap grows from none too slowly to show as a trend.
+    """
+    overlap = OPEN_OVERLAP * (1 - state.nodes["anchored"].mean())
+    if overlap > np.mean(state.nodes["length"] > 1):
+        SparseChain(problem._replace(overlap=float(overlap)), state, rng).burn_in(1, tick)

@@ -1,0 +1,1 @@
+"""What follows from a record without another search or fit."""
