@@ -26,11 +26,9 @@ from numba.extending import register_jitable
 Function = TypeVar("Function", bound=Callable[..., Any])
 
 COMPILED = ("_runtime", "models", "search")  # The packages that hold kernels and helpers.
-_OPTIONS: dict[str, Any] = {
-    "error_model": "numpy",
-    # Sums and products may be reordered, so that they vectorise. Infinities keep their meaning.
-    "fastmath": {"reassoc", "contract", "nsz"},
-}
+# A kernel's sums and products may be reordered, so that they vectorise. Infinities keep their
+# meaning. A helper does as its caller does.
+_OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}
 _DIGEST_LENGTH = 10  # Enough to tell versions apart, and short enough for a file's name.
 
 has_compiled = threading.Event()  # Set as this process starts to compile its first kernel.
@@ -54,12 +52,16 @@ def kernel(function: Function) -> Function:
 
 def helper(function: Function) -> Function:
     """Compile a function into the kernels that call it; from Python it runs as it is written."""
-    return cast(Function, register_jitable(forceinline=True, **_OPTIONS)(function))
+    return cast(Function, register_jitable(forceinline=True, error_model="numpy")(function))
 
 
 def subroutine(function: Function) -> Function:
-    """Do as `helper`, for long code with several callers, whose copies are slow to compile."""
-    return cast(Function, register_jitable(**_OPTIONS)(function))
+    """Do as `helper`, for long code with several callers, whose copies are slow to compile.
+
+    Its arithmetic is never reordered. It is optimised once by itself and again in each kernel, and
+    the process that compiled it runs the first copy, while those that read the cache run another.
+    """
+    return cast(Function, register_jitable(error_model="numpy", fastmath=False)(function))
 
 
 @cache

@@ -98,7 +98,7 @@ def test_dask_gets_the_graph_once_and_gives_the_local_answer_even_if_a_worker_is
             return future
 
         monkeypatch.setattr(client, "submit", submit_and_kill)
-        remote = cosine_mixed_membership(graph, 4, executor=client.get_executor(), **options)
+        remote = cosine_mixed_membership(graph, 4, executor=client, **options)
         assert killed
         assert remote.fuzzy == local.fuzzy
 
@@ -176,7 +176,7 @@ def test_the_hash_seed_makes_no_difference():
 
 
 @pytest.mark.slow
-def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
+def test_an_install_with_nowhere_to_cache_gives_the_same_bits(tmp_path):
     package = tmp_path / "nx_cosine_mm"
     shutil.copytree(
         Path(nx_cosine_mm.__file__).parent, package, ignore=shutil.ignore_patterns("__pycache__")
@@ -186,20 +186,35 @@ def test_an_install_with_nowhere_to_cache_still_works(tmp_path):
         (module.parent / "__pycache__").touch()
     blocked = str(package / "__pycache__")
     env = os.environ | dict.fromkeys(("HOME", "XDG_CACHE_HOME", "NUMBA_CACHE_DIR"), blocked)
-    output = run_python("-c", FIT + "print(nx_cosine_mm.__file__)", cwd=tmp_path, env=env)
-    assert "Medici" in output
-    assert str(package) in output
+    code = """
+import networkx as nx, nx_cosine_mm
+G = nx.les_miserables_graph()
+result = nx_cosine_mm.cosine_mixed_membership(G, [2, 5], method="map", seed=0)
+for line in (result.h_scores, dict(result.fuzzy), nx_cosine_mm.__file__):
+    print(line)
+"""
+    *fresh, file = run_python("-c", code, cwd=tmp_path, env=env).splitlines()
+    assert str(package) in file
+    run_python("-c", code)  # So that the next process reads the cache.
+    assert run_python("-c", code).splitlines()[:2] == fresh
     assert not list(tmp_path.rglob("*.nbi"))
 
 
 @pytest.mark.parametrize("model", ["sparse", "paper"])
 def test_ctrl_c_ends_an_endless_run(model):
     code = f"""
-import signal, networkx as nx
+import signal, threading, networkx as nx
 from nx_cosine_mm import cosine_mixed_membership
 signal.signal(signal.SIGINT, signal.default_int_handler)
-cosine_mixed_membership(nx.karate_club_graph(), 2, model="{model}")
-cosine_mixed_membership(nx.karate_club_graph(), 2, model="{model}", draws=10**10, progress=True)
+G, options = nx.karate_club_graph(), dict(model="{model}", progress=True)
+cosine_mixed_membership(G, 2, model="{model}")
+try:
+    cosine_mixed_membership(G, 2, draws=10**10, **options)
+except KeyboardInterrupt:  # As in a notebook, the process goes on.
+    ours = [each for each in threading.enumerate() if "_work" in each.name]
+    for thread in ours:
+        thread.join(20)
+    raise SystemExit("still running" if any(each.is_alive() for each in ours) else "all stopped")
 """
     with subprocess.Popen([sys.executable, "-c", code], stderr=subprocess.PIPE) as process:
         try:
@@ -207,8 +222,7 @@ cosine_mixed_membership(nx.karate_club_graph(), 2, model="{model}", draws=10**10
             while b"Sampling" not in shown and process.poll() is None:
                 shown += process.stderr.read1()
             process.send_signal(signal.SIGINT)
-            # The process can only end once its sampling threads have.
-            assert b"KeyboardInterrupt" in process.communicate(timeout=60)[1]
+            assert b"all stopped" in process.communicate(timeout=60)[1]
         finally:
             process.kill()
 

@@ -11,7 +11,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._runtime.kernels import Struct, as_int64, helper, struct_type, subroutine
+from ..._runtime.kernels import Struct, as_int64, helper, struct_type
 from ..multigraph import Multigraph
 from ..special import log, log_gamma
 from ..variates import pick, uniform
@@ -195,7 +195,7 @@ def leaning_change(
     return change
 
 
-@subroutine
+@helper
 def row_score(
     row: Struct,
     communities: Array,

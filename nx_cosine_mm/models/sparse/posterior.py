@@ -1,7 +1,7 @@
 """The sparse model's log posterior, stated once and plainly.
 
 This is the formula of ``docs/models.md``, term by term. The kernels work out only changes to it,
-in `changes` and `parameters`, and the tests hold them to this function.
+in `focus` and `parameters`, and the tests hold them to this function.
 
 With one community per node it is a degree-corrected block model (Karrer and Newman, 2011). Mixed
 nodes follow the cosine of Ouyang, Dey and Zhang (2023), with degree factors theta_i = d_i / |u_i|_1
