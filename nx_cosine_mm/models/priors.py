@@ -34,6 +34,15 @@ def density_exposure(rho: Any, h: int) -> Any:
     return 2 / (h + rho)
 
 
+@helper
+def rough_density(edges: Any, exposure: Any, eps: float, h: int) -> Any:
+    """Return rho for a group, or for arrays of them, as Poisson counts and one more edge imply.
+
+    It is at least the standard error of the background, or no edge could draw a node in.
+    """
+    return np.maximum((edges + 1) / (exposure + 1 / h) - eps, eps / np.sqrt(edges + 1))
+
+
 @subroutine
 def draw_density(count: float, exposure: float, rho: float, h: int, stream: Struct) -> float:
     """Return the next rho of a Gibbs sampler, given the edges that are put down to it.

@@ -23,7 +23,7 @@ from ..models.features import (
     log_predictive,
 )
 from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph, block_totals
-from ..models.priors import CONCENTRATIONS, best_concentration
+from ..models.priors import CONCENTRATIONS, best_concentration, rough_density
 from ..models.sparse.chain import block_length
 from ..models.special import log
 from ..models.variates import new_streams, pick, uniform
@@ -151,9 +151,7 @@ def hold_prices(
     for k in range(len(totals)):
         pairs = pairs_of(totals, k, abs(totals[k, INNER]))
         if is_poisson:
-            # A rate stays a standard error above the background, or no edge could draw a node in.
-            rate = (pairs.edges + 1) / (pairs.exposure + 1 / len(totals))
-            rho = max(rate - eps, eps / math.sqrt(pairs.edges + 1))
+            rho = rough_density(pairs.edges, pairs.exposure, eps, len(totals))
             prices[k, _FULLNESS] = 0
         else:
             rho = best_density(pairs, eps, len(totals))

@@ -32,7 +32,7 @@ from ..models.multigraph import (
     exposures,
     make_multigraph,
 )
-from ..models.priors import DEFAULT_ALPHA
+from ..models.priors import DEFAULT_ALPHA, rough_density
 from ..models.sparse.chain import SparseChain, SparseProblem, grade
 from ..models.sparse.posterior import size_prior
 from ..models.sparse.state import MAX_MEMBERSHIPS, SparseState, pure_state
@@ -127,7 +127,7 @@ def found(
     volumes, shares = (totals[:, each] / totals[:, each].sum(axis=0) for each in ([OUT, IN], NODES))
     growth = float(1 / max(volumes[0].mean(), 1 / graph.n))
     rho, eps, proportions = held.parameters * [[growth], [growth], [shares[0]]]
-    rates = np.maximum(totals[1:, INNER] / exposures(totals[1:]) - eps[0], eps[0])
+    rates = rough_density(totals[1:, INNER], exposures(totals[1:]), eps[0], h + more)
     parameters = np.hstack([[rho, eps, proportions], [rates, np.full(more, eps[0]), shares[1:]]])
     means = held.means.copy()
     means.resize((graph.n, h + more))

@@ -10,7 +10,7 @@ from ..._arrays import Array, Arrays, row_of_entries
 from ..._runtime.kernels import Struct, helper, struct_type
 from ..features import Features, Totals, feature_totals
 from ..multigraph import INNER, Multigraph, block_totals, exposures, outside
-from ..priors import best_concentration
+from ..priors import best_concentration, rough_density
 from .posterior import Parameters, Point, size_prior
 
 MAX_MEMBERSHIPS = 8  # Few nodes have the edges to show more.
@@ -104,10 +104,8 @@ def pure_state(
 def _rates_of(totals: Array) -> Array:
     """Return rho and eps as a partition implies them. On a dense graph they are slow to learn."""
     count, exposure = outside(totals)
-    inner = totals[:, INNER]
     eps = (count + 1) / (exposure + 1)
-    rho = (inner + 1) / (exposures(totals) + 1 / len(totals)) - eps
-    return np.append(np.maximum(rho, eps / np.sqrt(inner + 1)), eps)  # At least its own error.
+    return np.append(rough_density(totals[:, INNER], exposures(totals), eps, len(totals)), eps)
 
 
 def as_point(state: SparseState) -> Point:
