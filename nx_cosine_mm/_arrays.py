@@ -81,6 +81,12 @@ def scrambled(bits: Array) -> Array:
     return bits ^ bits >> 31
 
 
+def folds(tails: Array, heads: Array, count: int) -> Array:
+    """Deal edges into so many folds, to be hidden in turn. All edges of a pair share theirs."""
+    low, high = np.sort([tails, heads], axis=0).astype(np.uint64)
+    return (scrambled(low << 32 | high) % count).astype(np.int8)
+
+
 def frozen(array: Array) -> Array:
     """Make ``array`` read-only and return it."""
     array.setflags(write=False)

@@ -15,7 +15,7 @@ import numpy as np
 import scipy
 from scipy import sparse
 
-from .._arrays import Array, dot, row_of_entries
+from .._arrays import Array, dot, folds, row_of_entries
 from .._runtime.workers import RunTasks, Tick
 from ..models.features import no_features
 from ..models.multigraph import (
@@ -98,10 +98,8 @@ def _edges(adjacency: sparse.csr_array, directed: bool) -> _Edges:
     once = tails < matrix.indices
     weights = matrix.data[once].astype(np.float64)
     ranks = (scipy.stats.rankdata(weights) - 0.5) / len(weights)
-    parts = graph_rng(0).permutation(len(weights))
-    return _Edges(
-        matrix.shape[0], tails[once], matrix.indices[once], weights, ranks, parts % _PARTS
-    )
+    tails, heads = tails[once], matrix.indices[once]
+    return _Edges(matrix.shape[0], tails, heads, weights, ranks, folds(tails, heads, _PARTS))
 
 
 def _trial(edges: _Edges, part: int, power: float, tick: Tick) -> _Trial:

@@ -24,7 +24,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import logsumexp, softmax
 
-from .._arrays import Array, dot, row_argmax, scrambled
+from .._arrays import Array, dot, folds, row_argmax
 from .._runtime.workers import Workers
 from ..inputs.layers import added_up, with_terms
 from ..inputs.network import Layer, Network
@@ -161,7 +161,7 @@ class _Trials:
         self._layers = layers
         self._options = options
         self._workers = workers
-        self._parts = [_part_of_pairs(layer) for layer in layers]
+        self._parts = [folds(layer.tails, layer.heads, _PARTS) for layer in layers]
         self.totals = np.array([layer.weights.sum() for layer in layers])
 
     def searched(self, strengths: Array, part: int) -> Array:
@@ -178,12 +178,6 @@ class _Trials:
         pairs = zip(self._layers, self._parts, strict=True)
         hidden = (layer.only(parts == part) for layer, parts in pairs)
         return np.array([strength_likelihood(each, labels, self._network.side) for each in hidden])
-
-
-def _part_of_pairs(layer: Layer) -> Array:
-    """Return each edge's part. It goes by the pair, or another layer could give the edge away."""
-    low, high = np.sort([layer.tails, layer.heads], axis=0).astype(np.uint64)
-    return (scrambled(low << 32 | high) % _PARTS).astype(np.int8)
 
 
 def _divided(network: Network, options: Options, workers: Workers) -> Array:
