@@ -42,8 +42,8 @@ SMALL_WORK = 1_000_000  # Up to this, a graph is small, and gets the fuller of t
 # The search. More Gibbs sweeps or cycles raise the score a little, but not the accuracy.
 SEARCH = Budget(
     # Chains that start in poor modes disagree, so more are run, and sure labels can change. On
-    # real graphs this scores as high as six cycles on the nodes, in a third of the time.
-    fit=Effort(gibbs_sweeps=3, cycles=1, is_drafted=True),
+    # real graphs this scores about as high as six cycles on the nodes, in under half of the time.
+    fit=Effort(gibbs_sweeps=3, cycles=3, is_drafted=True),
     descents=2,
     rung=Effort(gibbs_sweeps=2),
     rung_ratio=4 / 3,

@@ -30,6 +30,8 @@ RULES = (False, True)
 # Each rule's draft has so many times h communities. With fewer, the core groups would leave the
 # search little to choose; more cost time, and find nothing better.
 _DRAFTS = (1.5, 3)
+# Drafts of fewer communities agree on only a few dozen groups, and a search of those scores less.
+_FEWEST_DRAFTED = 6
 _MOST_FOR_AFFINITY = 64  # Among more communities, it favours cutting large ones into equal parts.
 _SAME = 6.0  # In nats: the worth of an edge or two. Nodes in doubt make up such a difference.
 
@@ -63,7 +65,7 @@ class Search:
         n = self._nodes.graph.n
         if h == 1:
             return Found(np.zeros(n, np.int32), 1, 0.0, 0.0)
-        if self._effort.is_drafted:
+        if self._effort.is_drafted and h >= _FEWEST_DRAFTED:
             return self.refine(self._from_drafts(h))
         best: list[Found] = []
         for _ in range(1 + self._effort.cycles):
@@ -125,7 +127,8 @@ class Search:
         pairs = first.labels.astype(np.int64) * second.h + second.labels
         groups = np.unique(pairs, return_inverse=True)[1].astype(np.int32)
         graph, features, _ = self._level(self._nodes, groups)
-        effort = Effort(gibbs_sweeps=0, cycles=self._effort.cycles)  # A group is seldom in doubt.
+        # A group is seldom in doubt, and the drafts were the first cycle.
+        effort = Effort(gibbs_sweeps=0, cycles=self._effort.cycles - 1)
         search = Search(graph, features, effort, self._rng, self._tick)
         rivals = [search.divide(h)]
         # The second draft cuts a loose community in pieces, which can then outlast a small clique.
