@@ -206,3 +206,14 @@ def test_only_one_package_reaches_inside(inner, owner):
         if any(re.match(inner, name) for name in imports_of(path))
     }
     assert users == {owner}
+
+
+def test_the_page_on_architecture_names_real_files():
+    text = (ROOT / "docs" / "architecture.md").read_text(encoding="utf-8")
+    paths = re.findall(r"`(?!tests|nx_)([\w/]+(?:\.py|/))`", text)
+    assert len(paths) > 50
+    assert [path for path in paths if not (ROOT / "nx_cosine_mm" / path).exists()] == []
+    for name, path in re.findall(r"`(\w+)` in `([\w/]+\.py)`", text):
+        assert re.search(
+            rf"(def|class) {name}\b", (ROOT / "nx_cosine_mm" / path).read_text("utf-8")
+        )

@@ -10,6 +10,7 @@ import pytest
 from helpers import SIDES, UNCONVERGED, barbell
 
 from nx_cosine_mm import Diagnostics, cosine_mixed_membership, storing
+from nx_cosine_mm.tasks import refit
 from nx_cosine_mm.tasks import tree as tree_task
 
 pytestmark = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 cannot open these arrays")
@@ -140,6 +141,15 @@ def test_a_result_of_format_11():
     assert (result.hard, result.layers.strength.tolist()) == (SIDES, [3, 1])
     again = cosine_mixed_membership([barbell(), nx.path_graph(20)], **result.method_parameters)
     assert (again.hard, again.method_parameters) == (SIDES, result.method_parameters)
+
+
+def test_a_result_of_format_12_keeps_its_order_of_nodes_and_its_scores(monkeypatch):
+    monkeypatch.setattr(refit, "find_start", None)
+    result = stored("format_12")
+    assert list(result.nodes) == list(range(19, -1, -1))
+    assert set(map(frozenset, result.hard)) == set(map(frozenset, SIDES))
+    assert result.to_pandas().community.tolist() == [result.hard.labels[n] for n in result.nodes]
+    assert list(result.h_scores.values()) == pytest.approx([0, 103.4, 72.3, 52.1, 36.4], abs=0.1)
 
 
 def test_a_result_of_format_8_scores_its_given_h_on_demand():

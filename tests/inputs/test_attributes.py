@@ -64,8 +64,8 @@ def test_informative_attributes_help(form, method):
 @pytest.mark.filterwarnings(ONE_COMMUNITY, ISOLATES)
 def test_attributes_reveal_an_h_that_the_edges_alone_do_not(method):
     fit = partial(cosine_mixed_membership, method=method, seed=0)
-    graphs = (planted(N, 3, 6, 0.5, seed) for seed in range(20))  # Two in three show no groups.
-    graph, truth = next(drawn for drawn in graphs if linked_sets(fit(drawn[0])) == 1)
+    graph, truth = planted(N, 3, 6, 0.65, seed=0)  # The detection limit is at a mixing of .59.
+    assert linked_sets(fit(graph)) == 1
     words = np.empty_like(WORDS)
     words[np.concatenate(truth)] = WORDS[np.concatenate(TRUTH)]
     assert linked_sets(fit(graph, attributes=words)) == 3

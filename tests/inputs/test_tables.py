@@ -43,7 +43,8 @@ def read_as(argument, graph, series):
         else:
             table = read_attributes(series, network)[0].counts.toarray()
         values = np.where(table.any(axis=1), table.argmax(axis=1), -1)
-    return dict(zip(network.nodes, values.tolist(), strict=True))
+    by_row = dict(zip(network.nodes, values.tolist(), strict=True))
+    return {node: by_row[node] for node in network.listed}
 
 
 def advice(pattern, call):

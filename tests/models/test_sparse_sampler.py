@@ -91,14 +91,6 @@ def prior_draws(overlap, count=400_000):
     )
 
 
-@cache
-def draws_with_others_held():
-    """Those in which nodes 1 and 3 have the dominant communities 0 and 1: a ninth of very many."""
-    draws = prior_draws.__wrapped__(LEARN, 1_600_000)
-    is_held = (draws[0][:, [1, 3]].argmax(axis=2) == [0, 1]).all(axis=1)
-    return tuple(each[is_held] for each in draws)
-
-
 def posterior_weights(graph, draws, words=False, tilt=1.0):
     """The importance of each of these `prior_draws`, up to a factor."""
     units, rho, eps = draws
@@ -126,7 +118,7 @@ def exact(graph, overlap=LEARN, words=False, anchored=False, tilt=1.0, stuck_at=
     return mean, np.sqrt(weight**2 @ (values - mean) ** 2)
 
 
-def new_chain(weights, alpha, overlap=LEARN, words=None, anchored=False):
+def new_chain(weights, alpha, overlap=LEARN, words=None, anchored=False, held=0):
     n, h = len(weights), len(alpha)
     multigraph = make_multigraph(
         sparse.csr_array(weights), directed=bool((weights != weights.T).any())
@@ -134,7 +126,7 @@ def new_chain(weights, alpha, overlap=LEARN, words=None, anchored=False):
     features = no_features(n) if words is None else make_features([sparse.csr_array(words)], [BETA])
     problem = SparseProblem(multigraph, features, h, alpha, overlap)
     state = initial_state(problem, np.arange(n, dtype=np.int32) % h)
-    state.nodes["anchored"][0] = anchored
+    state.nodes["anchored"][held] = anchored
     chain = SparseChain(problem, state, np.random.default_rng(0))
     chain.burn_in(200, lambda _: None)
     return chain, multigraph, features
@@ -203,28 +195,29 @@ def test_a_hastings_factor_that_was_off_by_a_tenth_would_be_caught():
     assert z_scores(sampled("plain"), *exact("plain", tilt=1.1)).max() > 8
 
 
+def among_three_cliques(neighbours, words, anchored, home=-1):
+    """Each node's probabilities. Node 0 has these neighbours, and the others are anchored.
+
+    On four nodes the ratios that release an anchor have too heavy a tail for a close test.
+    """
+    weights = np.equal.outer(np.arange(31) % 3, np.arange(31) % 3) - np.eye(31)
+    weights[0] = weights[:, 0] = np.isin(np.arange(31), neighbours)
+    for node in range(1, 30):  # Edges between the cliques keep the background from vanishing.
+        weights[node, node + 1] = weights[node + 1, node] = 1
+    counts = np.eye(2)[np.arange(31) // 3 % 2 * (np.arange(31) % 3 > 0)] if words else None
+    chain, _, _ = new_chain(weights, ALPHA, words=counts, anchored=True, held=slice(None))
+    nodes = chain.state.nodes
+    nodes["anchored"][0], nodes["home"][0], nodes["known"][1] = anchored, home, True
+    chain.sample(np.empty(150_000))
+    return chain.take_moments().matrix(DOMINANT).toarray()
+
+
 @pytest.mark.parametrize(("words", "home"), [(False, -1), (True, -1), (False, 0)])
 def test_an_anchored_nodes_probability_is_that_with_its_own_anchor_released(words, home):
-    chain, _, _ = new_chain(GRAPHS["plain"], ALPHA, words=WORDS if words else None)
-    nodes, held = chain.state.nodes, [0, 1, 3]
-    while (nodes["member"][held, 0] != [0, 0, 1]).any():
-        chain.burn_in(1, lambda _: None)
-    nodes["anchored"][held] = nodes["known"][3] = True
-    nodes["home"][0] = home
-    # The ratios have a heavy tail: one run in three is out by over .015, and their median by .01.
-    runs = []
-    for _ in range(5):
-        chain.sample(np.empty(200_000))
-        runs.append(chain.take_moments().matrix(DOMINANT).toarray())
-    stated = np.median(runs, axis=0)
-
-    def of_node_0(draws):
-        weight = posterior_weights("plain", draws, words)
-        return np.bincount(draws[0][:, 0].argmax(axis=1), weight) / weight.sum()
-
-    assert stated[0] == pytest.approx(of_node_0(draws_with_others_held()), abs=0.025)
-    assert stated[0] != pytest.approx(of_node_0(prior_draws(LEARN)), abs=0.1)
-    assert stated[3].tolist() == [0, 1, 0]  # A known label is never released.
+    stated = among_three_cliques([3, 4], words, anchored=True, home=home)
+    assert stated[0] == pytest.approx(among_three_cliques([3, 4], words, False)[0], abs=0.015)
+    assert stated[0] != pytest.approx(among_three_cliques([3, 4, 5], words, False)[0], abs=0.1)
+    assert stated[1].tolist() == [0, 1, 0]  # A known label is never released.
 
 
 def by_scipy(weights, words, alpha, point):
@@ -325,13 +318,16 @@ def test_a_warm_up_gives_homes_to_just_the_anchored_nodes_that_stay_pure():
     graph = nx.to_scipy_sparse_array(sharing_cliques(), dtype=float)
     n = graph.shape[0]
     problem = SparseProblem(make_multigraph(graph, False), no_features(n), 2, np.full(2, 4.0), 0.1)
-    labels = np.int32(np.arange(n) >= n // 2)
-    state = initial_state(problem, labels)
-    state.nodes["anchored"][1:] = True
-    warm_up(problem, state, np.random.default_rng(0), 12, lambda _: None)
-    homes, is_shared = state.nodes["home"], np.diff(graph.indptr) == np.diff(graph.indptr).max()
-    assert [homes[0], *homes[is_shared]] == [-1, -1]
-    assert (homes == labels)[~is_shared].mean() > 0.7
+    labels, shares = np.int32(np.arange(n) >= n // 2), []
+    is_shared = np.diff(graph.indptr) == np.diff(graph.indptr).max()
+    for seed in range(10):
+        state = initial_state(problem, labels)
+        state.nodes["anchored"][1:] = True
+        warm_up(problem, state, np.random.default_rng(seed), 12, lambda _: None)
+        homes = state.nodes["home"]
+        assert [homes[0], *homes[is_shared]] == [-1, -1]
+        shares.append((homes == labels)[~is_shared].mean())
+    assert np.mean(shares) > 0.8
 
 
 def test_the_tally_is_the_mean_of_the_draws():

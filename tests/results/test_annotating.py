@@ -67,6 +67,12 @@ def test_an_earlier_result_is_known_after_a_file(sampled, optimum, tmp_path, for
     assert names == set(optimum.annotate(ring(), prefix="a").nodes[0])
 
 
+def test_nothing_is_written_under_two_names(sampled):
+    names = sampled.named({0: "a"}).annotate(ring()).nodes[0]
+    assert "role" in names
+    assert not [name for name in names if name.startswith("cosine_")]
+
+
 def test_another_prefix_is_left_alone(sampled, optimum):
     graph = sampled.annotate(ring(), prefix="fine_")
     before = dict(graph.nodes[0])

@@ -38,7 +38,7 @@ def test_the_table_tells_a_bridge_from_a_doubtful_node(bridged):
     assert (bridge.n_communities, torn.n_communities) == (2, 1)
     assert bridge["std"] < 0.2 < 0.45 < torn["std"]
     long = bridged.to_pandas(long=True).query("node == 11")
-    assert long.probability.min() > 0.9 > 0.6 > long.membership.max()
+    assert long.belongs.min() > 0.9 > 0.6 > long.membership.max()
 
 
 def test_the_summary_leads_with_sizes_sureness_and_typical_members():

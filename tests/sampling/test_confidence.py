@@ -156,13 +156,12 @@ def test_a_noisy_run_gets_more_chains_and_equals_one_asked_for_outright(monkeypa
     monkeypatch.setattr(budgets, "FIRST_IF_TINY", budgets.Schedule(2, 20, 30))
     monkeypatch.setattr(budgets, "KEPT_DRAWS", 70)  # So that more chains keep fewer each.
     graph = planted(300, 3, 8, 0.56, seed=0)[0]
-    results = (cosine_mixed_membership(graph, 3, seed=seed) for seed in range(5))
-    result = next(r for r in results if lengths(r)["chains"] > 2 and r.diagnostics.converged)
-    outright = cosine_mixed_membership(
-        graph, 3, seed=result.method_parameters["seed"], **lengths(result)
-    )
-    assert outright.fuzzy == result.fuzzy
-    assert np.array_equal(outright.samples, result.samples)
+    results = [cosine_mixed_membership(graph, 3, seed=seed) for seed in range(2)]
+    assert max(lengths(result)["chains"] for result in results) > 2
+    for seed, result in enumerate(results):
+        outright = cosine_mixed_membership(graph, 3, seed=seed, **lengths(result))
+        assert outright.fuzzy == result.fuzzy
+        assert np.array_equal(outright.samples, result.samples)
 
 
 @pytest.mark.filterwarnings(FEWER_SETS)

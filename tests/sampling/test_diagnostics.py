@@ -15,7 +15,7 @@ from nx_cosine_mm.budgets import Schedule
 from nx_cosine_mm.models.moments import Moments
 from nx_cosine_mm.sampling import alignment
 from nx_cosine_mm.sampling.diagnostics import diagnose as diagnose_histories
-from nx_cosine_mm.sampling.pooling import Pool, pool_best_mode
+from nx_cosine_mm.sampling.pooling import Pool, agreements, pool_best_mode
 from nx_cosine_mm.sampling.runs import Half, summarise
 from nx_cosine_mm.sampling.traces import ChainHistory, drift, effective_sample_size, split_rhat
 
@@ -128,7 +128,7 @@ def test_in_the_papers_model_only_chains_that_agree_with_the_best_are_pooled():
     runs = [run_of(other, -5), run_of(best, 0), run_of(best[..., ::-1], -1)]
     pooled = pool_best_mode(runs)
     assert pooled.included.tolist() == [False, True, True]
-    assert Pool(runs).agreements.tolist() == [0.5, 1, 1]
+    assert agreements(runs).tolist() == [0.5, 1, 1]
     assert np.array_equal(pooled.moments.matrix().toarray(), best[0])
     assert pooled.samples.tolist() == [best[0].argmax(axis=1).tolist()] * 20
 
@@ -168,7 +168,7 @@ def test_all_modes_are_pooled_with_equal_weight_and_that_is_no_fault():
     diagnostics = diagnose(runs, pooled, 10)
     assert pooled.moments.matrix().toarray().max(axis=1).tolist() == [0.75] * 20 + [1] * 80
     assert diagnostics.mc_error == pytest.approx(0.2 * np.std([1] * 4 + [0] * 12, ddof=1) / 4)
-    assert (diagnostics.agreement, diagnostics.set_agreement) == (0.8, 1)
+    assert (agreements(runs).min(), diagnostics.set_agreement) == (0.8, 1)
     assert diagnostics.rhat > 10
     assert diagnostics.converged
 
