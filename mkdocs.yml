@@ -5,18 +5,26 @@ exclude_docs: |
   __pycache__/
 nav:
   - Home: index.md
-  - tutorial.md
-  - guide.md
-  - hosts.md
-  - models.md
-  - diagnostics.md
-  - scaling.md
-  - comparing.md
-  - benchmarks.md
-  - reference.md
-  - glossary.md
-  - bibliography.md
-  - architecture.md
+  - Using it:
+      - tutorial.md
+      - guide.md
+      - hosts.md
+      - diagnostics.md
+  - The method:
+      - models.md
+      - search.md
+      - inference.md
+      - extensions.md
+  - Measurements:
+      - benchmarks.md
+      - scaling.md
+      - comparing.md
+  - Look-up:
+      - reference.md
+      - inputs.md
+      - glossary.md
+      - bibliography.md
+      - architecture.md
 theme:
   name: readthedocs
   highlightjs: false

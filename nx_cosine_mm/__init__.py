@@ -12,7 +12,7 @@ from .results.tree import Tree
 
 _storing.map_old_modules()
 
-__version__ = "0.4.0"
+__version__ = "0.5.0"
 __all__ = [
     "CommunityWarning",
     "ConvergenceWarning",

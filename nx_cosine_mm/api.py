@@ -69,13 +69,14 @@ def cosine_mixed_membership(  # noqa: PLR0913
         `Result.layers`. An AnnData's nodes are its ``obs_names``, their attributes the columns of
         ``obs``, and its graph ``obsp["connectivities"]``.
     h : int, iterable of int, or "auto"
-        The number of communities; up to 1,000 candidates for it; or "auto" to choose freely.
-        ``result.h_interval`` then has the doubt about it, and ``result.levels`` other numbers.
+        The number of communities, or up to 1,000 candidates for it. With "auto" the fit chooses it.
+        ``result.h_interval`` then has its plausible range, and ``result.levels`` other choices.
     model : {"sparse", "paper"}
         The paper's model treats edges as binary, and takes at most 5,000 nodes.
     method : {"mcmc", "map", "hmc"}
-        Sample the posterior; optimise the sparse model, which is faster but has no uncertainty; or
-        sample the paper's model with Hamiltonian moves too, which pays at an h near 10.
+        "mcmc" samples the posterior. "map" optimises the sparse model, which is much faster but
+        gives no probabilities. "hmc" samples the paper's model with Hamiltonian moves too, which
+        helps at an h near 10.
     weight : hashable, sequence or None
         The edge attribute that holds the weight; an edge without it has weight 1. None ignores
         weights. For an igraph graph it can also be a weight for each edge, and for an AnnData it
@@ -88,20 +89,21 @@ def cosine_mixed_membership(  # noqa: PLR0913
         None, one is drawn from Python's `random`.
     alpha : float or sequence of h floats, optional
         The Dirichlet prior of a node's memberships. By default 4 for the sparse model, where it
-        covers only the node's own communities, and 1/h for the paper's.
+        covers only the node's own communities, and 1/h for the paper's. The result's communities
+        are ordered by size, and not as a sequence given here.
     burn_in, draws, chains : int, optional
         The sweeps that each chain discards and keeps, and the number of chains. The paper's model
         has 5,000, 10,000 and 4, or with "hmc" 3,000, 1,000 and 4. The sparse model starts with many
-        short chains, and extends those of the three that are not given while that helps.
-        With only `burn_in` it keeps at least as many draws. At most 10**10 sweeps and 10,000
-        chains; none of the three applies to "map".
+        short chains, and raises whichever of the three you did not give until it converges or its
+        budget is spent. If you give only `burn_in`, it keeps at least as many draws. The limits are
+        10**10 sweeps and 10,000 chains. None of the three applies to "map".
     init : array or DataFrame of shape (n, h), node sets, labels, clustering or Result, optional
-        Where all chains start, in place of a search for each. Labels are a dict or a Series by
-        node, a vector in the order of `G`, or a node attribute's name. A start sets `h`; but nodes
-        that it lacks begin with their neighbours, and unless `h` is given they may form new
-        communities. A result may be for an earlier state of the graph: its ids and names carry
-        over, and unless `h` is given its communities split and merge where the graph has changed.
-        Communities are numbered by size, so columns, like the entries of `alpha`, may move.
+        Where all chains start, in place of a search for each. It sets the number of communities.
+        Labels are a dict or a Series by node, a vector in the order of `G`, or a node attribute's
+        name. Nodes that it lacks start with their neighbours. It may be the result for an earlier
+        state of the graph, whose ids and names then carry over. Unless `h` is given, new nodes may
+        form new communities, and a result's communities split and merge where the graph has
+        changed. The new result is ordered by size, so its columns may be in another order.
     as_printed : bool
         Paper's model with "mcmc" only: accept moves by the ratio that its Algorithm 1 prints, which
         counts the prior twice.

@@ -33,7 +33,8 @@ class Diagnostics:
         The Monte Carlo standard error of a node's memberships, on average over the nodes. It
         comes from the spread between chains; in the paper's model, between their halves.
     set_agreement : float or None
-        The share of nodes that the even and the odd chains, pooled apart, do not dispute.
+        The share of nodes on which the mean of the even chains agrees with that of the odd ones.
+        They disagree if its label differs, and so does at least half of its membership.
     drift : float or None
         The largest trend that the chains share, per node and per doubling of the run: in the
         log-likelihood, or in how mixed the nodes are. It is 0 if none stands out from their noise.

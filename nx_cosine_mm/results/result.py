@@ -55,9 +55,9 @@ class Result(View):
     NetworkX's and cdlib's functions take it as its hard partition, and iterating over it gives the
     sets of `hard`.
 
-    With ``method="map"`` nothing says how sure it is. Tables then lack those columns, and
-    ``hard.probability``, ``fuzzy.std`` and whatever needs the draws raise one error, which says
-    what to call. It is a ValueError and an AttributeError, so ``hasattr`` tells what there is.
+    With ``method="map"``, a result has no probabilities, and its tables lack those columns. Asking
+    for ``hard.probability``, ``fuzzy.std`` or the draws then raises an error that names the call
+    to make. It is both a ValueError and an AttributeError, so ``hasattr`` works as a test.
 
     Examples
     --------
@@ -112,7 +112,7 @@ class Result(View):
 
     @cached_property
     def hard(self) -> Partition:
-        """Each node in its most probable community; in the paper's model, in its largest."""
+        """The partition that has each node in one community. See `Partition`."""
         return Partition(self._record)
 
     @cached_property
@@ -128,7 +128,7 @@ class Result(View):
         threshold : float, optional
             Put a node in each community in which its membership is at least this. By default, in
             each that it more likely than not belongs to. In the paper's model every membership is
-            positive, and to belong is to have one above 1 / (h + 1).
+            positive, so a node belongs to a community if its membership is above 1 / (h + 1).
 
         Returns
         -------
@@ -170,8 +170,10 @@ class Result(View):
             Indexed by node, with these columns:
 
             - ``community``, its lasting ``id``, and its ``name`` if any community has one.
-            - ``confidence``: the node's membership of it; ``std`` is the posterior spread of that.
-            - ``probability``: that this is the node's dominant community.
+            - ``confidence``: the node's membership of that community. It is a share of the node,
+              and no probability. ``std`` is its posterior standard deviation.
+            - ``probability``: how likely it is that this community has the node's largest share.
+              This says how far the label can be trusted.
             - ``mixed``: the probability that the node has several communities.
             - ``n_communities``: how many sets of the default cover it is in.
             - ``role``: "bridge" if ``n_communities`` is above 1 and ``mixed`` above .5; else
@@ -206,7 +208,7 @@ class Result(View):
 
             - ``id``, from `ids`; and ``name``, missing if it has none.
             - ``size``: its nodes in `hard`.
-            - ``small_component``, if there is any: whether it is a component that stands alone.
+            - ``small_component``, if there is any: whether it is a whole small component.
             - ``expected_size``: its mean size in `samples`, where a doubtful node counts only in
               some draws. ``size_low`` and ``size_high`` are a 90% interval, widened to hold that.
             - ``probability``: the mean of its members' ``hard.probability``.
@@ -326,8 +328,8 @@ class Result(View):
     def ids(self) -> tuple[int, ...]:
         """For each community, a number that passes to the one that continues it, as names do.
 
-        A first fit has 0 to h - 1. A new community gets a number that this line of results has
-        never used. Colours go by these, while `hard` and `fuzzy` go by size.
+        A first fit has the ids 0 to h - 1. A new community gets an id that no earlier result in
+        the sequence has used. Colours go by id, while `hard` and `fuzzy` are ordered by size.
 
         Examples
         --------
@@ -344,10 +346,10 @@ class Result(View):
     def match(self, earlier: Any) -> dict[int, Any]:
         """Return, for each community, the community of `earlier` that it continues, or None.
 
-        One continues another if they share at least half of the smaller, allowing for the rate
-        at which nodes came and went; of several, the one that it shares most with. So a birth
-        has None, the parts of a split all have their parent, and a community that died or was
-        absorbed is not among the values.
+        A community continues an earlier one if they share at least half of the smaller of the two,
+        allowing for nodes that came and went. If that holds for several, it continues the one with
+        which it shares most. So a new community has None, and the parts of a split all have their
+        parent. An earlier community that ended or was absorbed is not among the values.
 
         Parameters
         ----------
@@ -426,8 +428,8 @@ class Result(View):
     def together(self, pairs: Iterable[tuple[Hashable, Hashable]]) -> Array:
         """Return the probability that two nodes have the same dominant community, for each pair.
 
-        It is their share of `samples`, so it does not depend on how the chains' communities were
-        matched. Two doubtful nodes that move as one are surely together.
+        It is the share of `samples` in which they do. That can be near 1 even for two nodes whose
+        labels are in doubt, if they move together.
 
         Parameters
         ----------
@@ -480,8 +482,8 @@ class Result(View):
     def h_scores(self) -> dict[int, float]:
         """For each h tried, an estimate of its log Bayes factor against one community.
 
-        If h was given or came from ``init``, the search runs on first use, and scores h too. The
-        scores are then kept, also in a pickle.
+        If h was given or came from ``init``, they are found when you first ask for them, and
+        include that h. They are then kept, also in a pickle.
 
         Examples
         --------
@@ -497,8 +499,8 @@ class Result(View):
     def levels(self) -> tuple[int, ...]:
         """Up to four numbers of communities that stand out, coarse to fine; the fit's h is one.
 
-        Just that if h was given. ``tree.cut`` gives the sets of a level, and `at` a fit, which has
-        the same levels and its own h.
+        If h was given, it is the only level. ``tree.cut`` gives the node sets of a level. `at`
+        gives a fit of it, whose levels are these and its own h.
         """
         return self._record.levels
 
@@ -773,10 +775,11 @@ class Result(View):
         The attributes are ``community``, ``confidence``, a sampler's ``probability``,
         ``memberships`` as text such as ``"0:0.8 1:0.2"``, and, if h is at most 32, the numbers
         ``membership_0`` onwards. They replace any of the same names. It also writes ``role``,
-        ``community_id`` and any ``community_name``, but keeps those of your own, with a warning.
+        ``community_id`` and any ``community_name``. If you have an attribute of one of those
+        three names, it is kept with a warning, and ours is written with ``cosine_`` before it.
 
-        Ours then begins with ``cosine_``. What an earlier result wrote is removed, and nothing
-        else: a short text in ``checksums`` tells which that is.
+        What an earlier result wrote is removed, and nothing else is. The attribute ``checksums``
+        records which values those are.
 
         An AnnData gets columns of these names in ``obs``, matched by ``obs_names``, of which
         ``community`` is categorical. ``obsm["memberships"]`` has the memberships, as a sparse

@@ -106,7 +106,8 @@ class Timeline(Immutable, Sequence[Result | None]):
     def persistence(self) -> Array:
         """For each step to the next snapshot, the learnt share of nodes that keep their community.
 
-        The others draw one anew, which may be the same. In a split, only the largest part keeps it.
+        The other nodes draw a community anew, which may be the same one. In a split, only the
+        largest part counts as keeping it.
         It is NaN for a step to a snapshot that is empty, or has only new nodes.
 
         Examples
@@ -128,9 +129,10 @@ class Timeline(Immutable, Sequence[Result | None]):
         - ``before``, ``after``: tuples of the ids of the communities that it concerns.
         - ``probability``: how sure it is. NaN with ``method="map"``.
 
-        Every id that begins or ends is in an event. A community is born only if most members were
-        away, so one that returns is born with its old id. It dies if most leave or scatter. One
-        that goes on, but loses most members to others, splits. Empty snapshots play no part.
+        Every id that begins or ends is in an event. A community is born if most of its members were
+        absent before, and one that returns is born again with its old id. It dies if most of its
+        members leave or scatter. It splits if it goes on, but loses most of its members to other
+        communities. Empty snapshots are skipped.
 
         Examples
         --------

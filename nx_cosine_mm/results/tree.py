@@ -110,9 +110,9 @@ class Tree(Immutable):
     def linkage(self) -> Array:
         """SciPy's linkage matrix over `leaves`, for its ``dendrogram`` and ``fcluster``.
 
-        A height is the detail that has been given up, in bits: the entropy of the nodes' leaves,
-        less that of their sets after the merge. So halving the number of equal sets adds 1. The
-        last rows join the components, if there are several, as SciPy needs one root.
+        The height of a merge is the information that has been lost so far, in bits: the entropy of
+        the leaves, less that of the sets after the merge. So halving the number of equal sets adds
+        1. If the graph has several components, the last rows join them, as SciPy needs one root.
 
         Examples
         --------

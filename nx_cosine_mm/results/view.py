@@ -113,8 +113,9 @@ class View(Immutable):
     def method_parameters(self) -> dict[str, Any]:
         """The arguments that repeat the fit, with the ``h`` and the ``seed`` that were used.
 
-        Data such as ``attributes`` show as a short text, which brings them along unless it is saved
-        as text. No call repeats `predict`, `split` or a fit from ``init`` in which h was free.
+        Data such as ``attributes`` are shown as a short text that also carries the data. Those are
+        lost if you save the dict as text, as in JSON. The dict cannot repeat `predict`, `split`, or
+        a fit from ``init`` in which h was not given.
         """
         return method_parameters(self._record)
 

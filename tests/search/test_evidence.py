@@ -39,7 +39,7 @@ def estimated(graph, labels):
 
 
 def by_quadrature(graph, labels, simple=True):
-    """The formula of docs/models.md, a pair at a time, less the sum of log x over the edges."""
+    """The formula of docs/search.md, a pair at a time, less the sum of log x over the edges."""
     edges = nx.to_numpy_array(graph)
     exposure = np.outer(edges.sum(axis=1), edges.sum(axis=0)) / edges.sum()
     eps, rho, h = np.exp(np.linspace(-7, 1.5, 200))[:, None], np.exp(LOGS), max(labels) + 1
