@@ -1,6 +1,5 @@
 """Average the chains of a fit, once their labels are aligned."""
 
-from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
@@ -88,11 +87,10 @@ class Pool:
         self._strata[moments.shape[1]] = count + 1, total + chain.matrix()
         self._squares += chain.squared_lengths()
         self._count += 1
-        vars(self).pop("pooled", None)
 
-    @cached_property
+    @property
     def pooled(self) -> Pooled:
-        """The means of the chains so far."""
+        """The means of the chains so far. Keeping them would hold the sums in memory twice."""
         assert self._total is not None
         count = self._count
         moments = combine([self._total], [1 / count])
