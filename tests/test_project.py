@@ -97,7 +97,7 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings(UNCONVERGED)
 def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
-    """Its digits may differ between processors, so those are compared roughly."""
+    """Its digits may differ between processors, so each bound is about three standard deviations."""
     monkeypatch.chdir(tmp_path)
     text, names = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), {}
     exec("\n".join(re.findall(r"^>>> (.*)", text, re.M)), names)
@@ -116,20 +116,23 @@ def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
     assert list(result.match(default).values()).count(result.match(default)[friends]) == 1
     assert friends in table.groupby("community").probability.mean().nlargest(2).index
 
-    assert len(names["bridges"]) == pytest.approx(8, abs=2)
+    assert len(names["bridges"]) == pytest.approx(7, abs=2)
     assert table.mixed[["Valjean", "Gavroche", "Marius"]].min() > 0.95
-    assert table.confidence["Valjean"] < 0.55
+    assert table.confidence["Valjean"] < 0.5
+
+    gavroche = default.to_pandas().loc["Gavroche"]  # The guide's example.
+    assert [gavroche.confidence, gavroche.probability] == pytest.approx([0.63, 0.86], abs=0.07)
 
     assert list(G["MmeDeR"]) == list(G["Scaufflaire"]) == ["Valjean"]
-    assert nx.node_boundary(G, {"Child1", "Child2"}) == {"Gavroche"}
-    assert set(table.role[["MmeDeR", "Scaufflaire", "Child1"]]) == {"doubtful"}
+    assert set(G["Toussaint"]) == set(G["Woman2"]) == {"Valjean", "Javert", "Cosette"}
+    assert set(table.role[["MmeDeR", "Scaufflaire", "Toussaint"]]) == {"doubtful"}
 
     low, high = names["summary"].loc[students, ["size_low", "size_high"]]
-    assert [low, high] == pytest.approx([13, 19], abs=2)
+    assert [low, high] == pytest.approx([13, 19], abs=1)
     together = result.together([("Marius", "Courfeyrac"), ("Marius", "Cosette")])
-    assert together == pytest.approx([0.53, 0.41], abs=0.12)
+    assert together == pytest.approx([0.57, 0.37], abs=0.12)
 
-    assert len(names["sure"]) == pytest.approx(20, abs=10)
+    assert len(names["sure"]) == pytest.approx(25, abs=10)
     assert (names["sure"].groupby("community").leiden.nunique() > 1).sum() <= 1
     assert {path.name for path in tmp_path.iterdir()} == {
         path.name for path in (ROOT / "docs" / "images").glob("tutorial-*")
