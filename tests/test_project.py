@@ -97,7 +97,7 @@ def test_the_code_on_a_page_runs(page, tmp_path, monkeypatch):
 
 @pytest.mark.filterwarnings(UNCONVERGED)
 def test_the_tutorial_runs_and_its_findings_hold(tmp_path, monkeypatch):
-    """Its digits may differ between processors, so each bound is about three standard deviations."""
+    """Its digits differ between processors, so a bound is two or three standard deviations."""
     monkeypatch.chdir(tmp_path)
     text, names = (ROOT / "docs" / "tutorial.md").read_text(encoding="utf-8"), {}
     exec("\n".join(re.findall(r"^>>> (.*)", text, re.M)), names)

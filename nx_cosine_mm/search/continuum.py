@@ -22,7 +22,12 @@ _PAIRS = 1000  # Of each kind. Their mean likeness is then known to a few percen
 # gave for planted groups.
 _LINKED_OVER_ANY = 1.05  # The likeness of linked members of a community, over that of any two.
 _ACROSS_OVER_LINKED = 0.5  # That of a cut edge's ends, over that of linked members.
-_LEAST_ACROSS = 0.05  # Below this a graph has too few triangles to tell.
+# Where cut edges join nodes that are more alike than that, they are a group of their own, such as
+# all who were at one large event. Those had 1.5 or more in trials, and continua had under 1.
+_MOST_ACROSS_OVER_LINKED = 1.2
+# Below this a graph has too few triangles to tell. It is five times the noise among planted groups,
+# and half of what nearest neighbours have in 50 dimensions.
+_LEAST_ACROSS = 0.02
 _THIN_CUTS = 0.2  # The slack that a plane's six nearest neighbours need.
 
 
@@ -60,10 +65,21 @@ def likenesses(graph: Multigraph, labels: Array) -> tuple[float, float, float]:
 def is_continuum(graph: Multigraph, labels: Array, slack: float = 0.0) -> bool:
     """Tell whether the boundaries between these communities cut through close neighbours.
 
-    Both ratios may fall short by ``slack``.
+    The sign is looked for with the weights and without, as cuts go through the light edges. Both
+    ratios may fall short by ``slack``.
     """
+    if _has_the_sign(graph, labels, slack):
+        return True
+    is_weighted = graph.counts.min() < graph.counts.max()
+    return is_weighted and _has_the_sign(
+        graph._replace(counts=np.sign(graph.counts)), labels, slack
+    )
+
+
+def _has_the_sign(graph: Multigraph, labels: Array, slack: float) -> bool:
     across, together, within = likenesses(graph, labels)
-    is_cut_close = across > max((_ACROSS_OVER_LINKED - slack) * within, _LEAST_ACROSS)
+    least = max((_ACROSS_OVER_LINKED - slack) * within, _LEAST_ACROSS)
+    is_cut_close = least < across < _MOST_ACROSS_OVER_LINKED * within
     return is_cut_close and within > (_LINKED_OVER_ANY - slack) * together
 
 

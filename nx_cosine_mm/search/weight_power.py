@@ -27,6 +27,7 @@ from ..models.multigraph import (
 )
 from ..options import Options, graph_rng
 from .coarsening import louvain
+from .continuum import is_continuum
 from .moves import Assignment
 from .propagation import Propagation, is_faint
 from .score import CLEAR_Z, as_found
@@ -76,7 +77,10 @@ def learn_power(
         run([partial(_trial, edges, part, power) for part in range(parts)])
         for power in (1.0, _SHARP)
     )
-    if _z(sharp) > max(CLEAR_Z, _z(trials) / _NEARLY_BEST):  # Its communities foretell more.
+    # Its communities must foretell more. But in a continuum, whose weights fall with distance, any
+    # smaller patches would.
+    foretells_more = _z(sharp) > max(CLEAR_Z, _z(trials) / _NEARLY_BEST)
+    if foretells_more and not is_continuum(edges.multigraph(edges.weights, 1.0), sharp[0].labels):
         return _SHARP
     if _z(trials) < CLEAR_Z:  # The parts are correlated, so noise passes about once in 500.
         # Where every pair is linked, the edges alone say nothing. So the weights keep a small part

@@ -8,9 +8,11 @@ import numpy as np
 import pytest
 from helpers import NO_EVIDENCE, ONE_COMMUNITY, ami, as_sets, barbell
 from scipy import sparse
+from sklearn.neighbors import kneighbors_graph
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.weighted import GRAPHS
+from nx_cosine_mm.exceptions import ContinuumWarning
 from nx_cosine_mm.models.multigraph import make_multigraph
 
 both_methods = pytest.mark.parametrize("method", ["mcmc", "map"])
@@ -233,6 +235,32 @@ def test_two_large_events_do_not_hide_the_groups_of_many_small_ones():
         result = cosine_mixed_membership(attends @ attends.T, method="map", seed=0)
         scores.append(ami(result, np.arange(200).reshape(4, 50).tolist()))
     assert np.mean(scores) > 0.6  # Leiden has about .3.
+
+
+def neighbours(points):
+    """Each point's 14 nearest, with weights that fall with the distance, much as Scanpy's do."""
+    arcs = kneighbors_graph(points, 14, mode="distance")
+    beyond = arcs.data.reshape(-1, 14) - arcs.data.reshape(-1, 14).min(axis=1, keepdims=True)
+    arcs.data = np.exp(-2 * beyond / beyond.mean(axis=1, keepdims=True)).ravel()
+    return arcs + arcs.T - arcs.multiply(arcs.T)
+
+
+@pytest.mark.parametrize(("size", "dimensions"), [(200, 3), (300, 10), (400, 50)])
+def test_separate_clouds_of_points_are_not_cut_into_patches(size, dimensions):
+    counts = []
+    for seed in range(5):
+        points = np.random.default_rng(seed).normal(size=(4, size, dimensions))
+        points[..., 0] += 100 * np.arange(4)[:, None]
+        graph = neighbours(points.reshape(-1, dimensions))
+        counts.append(cosine_mixed_membership(graph, method="map", seed=0).h)
+    assert counts.count(4) >= 4
+
+
+@pytest.mark.parametrize(("size", "dimensions"), [(1000, 30), (2000, 50)])
+def test_one_cloud_in_many_dimensions_is_called_a_continuum(size, dimensions):
+    graph = neighbours(np.random.default_rng(0).normal(size=(size, dimensions)))
+    with pytest.warns(ContinuumWarning):
+        cosine_mixed_membership(graph, method="map", seed=0)
 
 
 def test_faint_counts_on_nearly_all_pairs_are_neither_ignored_nor_cut():
