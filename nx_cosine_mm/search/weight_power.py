@@ -77,9 +77,9 @@ def learn_power(
         run([partial(_trial, edges, part, power) for part in range(parts)])
         for power in (1.0, _SHARP)
     )
-    # Its communities must foretell more. But in a continuum, whose weights fall with distance, any
-    # smaller patches would.
-    foretells_more = _z(sharp) > max(CLEAR_Z, _z(trials) / _NEARLY_BEST)
+    # Its communities must clearly foretell more, as it ruins weights with a long tail. But in a
+    # continuum, whose weights fall with distance, any smaller patches would.
+    foretells_more = _z(sharp) > max(_z(trials), 0) + CLEAR_Z
     if foretells_more and not is_continuum(edges.multigraph(edges.weights, 1.0), sharp[0].labels):
         return _SHARP
     if _z(trials) < CLEAR_Z:  # The parts are correlated, so noise passes about once in 500.

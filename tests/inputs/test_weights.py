@@ -237,6 +237,18 @@ def test_two_large_events_do_not_hide_the_groups_of_many_small_ones():
     assert np.mean(scores) > 0.6  # Leiden has about .3.
 
 
+def test_weights_with_a_long_tail_hide_no_group():
+    scores, same = [], np.equal.outer(np.arange(400) % 5, np.arange(400) % 5)
+    for seed in range(20):
+        rng = np.random.default_rng(seed)
+        edges = np.triu(rng.random(same.shape) < np.where(same, 0.12, 0.02), 1)
+        upper = edges * rng.lognormal(2 * same, 2)
+        with warnings.catch_warnings(action="ignore"):
+            result = cosine_mixed_membership(upper + upper.T, method="map", seed=0)
+        scores.append(ami(result, [range(k, 400, 5) for k in range(5)]))
+    assert np.mean(scores) > 0.9
+
+
 def neighbours(points):
     """Each point's 14 nearest, with weights that fall with the distance, much as Scanpy's do."""
     arcs = kneighbors_graph(points, 14, mode="distance")
