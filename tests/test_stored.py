@@ -7,7 +7,7 @@ from pathlib import Path
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import SIDES, UNCONVERGED, barbell
+from helpers import SIDES, UNCONVERGED, as_sets, barbell
 
 from nx_cosine_mm import Diagnostics, cosine_mixed_membership, storing
 from nx_cosine_mm.tasks import refit
@@ -147,7 +147,7 @@ def test_a_result_of_format_12_keeps_its_order_of_nodes_and_its_scores(monkeypat
     monkeypatch.setattr(refit, "find_start", None)
     result = stored("format_12")
     assert list(result.nodes) == list(range(19, -1, -1))
-    assert set(map(frozenset, result.hard)) == set(map(frozenset, SIDES))
+    assert as_sets(result.hard) == as_sets(SIDES)
     assert result.to_pandas().community.tolist() == [result.hard.labels[n] for n in result.nodes]
     assert list(result.h_scores.values()) == pytest.approx([0, 103.4, 72.3, 52.1, 36.4], abs=0.1)
 

@@ -126,14 +126,14 @@ def pool_best_mode(runs: list[Run]) -> Pooled:
     This suits a few long chains: an average over their modes would say more about which of them
     got stuck than about the posterior. Each half of a long chain counts as a batch.
     """
-    pool, shares = Pool(runs), agreements(runs)
+    of_all, shares = Pool(runs).pooled, agreements(runs)
     included = shares >= 1 - TOLERATED
-    chosen = (pool if included.all() else Pool(list(compress(runs, included)))).pooled
+    chosen = of_all if included.all() else Pool(list(compress(runs, included))).pooled
     squares = sum(run.half_squares for run in compress(runs, included)) / included.sum()
     between = np.maximum(squares - chosen.moments.squared_lengths(), 0)
     return chosen._replace(
         included=included,
-        set_agreement=pool.pooled.set_agreement,
+        set_agreement=of_all.set_agreement,
         agreement=float(shares.min()),
         variance=between / (2 * included.sum() - 1),
     )
