@@ -177,9 +177,9 @@ def cosine_mixed_membership(  # noqa: PLR0913
     """
     arguments = dict(locals())  # Nothing else is defined yet.
     refuse_keywords(unknown)
-    with make_workers(n_jobs, executor, progress) as workers:
-        network, options = with_layers_weighed(*read_call(G, arguments), workers)
-        record = fit(network, options, workers)
+    with make_workers(n_jobs, executor, progress):
+        network, options = with_layers_weighed(*read_call(G, arguments))
+        record = fit(network, options)
     warn_about(record, options)
     return Result(continuing(record, init._record) if isinstance(init, View) else record)
 
@@ -226,8 +226,8 @@ def track(
     """
     # Candidates may be an iterator, which only the first snapshot could read.
     arguments = _track_arguments(options | {"h": tuple(h) if isinstance(h, Iterator) else h})
-    with make_workers(*(arguments[name] for name in ("n_jobs", "executor", "progress"))) as workers:
-        records, persistence, sureness = fit_timeline(read_snapshots(graphs, arguments), workers)
+    with make_workers(*(arguments[name] for name in ("n_jobs", "executor", "progress"))):
+        records, persistence, sureness = fit_timeline(read_snapshots(graphs, arguments))
     results = {time: None if record is None else Result(record) for time, record in records.items()}
     return Timeline(results, persistence, sureness)
 

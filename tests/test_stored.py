@@ -97,7 +97,7 @@ def test_a_result_of_format_4_with_draws_and_names():
 
 
 def test_a_result_of_format_5_has_the_tree_that_it_was_stored_with(monkeypatch):
-    monkeypatch.setattr(tree_task, "_run", None)
+    monkeypatch.setattr(tree_task, "kept_workers", None)
     result = stored("format_5")
     assert result.names == ("left", None, None, "right")
     assert result.tree.cut(4) == result.hard

@@ -1,16 +1,21 @@
 """Run tasks on threads or on the user's executor, with a progress bar and prompt interruption.
 
+A public call opens its `Workers`, and the code below it calls `map_tasks`, `run_task` and `tick`,
+much as with joblib's ``parallel_config``. Where no workers are open, as inside a task, tasks run in
+turn.
+
 The threads are our own, as the standard pool waits for its threads at exit, and one that is
 compiling cannot be stopped.
 """
 
 import atexit
+import operator
 import sys
 import threading
 import time
 import weakref
 from collections import deque
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import FIRST_EXCEPTION, CancelledError, Executor, Future, wait
 from functools import cache, partial
 from typing import Any, TypeVar
@@ -18,10 +23,7 @@ from typing import Any, TypeVar
 from .cluster import Cluster, is_client
 from .kernels import has_compiled
 
-# Told how many sweeps have just been done. It raises if the run is to stop.
-Tick = Callable[[int], None]
 Returned = TypeVar("Returned")
-RunTasks = Callable[[Sequence[Callable[[Tick], Any]]], list[Any]]  # `Workers.run`, at one stage.
 
 _QUIET_SECONDS = 1.0  # A shorter fit needs no bar.
 _POLL_SECONDS = 0.1  # Often enough for the bar to look smooth.
@@ -30,12 +32,56 @@ _GRACE_SECONDS = 0.5  # Time for a running kernel to return, and for its task to
 _running: "weakref.WeakSet[threading.Thread]" = weakref.WeakSet()
 
 
-def blocks(sweeps: int, block: int, tick: Tick) -> Iterator[tuple[int, int]]:
+class _Local(threading.local):
+    """What the code on one thread runs under."""
+
+    workers: "Workers | None" = None
+    on_tick: Callable[[int], None] | None = None
+
+
+_local = _Local()
+
+
+def map_tasks(
+    function: Callable[..., Returned],
+    *arguments: Iterable[Any],
+    stage: str = "Searching",
+    steps: int = 1,
+) -> list[Returned]:
+    """Do as ``map``, on the workers. Each task ticks off up to so many ``steps`` of the stage."""
+    tasks = [partial(function, *each) for each in zip(*arguments, strict=True)]
+    if _local.workers is None or not tasks:
+        return [task() for task in tasks]
+    return _local.workers.run(stage, tasks, steps)
+
+
+def run_task(function: Callable[..., Returned], *arguments: Any, **bar: Any) -> Returned:
+    """Do as `map_tasks` for one call."""
+    return map_tasks(operator.call, [partial(function, *arguments)], **bar)[0]
+
+
+def tick(steps: int = 0) -> None:
+    """Tell the bar that so many steps are done. It raises if the run is to stop."""
+    if _local.on_tick is not None:
+        _local.on_tick(steps)
+
+
+def blocks(sweeps: int, block: int) -> Iterator[tuple[int, int]]:
     """Yield the start and the length of each block of ``sweeps``, and tick after it."""
     for start in range(0, sweeps, block):
         length = min(block, sweeps - start)
         yield start, length
         tick(length)
+
+
+def _as_task(task: Callable[[], Returned], on_tick: Callable[[int], None] | None) -> Returned:
+    """Run a task without the workers, which an executor that forks would leave in its sight."""
+    before = _local.workers, _local.on_tick
+    _local.workers, _local.on_tick = None, on_tick
+    try:
+        return task()
+    finally:
+        _local.workers, _local.on_tick = before
 
 
 def available_cores() -> int:
@@ -48,11 +94,6 @@ def available_cores() -> int:
 def someone_is_watching() -> bool:
     """Tell whether a progress bar would appear in a terminal or a notebook."""
     return "ipykernel" in sys.modules or (sys.stderr is not None and sys.stderr.isatty())
-
-
-def _on_executor(task: Callable[[Tick], Returned]) -> Returned:
-    """Run a task on what may be another machine, from which no tick can reach the bar."""
-    return task(lambda _: None)
 
 
 @cache
@@ -80,35 +121,32 @@ class Workers:
         self._bar: Any = None
 
     def __enter__(self) -> "Workers":
+        self._outer, _local.workers = _local.workers, self
         return self
 
     def __exit__(self, *_: object) -> None:
+        _local.workers = self._outer
         self._stopped.set()
         self._executor = None  # A cluster can now drop the graph.
         if self._bar is not None:
             self._bar.close()
 
     def run(
-        self, stage: str, tasks: Sequence[Callable[[Tick], Returned]], steps: int = 1
+        self, stage: str, tasks: Sequence[Callable[[], Returned]], steps: int
     ) -> list[Returned]:
         """Return the outcomes of ``tasks``, each of which ticks off up to ``steps`` steps."""
-        if not tasks:
-            return []
         done = [0] * len(tasks)
 
-        def ticker(task: int) -> Tick:
-            def tick(count: int) -> None:
-                if self._stopped.is_set():
-                    raise CancelledError
-                done[task] += count
-
-            return tick
+        def on_tick(task: int, count: int) -> None:
+            if self._stopped.is_set():
+                raise CancelledError
+            done[task] += count
 
         if self._executor is None:
-            calls = [partial(task, ticker(at)) for at, task in enumerate(tasks)]
+            calls = [partial(_as_task, task, partial(on_tick, at)) for at, task in enumerate(tasks)]
             futures = start_on_threads(calls, self._threads)
-        else:
-            futures = [self._executor.submit(_on_executor, task) for task in tasks]
+        else:  # It may be another machine, from which no tick can reach the bar.
+            futures = [self._executor.submit(_as_task, task, None) for task in tasks]
         place = {future: at for at, future in enumerate(futures)}
         try:
             while True:

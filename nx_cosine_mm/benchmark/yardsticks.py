@@ -6,7 +6,6 @@ from functools import partial
 import numpy as np
 
 from .._arrays import Array
-from .._runtime.workers import Workers
 from ..models.priors import DEFAULT_ALPHA
 from ..models.sparse.chain import SparseChain, SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
@@ -58,13 +57,12 @@ def bare_sweeps(sweeps: int) -> Method:
     """Return so many sweeps of one chain of the sparse model, with no anchors to spare it work."""
 
     def prepare(task: Task, seed: int) -> Callable[[], object]:
-        with Workers(1, None, False) as workers:
-            options = Options(task.h or 2, method="map", seed=seed)
-            _, graph, features, h, labels, *_ = find_start(task.network, options, workers)
+        options = Options(task.h or 2, method="map", seed=seed)
+        _, graph, features, h, labels, *_ = find_start(task.network, options)
         rng = np.random.default_rng(seed)
         problem = SparseProblem(graph, features, h, np.full(h, DEFAULT_ALPHA), LEARN)
         chain = SparseChain(problem, initial_state(problem, labels), rng)
-        chain.burn_in(sweeps, lambda _: None)
+        chain.burn_in(sweeps)
         return partial(chain.sample, np.empty(sweeps))
 
     return Method(prepare, lambda found, task: Outcome(), takes_h=True, needs_h=True, warm_up=False)

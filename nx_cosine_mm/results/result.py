@@ -556,9 +556,9 @@ class Result(View):
         check_keywords(options, "at")
         if options:
             return self.refit(h=k, n_jobs=n_jobs, executor=executor, progress=progress, **options)
-        with kept_workers(record, n_jobs, executor, progress) as workers:
+        with kept_workers(record, n_jobs, executor, progress):
             if k != self.h and k not in self._others:
-                self._others[k] = Result(refitted(record, {"h": k}, workers, f"result.at({k}, "))
+                self._others[k] = Result(refitted(record, {"h": k}, f"result.at({k}, "))
         return self._others.get(k, self)
 
     @cached_property
@@ -609,8 +609,8 @@ class Result(View):
         >>> [len(members) for members in finer.hard], finer.names
         ([8, 8, 8, 8], ('big', None, None, 'small'))
         """
-        with kept_workers(self._record, n_jobs, executor, progress) as workers:
-            record = with_split(self._record, community, h, workers)
+        with kept_workers(self._record, n_jobs, executor, progress):
+            record = with_split(self._record, community, h)
         return self if record is self._record else Result(record)
 
     def bounded(
@@ -651,8 +651,8 @@ class Result(View):
         >>> [len(community) for community in result.bounded(max_size=10)]
         [8, 8, 8, 8]
         """
-        with kept_workers(self._record) as workers:
-            return within_bounds(self._record, min_size, max_size, workers)
+        with kept_workers(self._record):
+            return within_bounds(self._record, min_size, max_size)
 
     # Fit again.
 
@@ -700,8 +700,8 @@ class Result(View):
         if is_same and record.parameters.get("init"):
             options = {"init": self, "h": h} | options
         running = kept_running(record, n_jobs, executor, progress)
-        with kept_workers(record, n_jobs, executor, progress) as workers:
-            return Result(refitted(record, options, workers, **running))
+        with kept_workers(record, n_jobs, executor, progress):
+            return Result(refitted(record, options, **running))
 
     def predict(
         self, G: Any, *, weight: Any = None, attributes: Any = None, bipartite: Any = None
@@ -742,8 +742,8 @@ class Result(View):
         (2, True)
         """
         grown = read_grown(self._record, G, weight, attributes, bipartite)
-        with kept_workers(self._record) as workers:
-            return Result(predicted(self._record, grown, workers))
+        with kept_workers(self._record):
+            return Result(predicted(self._record, grown))
 
     # Export it. `View` has what cdlib reads.
 

@@ -4,7 +4,7 @@ from functools import partial
 
 import numpy as np
 
-from .._runtime.workers import Tick, Workers
+from .._runtime.workers import map_tasks
 from ..budgets import (
     HMC_SCHEDULE,
     PAPER_MOST_NODES,
@@ -38,13 +38,13 @@ def check_size(n: int, h: int = 1) -> None:
         )
 
 
-def fit_paper(network: Network, options: Options, workers: Workers) -> Record:
+def fit_paper(network: Network, options: Options) -> Record:
     """Sample the posterior of the paper's model, with h from the sparse model if none is given."""
     check_size(network.n)
     h = options.h
     choice = None
     if not isinstance(h, int):
-        start = find_start(network, options, workers)
+        start = find_start(network, options)
         choice = start.choice
         h = start.h + start.components
     check_size(network.n, h)
@@ -57,20 +57,16 @@ def fit_paper(network: Network, options: Options, workers: Workers) -> Record:
     kind, lengths = _SAMPLERS[options.method]
     chains, burn_in, draws = schedule = options.schedule(lengths)
     seeds = [options.stream(Stream.CHAIN, chain) for chain in range(chains)]
-    tasks = [partial(_run, kind, problem, schedule, seed) for seed in seeds]
-    runs = workers.run("Sampling", tasks, steps=burn_in + draws)
+    run = partial(_run, kind, problem, schedule)
+    runs = map_tasks(run, seeds, stage="Sampling", steps=burn_in + draws)
     pooled = pool_best_mode(runs)
     diagnostics = diagnose([run.history for run in runs], pooled, schedule)
     return as_record(network, options, pooled, diagnostics, schedule).with_choice(choice)
 
 
 def _run(
-    kind: type[PaperChain],
-    problem: PaperProblem,
-    schedule: Schedule,
-    seed: np.random.SeedSequence,
-    tick: Tick,
+    kind: type[PaperChain], problem: PaperProblem, schedule: Schedule, seed: np.random.SeedSequence
 ) -> Run:
     chain = kind(problem, np.random.default_rng(seed))
     stride = draw_stride(schedule, chain.state.n)
-    return run_chain(chain, schedule.burn_in, schedule.draws, stride, tick)
+    return run_chain(chain, schedule.burn_in, schedule.draws, stride)

@@ -5,7 +5,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from .._arrays import Array
-from .._runtime.workers import Tick, blocks
+from .._runtime.workers import blocks
 from ..models.moments import Moments, combine
 from .alignment import matching, votes
 from .regrouping import label_type, renamed_samples
@@ -20,7 +20,7 @@ class Chain(Protocol):
     block: int  # The sweeps in a block. It depends on the graph, never on the clock.
     dominant: Array  # Each node's dominant community, with a row per draw of the last `sample`.
 
-    def burn_in(self, sweeps: int, tick: Tick) -> None:
+    def burn_in(self, sweeps: int) -> None:
         """Move towards the posterior, and keep nothing."""
 
     def sample(self, trace: Array) -> tuple[int, int]:
@@ -48,14 +48,12 @@ class Half(NamedTuple):
     length: int
 
 
-def run_chain(
-    chain: Chain, burn_in: int, draws: int, stride: int, tick: Tick, named: int = 0
-) -> Run:
+def run_chain(chain: Chain, burn_in: int, draws: int, stride: int, named: int = 0) -> Run:
     """Run a chain, and keep one draw in ``stride`` whole.
 
     The halves of its draws are tallied apart, to show whether it still drifts.
     """
-    chain.burn_in(burn_in, tick)
+    chain.burn_in(burn_in)
     trace_stride = -(-draws // MAX_TRACE)
     halves = []
     thinned = []
@@ -63,7 +61,7 @@ def run_chain(
     done = 0
     for half in filter(None, (draws // 2, draws - draws // 2)):
         samples = []
-        for _, length in blocks(half, chain.block, tick):
+        for _, length in blocks(half, chain.block):
             trace = np.empty(length)
             moves += chain.sample(trace)
             thinned += trace[-done % trace_stride :: trace_stride].tolist()

@@ -16,7 +16,7 @@ from typing import NamedTuple, cast
 import numpy as np
 
 from .. import budgets
-from .._runtime.workers import Tick, Workers
+from .._runtime.workers import map_tasks, run_task, tick
 from ..budgets import Schedule
 from ..inputs.network import Network
 from ..models.multigraph import Multigraph
@@ -31,6 +31,7 @@ from ..models.sparse.chain import (
 from ..models.sparse.optimiser import OPEN_OVERLAP
 from ..models.sparse.posterior import LEARN
 from ..models.sparse.state import SparseState
+from ..models.sparse.sweeps import MEMBERSHIPS, PARAMETERS
 from ..models.sparse.tally import cap_rivals
 from ..options import Options, Stream
 from ..record import Record
@@ -100,31 +101,31 @@ def step_of(chain: int) -> float:
     return _STEPS[chain // 2 % len(_STEPS)]
 
 
-def own_start(start: Start, chain: int, rng: np.random.Generator, tick: Tick) -> Start:
+def own_start(start: Start, chain: int, rng: np.random.Generator) -> Start:
     """Return the connected partition that a chain finds by a search of its own."""
     effort = budgets.search_budget(start.graph.work).fit
-    start = start.at(step_of(chain)).searched(effort, rng, tick, is_drawn=True)
+    start = start.at(step_of(chain)).searched(effort, rng, is_drawn=True)
     return start._replace(labels=start.connect(start.labels))
 
 
 def sample_sparse(
-    network: Network, options: Options, start: Start, problem: SparseProblem, workers: Workers
+    network: Network, options: Options, start: Start, problem: SparseProblem
 ) -> Record:
     """Return the posterior of ``start.rows``: more chains if they differ, longer if they drift.
 
     The result is the one that the final schedule gives when it is asked for outright.
     """
     if start.memberships is not None:
-        start = _scored(start, options, workers)
+        start = _scored(start, options)
     asked = replace(options, chains=options.chains or len(start.versions) or None)
-    job, pool, finished = _first_chains(start, problem, asked, workers)
+    job, pool, finished = _first_chains(start, problem, asked)
     agreement = float(agreements([each.run for each in finished]).min())
     modes = tuple(each.run.moments.mode() for each in finished)
     summaries = [each.summary for each in finished]
     held = len(finished)
     while chains := range(len(summaries), min(len(summaries) + held, job.schedule.chains)):
         finished.clear()  # So that memory does not grow with the chains.
-        finished = _run(job, [_New.numbered(chain, options) for chain in chains], workers)
+        finished = _run(job, [_New.numbered(chain, options) for chain in chains])
         for each in finished:
             pool.add(each.run)
             summaries.append(each.summary)
@@ -139,15 +140,14 @@ def sample_sparse(
     return replace(record, modes=modes, score=max(summary.score for summary in summaries))
 
 
-def _scored(start: Start, options: Options, workers: Workers) -> Start:
+def _scored(start: Start, options: Options) -> Start:
     """Return the user's start with its score, which is worked out once for all chains."""
     rng = np.random.default_rng(options.stream(Stream.POLISH))
-    [polished] = workers.run("Searching", [partial(start.polished, rng)])
-    return start._replace(score=polished.score)
+    return start._replace(score=run_task(start.polished, rng).score)
 
 
 def _first_chains(
-    start: Start, problem: SparseProblem, options: Options, workers: Workers
+    start: Start, problem: SparseProblem, options: Options
 ) -> tuple[_Job, Pool, list[_FinishedChain]]:
     """Settle the schedule by as many of its chains as can be held at once."""
     graph = start.graph
@@ -159,7 +159,7 @@ def _first_chains(
         resumable = options.burn_in is None and can_lengthen(schedule, graph)
         job = _Job(start, problem, schedule, resumable)
         new = range(len(finished) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
-        finished += _run(job, [*begun, *(_New.numbered(at, options) for at in new)], workers)
+        finished += _run(job, [*begun, *(_New.numbered(at, options) for at in new)])
         pool = Pool([each.run for each in finished])
         if options.chains is None and (wider := _wider(pool, schedule, graph)):
             step = budgets.draw_stride(wider, graph.n) // budgets.draw_stride(schedule, graph.n)
@@ -200,22 +200,22 @@ def _wider(pool: Pool, schedule: Schedule, graph: Multigraph) -> Schedule | None
     return widened(schedule, factor, graph)
 
 
-def _run(job: _Job, origins: Sequence[_Origin], workers: Workers) -> list[_FinishedChain]:
-    tasks = [partial(_advance, job, origin) for origin in origins]
-    return workers.run("Sampling", tasks, steps=job.schedule.burn_in + job.schedule.draws)
+def _run(job: _Job, origins: Sequence[_Origin]) -> list[_FinishedChain]:
+    sweeps = job.schedule.burn_in + job.schedule.draws
+    return map_tasks(partial(_advance, job), origins, stage="Sampling", steps=sweeps)
 
 
-def _advance(job: _Job, origin: _Origin, tick: Tick) -> _FinishedChain:
+def _advance(job: _Job, origin: _Origin) -> _FinishedChain:
     """Run a new chain, or an earlier one further, to the end of the job's schedule."""
     # A copy, so that a task which an executor runs again starts from the same place.
     state, rng, done, score = (
-        deepcopy(origin) if isinstance(origin, _Checkpoint) else _begin(job, origin, tick)
+        deepcopy(origin) if isinstance(origin, _Checkpoint) else _begin(job, origin)
     )
     _, burn_in, draws = job.schedule
     tick(done)
     chain = SparseChain(_with_h(job.problem, state.h), state, rng)
     stride = budgets.draw_stride(job.schedule, state.n)
-    run = run_chain(chain, burn_in - done, draws, stride, tick, job.start.named)
+    run = run_chain(chain, burn_in - done, draws, stride, job.start.named)
     # Release the anchors in the kept draws, as the probabilities do; by numbers that the chain,
     # should it go on, will not use.
     stream = cast(np.random.PCG64, rng.bit_generator).jumped(2)
@@ -231,40 +231,36 @@ def _with_h(problem: SparseProblem, h: int) -> SparseProblem:
     return problem._replace(h=h, alpha=np.resize(problem.alpha, h))
 
 
-def _begin(job: _Job, new: _New, tick: Tick) -> _Checkpoint:
+def _begin(job: _Job, new: _New) -> _Checkpoint:
     """Search for a partition, unless a start is given; find its anchors and its overlap."""
     start, leanings = job.start, None
     rng = np.random.default_rng(new.seed)
-
-    def check(_: int) -> None:
-        tick(0)  # These steps are not on the bar, but they can be stopped.
-
     if start.versions:
         labels, leanings = start.versions[new.number % len(start.versions)]
         start = start._replace(h=leanings.shape[1], labels=start.connect(labels))
     elif job.problem.memberships is None:
-        start = own_start(start, new.number, rng, check)
+        start = own_start(start, new.number, rng)
     problem = _with_h(job.problem, start.h)
     state = initial_state(problem, start.labels)
     state = state if leanings is None else with_leanings(state, leanings)
     if problem.overlap != 0:  # Without overlap, no community can drift into a union of others.
-        state.nodes["anchored"] = start.anchors(budgets.anchor_sweeps(start.graph), rng, check)
+        state.nodes["anchored"] = start.anchors(budgets.anchor_sweeps(start.graph), rng)
     if start.known is not None:
         state.nodes["known"] = start.known >= 0
         state.nodes["anchored"] |= start.known >= 0
     if problem.memberships is None and problem.overlap == LEARN:
-        _open_overlap(problem, state, rng, check)
-    warm_up(problem, state, rng, _warm_up_sweeps(problem), check)
+        _open_overlap(problem, state, rng)
+    warm_up(problem, state, rng, _warm_up_sweeps(problem))
     return _Checkpoint(state, rng, 0, start.score)
 
 
-def _open_overlap(
-    problem: SparseProblem, state: SparseState, rng: np.random.Generator, tick: Tick
-) -> None:
+def _open_overlap(problem: SparseProblem, state: SparseState, rng: np.random.Generator) -> None:
     """Sweep once as if the nodes in doubt were as likely mixed as not, if that means more overlap.
 
     In a faint graph, overlap grows from none too slowly to show as a trend.
     """
     overlap = OPEN_OVERLAP * (1 - state.nodes["anchored"].mean())
     if overlap > np.mean(state.nodes["length"] > 1):
-        SparseChain(problem._replace(overlap=float(overlap)), state, rng).burn_in(1, tick)
+        SparseChain(problem._replace(overlap=float(overlap)), state, rng).half_sweep(
+            PARAMETERS | MEMBERSHIPS
+        )

@@ -3,7 +3,7 @@
 import numpy as np
 
 from .._arrays import Array, renumber
-from .._runtime.workers import Tick
+from .._runtime.workers import tick
 from ..models.features import no_features
 from ..models.multigraph import IN, INNER, OUT, Multigraph, block_totals
 from ..options import graph_rng
@@ -13,7 +13,7 @@ from .moves import Assignment
 from .score import DECISIVE
 
 
-def find_founders(graph: Multigraph, labels: Array, is_new: Array, tick: Tick) -> Array:
+def find_founders(graph: Multigraph, labels: Array, is_new: Array) -> Array:
     """Return the new nodes that belong in no community of ``labels``, where they have a start.
 
     A group of them must keep most of its edges to itself, and be decisively better apart.
@@ -34,7 +34,7 @@ def find_founders(graph: Multigraph, labels: Array, is_new: Array, tick: Tick) -
     # With their whole degrees, or one group would be cut into several.
     arrays = among.indptr.astype(np.int64), among.indices.astype(np.int32), among.data
     groups = np.full(graph.n, -1)
-    groups[new] = louvain(Multigraph(*arrays, graph.stats[new]), rng, tick)
+    groups[new] = louvain(Multigraph(*arrays, graph.stats[new]), rng)
     totals = block_totals(graph, (groups + 1).astype(np.int32), groups.max() + 2)[1:]
     ends = (totals[:, OUT] + totals[:, IN]) * graph.stats[:, OUT].sum()
     # A cell is the nodes that have one community and one group.
@@ -43,7 +43,7 @@ def find_founders(graph: Multigraph, labels: Array, is_new: Array, tick: Tick) -
     cell_groups, cell_labels = keys // h - 1, keys % h
     before, born = _evidence(coarse, cell_labels), []
     for group in np.flatnonzero(4 * totals[:, INNER] > ends).tolist():
-        tick(0)
+        tick()
         if _evidence(coarse, np.where(cell_groups == group, h, cell_labels)) > before + DECISIVE:
             born.append(group)
     if not born:

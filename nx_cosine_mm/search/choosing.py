@@ -14,6 +14,7 @@ import numpy as np
 from scipy.special import entr
 
 from .._arrays import Array
+from .._runtime.workers import run_task
 from ..models.multigraph import NODES, Multigraph, block_totals
 from ..options import graph_rng
 from .coarsening import louvain
@@ -155,7 +156,7 @@ def with_levels(curve: Curve, h: int, reason: str, fewest: int) -> Choice:
     """Return the choice of this h, with the other numbers of communities that stand out."""
     curve.add([h])
     if h == 1:  # The division that modularity would make.
-        [labels] = curve.run([partial(louvain, curve.core.graph, graph_rng(0))])
+        labels = run_task(louvain, curve.core.graph, graph_rng(0))
         others = [int(labels.max()) + 1]
     else:
         coarse, fine = (curve.best(merit(price)).h for price in (_COARSE_PRICE, 0))

@@ -10,7 +10,7 @@ import numpy as np
 
 from .._arrays import Array, Arrays, renumber
 from .._runtime.kernels import kernel
-from .._runtime.workers import Tick
+from .._runtime.workers import tick
 from ..models.multigraph import IN, INNER, OUT, Multigraph
 
 GREEDY_SWEEPS = 12  # Greedy moves settle in about five sweeps; this ends a slow creep.
@@ -44,7 +44,7 @@ def find_groups(
     return renumber(labels)
 
 
-def louvain(graph: Multigraph, rng: np.random.Generator, tick: Tick) -> Array:
+def louvain(graph: Multigraph, rng: np.random.Generator) -> Array:
     """Return a partition of high modularity: a rough one, but quick, and it needs no h."""
     labels = np.arange(graph.n, dtype=np.int32)
     while True:
@@ -53,7 +53,7 @@ def louvain(graph: Multigraph, rng: np.random.Generator, tick: Tick) -> Array:
             return labels
         graph = contract(graph, groups, count)
         labels = groups[labels]
-        tick(0)
+        tick()
 
 
 def contract(graph: Multigraph, labels: Array, size: int) -> Multigraph:

@@ -5,15 +5,15 @@ Each further community lets one of the others *stand alone*, the largest first: 
 by itself, and takes no part in the fit. Once all do, further ones divide the rest more finely.
 """
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Iterator
 from functools import partial
 from itertools import pairwise
-from typing import Any, NamedTuple
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Array
-from .._runtime.workers import RunTasks, Tick
+from .._runtime.workers import map_tasks
 from ..models.multigraph import NODES, Multigraph, block_totals
 from ..models.priors import log_partition_prior
 from ..options import Options, graph_rng
@@ -61,9 +61,7 @@ class Components(NamedTuple):
         return log_evidence(apart) - log_evidence(together)
 
 
-def find_components(
-    part: Part, graph: Multigraph, known: Array | None, run: RunTasks
-) -> Components:
+def find_components(part: Part, graph: Multigraph, known: Array | None) -> Components:
     """Judge the components. The largest never stands alone, nor does one with a known node."""
     numbers = components_of(graph)
     sizes = np.bincount(numbers)
@@ -76,9 +74,8 @@ def find_components(
 
     def judge(chosen: Array, is_main: bool) -> None:
         if chosen.any():
-            parts = each_component(part, numbers, chosen)
-            tasks = [partial(_count, each, is_main) for _, each in parts]
-            counts[chosen] = run(tasks)
+            parts = (each for _, each in each_component(part, numbers, chosen))
+            counts[chosen] = map_tasks(partial(_count, is_main=is_main), parts)
 
     has_cycle = np.bincount(numbers, np.diff(graph.indptr)) >= 2 * sizes
     judge(~is_main & (is_large | (has_cycle & (sizes >= _FEWEST))), False)
@@ -102,25 +99,21 @@ def each_component(part: Part, numbers: Array, chosen: Array) -> Iterator[tuple[
         yield rows[slice(*ends)], blocks.among(slice(*ends))
 
 
-def _count(part: Part, is_main: bool, tick: Tick) -> Count:
+def _count(part: Part, is_main: bool) -> Count:
     """Return the default count of one component. A continuum among others is one group as it is."""
-
-    def run(tasks: Sequence[Callable[[Tick], Any]]) -> list[Any]:
-        return [task(tick) for task in tasks]  # This is a task already.
-
     graph = part.multigraph()
-    if graph.n < SMALL and not _may_have_groups(graph, tick):
+    if graph.n < SMALL and not _may_have_groups(graph):
         return Count(1, 1, 1)
-    curve = Curve(find_core(part, graph), Options(), run)
+    curve = Curve(find_core(part, graph), Options())
     count = default_count(curve, graph)
     is_divided = is_main or not is_continuum(graph, curve.labels(count.h), _SLACK)
     return count if is_divided else Count(1, 1, 1)
 
 
-def _may_have_groups(graph: Multigraph, tick: Tick) -> bool:
+def _may_have_groups(graph: Multigraph) -> bool:
     """Tell whether Louvain's division, or a merger of its groups, has nearly enough evidence."""
     rng = graph_rng(0)
-    labels = louvain(graph, rng, tick)
+    labels = louvain(graph, rng)
     groups = contract(graph, labels, int(labels.max()) + 1)
     while groups.n > 1:
         if log_gain(groups.stats) + log_partition_prior(groups.stats[:, NODES]) > -_NEARLY:

@@ -12,7 +12,6 @@ import numpy as np
 
 from .._arrays import Array, row_of_entries
 from .._runtime.kernels import kernel
-from .._runtime.workers import Tick
 from ..models.multigraph import Multigraph
 from ..options import graph_rng
 from .coarsening import louvain
@@ -83,12 +82,12 @@ def _has_the_sign(graph: Multigraph, labels: Array, slack: float) -> bool:
     return is_cut_close and within > (_LINKED_OVER_ANY - slack) * together
 
 
-def has_no_scale(graph: Multigraph, tick: Tick) -> bool:
+def has_no_scale(graph: Multigraph) -> bool:
     """Tell whether even modularity's communities, which take the thinnest cuts, are a continuum's.
 
     Those cuts avoid close neighbours where they can, so the sign is allowed to be weaker.
     """
-    return is_continuum(graph, louvain(graph, graph_rng(0), tick), _THIN_CUTS)
+    return is_continuum(graph, louvain(graph, graph_rng(0)), _THIN_CUTS)
 
 
 @kernel

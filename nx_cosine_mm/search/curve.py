@@ -9,7 +9,7 @@ from operator import attrgetter
 import numpy as np
 
 from .._arrays import Array
-from .._runtime.workers import RunTasks, Tick
+from .._runtime.workers import map_tasks, run_task
 from ..budgets import Effort, search_budget
 from ..models.multigraph import Multigraph
 from ..options import Options, graph_rng
@@ -32,16 +32,15 @@ class Curve:
     It ``is_faint`` if belief propagation beat the descents, and then scores each h in their place.
     """
 
-    def __init__(self, core: Core, options: Options, run: RunTasks) -> None:
-        self.run = run
+    def __init__(self, core: Core, options: Options) -> None:
         self.nodes = core.graph.n
         self.core = core
         self._budget = budget = search_budget(core.graph.work)
         if budget.moves_groups and options.known is None:
-            [grouped] = self.run([partial(_grouped, core)])
+            grouped = run_task(_grouped, core)
             self.core = grouped if grouped.graph.n >= options.most_h else core
         descend = partial(_descent, self.core, budget.rung, budget.rung_ratio)
-        self._descents = self.run([partial(descend, at) for at in range(budget.descents)])
+        self._descents = map_tasks(descend, range(budget.descents))
         self._others = [_undivided(self.core)]
         self._searched = {1}
         self.is_faint = False
@@ -61,10 +60,10 @@ class Curve:
         """
         divide = partial(_divide, core, self._budget.fit)
         tried = [best.h, 2 * best.h][: 1 + (2 * best.h < self.nodes)]
-        rungs = self.run([partial(divide, h) for h in tried])
+        rungs = map_tasks(divide, tried)
         while 4 * tried[-1] <= self.nodes and _is_rising(rungs):
             tried.append(2 * tried[-1])
-            rungs += self.run([partial(divide, tried[-1])])
+            rungs.append(run_task(divide, tried[-1]))
         searches = max(best.score, *(rung[0].score for rung in rungs))
         if not any(each.h > 1 and each.score > searches for rung in rungs for each in rung[1:]):
             return
@@ -108,8 +107,9 @@ class Curve:
                 if above := [rung for rung in descent if rung.h > h]:
                     labels = min(above, key=attrgetter("h")).labels
                     owners.append(descent)
-                    tasks.append(partial(_merged, self.core, self._budget.rung, h, labels, at))
-        for descent, rung in zip(owners, self.run(tasks), strict=True):
+                    tasks.append((h, labels, at))
+        merged = map_tasks(partial(_merged, self.core, self._budget.rung), tasks)
+        for descent, rung in zip(owners, merged, strict=True):
             descent.append(rung)
         self.search(sorted(set(new) - self.scores.keys()))  # Those above every rung.
 
@@ -118,7 +118,7 @@ class Curve:
         new = sorted(set(values) - self._searched)
         self._searched.update(new)
         divide = partial(_divide, self.core, self._budget.fit, propagates=self.is_faint)
-        self._others += chain(*self.run([partial(divide, h) for h in new]))
+        self._others += chain(*map_tasks(divide, new))
 
     def scores_of(self, candidates: Iterable[int]) -> dict[int, float]:
         """Return the scores of just these, in order. Communities beyond the nodes add nothing."""
@@ -141,7 +141,7 @@ class Curve:
         while near := sorted(set(self._around(choose())[1:]) - tried):
             tried.update(near)
             prune = partial(_pruned, self.core, self._budget.rung)
-            self._others += chain(*self.run([partial(prune, self.best(h=h)) for h in near]))
+            self._others += chain(*map_tasks(prune, [self.best(h=h) for h in near]))
         return choose()
 
     def _beside(self, h: int) -> set[int]:
@@ -167,36 +167,37 @@ def _is_rising(rungs: list[list[Found]]) -> bool:
     return any(each.score > best - DECISIVE for each in last)
 
 
-def _grouped(core: Core, tick: Tick) -> Core:
+def _grouped(core: Core) -> Core:
     return core.grouped(fine_groups(core.graph, core.graph.n**_FINEST, graph_rng(0)))
 
 
-def _descent(core: Core, effort: Effort, ratio: float, at: int, tick: Tick) -> list[Found]:
-    search = Search(core.graph, core.features, effort, graph_rng(0, at), tick)
+def _descent(core: Core, effort: Effort, ratio: float, at: int) -> list[Found]:
+    search = Search(core.graph, core.features, effort, graph_rng(0, at))
     return [_checked(core, found) for found in search.descend(ratio, RULES[at % 2])]
 
 
-def _merged(core: Core, effort: Effort, h: int, labels: Array, at: int, tick: Tick) -> Found:
-    search = Search(core.graph, core.features, effort, graph_rng(h, at), tick)
+def _merged(core: Core, effort: Effort, task: tuple[int, Array, int]) -> Found:
+    h, labels, at = task
+    search = Search(core.graph, core.features, effort, graph_rng(h, at))
     return _checked(core, search.merged(labels, h, RULES[at % 2]))
 
 
-def _pruned(core: Core, effort: Effort, found: Found, tick: Tick) -> list[Found]:
+def _pruned(core: Core, effort: Effort, found: Found) -> list[Found]:
     """Return the partition that is left once no merge gains evidence, if any does."""
     rng = graph_rng(found.h)
     merged = merge_while_it_gains(contract(core.graph, found.labels, found.h), rng)
     if merged.max() + 1 == found.h:
         return []
-    search = Search(core.graph, core.features, effort, rng, tick)
+    search = Search(core.graph, core.features, effort, rng)
     return [_checked(core, search.refine(merged[found.labels]))]
 
 
-def _divide(core: Core, effort: Effort, h: int, tick: Tick, propagates: bool = True) -> list[Found]:
+def _divide(core: Core, effort: Effort, h: int, propagates: bool = True) -> list[Found]:
     """Return the search's partition, and then those of belief propagation if that is faint."""
     rng = graph_rng(h)
-    found = [Search(core.graph, core.features, effort, rng, tick).divide(h)]
+    found = [Search(core.graph, core.features, effort, rng).divide(h)]
     if propagates and is_faint(core.graph, found[0]):
-        found += Propagation(*core[:2], rng, tick).from_equal_shares(found[0].labels, h)
+        found += Propagation(*core[:2], rng).from_equal_shares(found[0].labels, h)
     return [_checked(core, each) for each in found]
 
 

@@ -12,7 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from .._arrays import Array, of_each, renumber
-from .._runtime.workers import Tick
+from .._runtime.workers import tick
 from ..budgets import Effort
 from ..models.features import Features, pooled_features
 from ..models.multigraph import NODES, Multigraph
@@ -48,17 +48,11 @@ class Search:
     """A randomised search of one graph."""
 
     def __init__(
-        self,
-        graph: Multigraph,
-        features: Features,
-        effort: Effort,
-        rng: np.random.Generator,
-        tick: Tick,
+        self, graph: Multigraph, features: Features, effort: Effort, rng: np.random.Generator
     ) -> None:
         self._nodes = _Level(graph, features, np.zeros(0, np.int32))
         self._effort = effort
         self._rng = rng
-        self._tick = tick
 
     def divide(self, h: int) -> Found:
         """Return ``h`` communities: search from scratch, then break them up and merge them anew."""
@@ -129,7 +123,7 @@ class Search:
         graph, features, _ = self._level(self._nodes, groups)
         # A group is seldom in doubt, and the drafts were the first cycle.
         effort = Effort(gibbs_sweeps=0, cycles=self._effort.cycles - 1)
-        search = Search(graph, features, effort, self._rng, self._tick)
+        search = Search(graph, features, effort, self._rng)
         rivals = [search.divide(h)]
         # The second draft cuts a loose community in pieces, which can then outlast a small clique.
         drafted = search.merged(of_each(groups, first.labels), h, by_density=False)
@@ -152,7 +146,7 @@ class Search:
         top = above = np.arange(groups.n, dtype=np.int32)
         best = -math.inf
         for h in rungs:
-            self._tick(0)
+            tick()
             merged, groups = merge_to(groups, h, by_density, self._rng)
             if (evidence := log_evidence(groups.stats)) > best:
                 top, best = above, evidence
@@ -164,7 +158,7 @@ class Search:
         labels, merged = merge_to(levels[-1].graph, h, by_density, self._rng)
         totals = merged.stats
         for graph, features, groups in levels[:0:-1]:
-            self._tick(0)
+            tick()
             partition = Assignment(graph, features, labels, self._rng, totals)
             partition.greedy_sweeps(is_balanced=by_density)
             labels, totals = partition.labels[groups], partition.totals
@@ -173,7 +167,7 @@ class Search:
 
     def _settled(self, partition: Assignment, is_balanced: bool = False) -> Found:
         """Make Gibbs sweeps, to leave shallow optima, and then greedy ones."""
-        partition.gibbs_sweeps(self._effort.gibbs_sweeps, self._tick, is_balanced)
+        partition.gibbs_sweeps(self._effort.gibbs_sweeps, is_balanced)
         partition.greedy_sweeps()
         return as_found(partition)
 
@@ -182,7 +176,7 @@ class Search:
         resolution = _resolution(h)
         levels = [self._nodes]
         while (level := levels[-1]).graph.n > (h if level is self._nodes else _GROUPS * h):
-            self._tick(0)
+            tick()
             groups, count = find_groups(level.graph, parents, resolution, self._rng)
             if count <= h and level is self._nodes:
                 resolution *= 2

@@ -10,14 +10,14 @@ tests end once many have failed.
 """
 
 import math
-from functools import cached_property, partial
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
 from scipy.special import entr, kl_div
 
 from .._arrays import Array, of_each, one_hot, renumber, row_argmax, row_of_entries
-from .._runtime.workers import RunTasks, Tick
+from .._runtime.workers import run_task, tick
 from ..budgets import Effort
 from ..inputs.memberships import with_labels
 from ..inputs.network import nearest_labels
@@ -49,7 +49,7 @@ _FEWEST_TO_SPLIT = 4  # Nodes. Each part needs an edge.
 _MOST_FAILURES = 16  # Of changes that do not pay. The rough gain is seldom so far out.
 
 
-def at_init(start: Start, init: sparse.csr_array, options: Options, run: RunTasks) -> Start:
+def at_init(start: Start, init: sparse.csr_array, options: Options) -> Start:
     """Return the start at ``init``, which has a row for every node."""
     table = init[start.rows]
     if options.newcomers is not None or options.counts_isolates:
@@ -58,13 +58,13 @@ def at_init(start: Start, init: sparse.csr_array, options: Options, run: RunTask
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
     is_new = np.isin(start.rows, () if options.newcomers is None else options.newcomers)
     if is_new.any():
-        curve = Curve(start.core, options, run)
+        curve = Curve(start.core, options)
         free = curve.labels(curve.settle(lambda: curve.best().h))
-        [births] = run([partial(_find_births, start.graph, _labels(table), free, is_new)])
+        births = run_task(_find_births, start.graph, _labels(table), free, is_new)
         born = np.flatnonzero(births >= 0)
         table = with_labels(table, born, table.shape[1] + births[born])
     if options.earlier is not None:
-        [table] = run([partial(followed, _at(start, table), options.earlier)])
+        table = run_task(followed, _at(start, table), options.earlier)
     if start.standalone is not None:  # And any other component needs a community of its own.
         before = _labels(table)
         after = connected(start.graph, before, start.known, table.shape[1] + start.graph.n)
@@ -84,7 +84,7 @@ def _labels(table: sparse.csr_array) -> Array:
     return row_argmax(table.indptr, table.indices, table.data).astype(np.int32)
 
 
-def _find_births(graph: Multigraph, labels: Array, free: Array, is_new: Array, tick: Tick) -> Array:
+def _find_births(graph: Multigraph, labels: Array, free: Array, is_new: Array) -> Array:
     """Return for each node the number of the new community that it is in, or -1.
 
     Those are the ``free`` communities that are mostly new nodes, if they raise the score.
@@ -95,7 +95,7 @@ def _find_births(graph: Multigraph, labels: Array, free: Array, is_new: Array, t
         return births
     births[born] = renumber(free[born])[0]
     # Greedy sweeps alone, so that each score is that of its own start.
-    search = Search(graph, no_features(graph.n), Effort(gibbs_sweeps=0), graph_rng(1), tick)
+    search = Search(graph, no_features(graph.n), Effort(gibbs_sweeps=0), graph_rng(1))
     grown = np.where(born, labels.max() + 1 + births, labels)
     pays = search.refine(grown).score > search.refine(labels).score + DECISIVE
     return births if pays else np.full(graph.n, -1)
@@ -225,26 +225,26 @@ class _Change:
         return self._then.split_pays(k + 1, halves)
 
 
-def followed(start: Start, earlier: Earlier, tick: Tick) -> sparse.csr_array:
+def followed(start: Start, earlier: Earlier) -> sparse.csr_array:
     """Return the start's memberships, with those mergers and splits made that a change calls for.
 
     A community that has a known label is left as it is.
     """
     assert start.memberships is not None
     table, change = start.memberships, _Change(start, earlier)
-    while pair := _merger(change, start.named, tick):
+    while pair := _merger(change, start.named):
         numbers = np.arange(table.shape[1]) - (np.arange(table.shape[1]) > pair[1])
         numbers[pair[1]] = pair[0]
         table = table @ one_hot(numbers, table.shape[1] - 1)
         change.relabel(numbers[change.now.labels])
     # Nodes that have moved would pass for a part. Before mergers, this would hollow out one of two.
-    change.relabel(start._replace(labels=change.now.labels).polished(graph_rng(2), tick).labels)
+    change.relabel(start._replace(labels=change.now.labels).polished(graph_rng(2)).labels)
     before = table.shape[1]  # The parts of a split are tried at once, and mostly fail.
     waiting, failures = [k for k in change.now.loosest()[::-1] if k >= start.named], 0
     while waiting and failures < _MOST_FAILURES + 2 * (table.shape[1] - before):
         k, new = waiting.pop(), table.shape[1]
         members, inner = change.now.inside(k)
-        halves = _halves(inner, tick)
+        halves = _halves(inner)
         if halves is None or not change.now.split_pays(k, halves):
             failures += 1
         elif not change.split_paid(k, members, halves):
@@ -256,11 +256,11 @@ def followed(start: Start, earlier: Earlier, tick: Tick) -> sparse.csr_array:
     return table.sorted_indices()
 
 
-def _merger(change: _Change, named: int, tick: Tick) -> tuple[int, int] | None:
+def _merger(change: _Change, named: int) -> tuple[int, int] | None:
     """Return a pair of communities that should be merged, the lower number first."""
     failures = 0
     for first, second in (pair for pair in change.now.closest_pairs() if pair[0] >= named):
-        tick(0)
+        tick()
         if not change.now.merger_pays(first, second):
             if (failures := failures + 1) == _MOST_FAILURES:
                 break
@@ -269,14 +269,12 @@ def _merger(change: _Change, named: int, tick: Tick) -> tuple[int, int] | None:
     return None
 
 
-def _halves(inner: sparse.csr_array, tick: Tick) -> Array | None:
+def _halves(inner: sparse.csr_array) -> Array | None:
     """Return the best division of a community in two, by its own edges."""
     linked = np.flatnonzero(np.diff(inner.indptr))
     if len(linked) < _FEWEST_TO_SPLIT:
         return None
     graph = make_multigraph(inner[linked][:, linked], False)
     halves = np.zeros(inner.shape[0], np.int32)
-    halves[linked] = (
-        Search(graph, no_features(graph.n), _EFFORT, graph_rng(2), tick).divide(2).labels
-    )
+    halves[linked] = Search(graph, no_features(graph.n), _EFFORT, graph_rng(2)).divide(2).labels
     return halves

@@ -10,7 +10,7 @@ from scipy import sparse
 from scipy.special import expit
 
 from .._arrays import Array, row_argmax, row_of_entries
-from .._runtime.workers import Tick
+from .._runtime.workers import tick
 from ..models.features import Features, described_by, feature_totals
 from ..models.multigraph import Multigraph, block_totals
 from ..models.variates import new_streams
@@ -45,9 +45,7 @@ class History(NamedTuple):
     persistence: Array  # For each time, of the step to it.
 
 
-def smooth(
-    copies: Copies, labels: Array, counts: Array, rng: np.random.Generator, tick: Tick
-) -> History:
+def smooth(copies: Copies, labels: Array, counts: Array, rng: np.random.Generator) -> History:
     """Run a chain from the epochs' ``labels``, which are -1 for a node that an epoch lacks.
 
     ``counts`` has each epoch's number of communities.
@@ -55,7 +53,7 @@ def smooth(
     chain = _Chain(copies, labels, counts)
     learnt = []
     for turn in range(_BURN_IN + _KEPT):
-        tick(0)
+        tick()
         if turn in (0, _BURN_IN // 2):  # By then, the labels are those of the epochs' ends.
             chain.find_flows()
         chain.sweep(turn >= _BURN_IN, turn % 2 == 1, rng)

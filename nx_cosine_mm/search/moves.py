@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import Array, Arrays
 from .._runtime.kernels import Struct, as_int64, helper, kernel, subroutine
-from .._runtime.workers import Tick, blocks
+from .._runtime.workers import tick
 from ..models.features import (
     Described,
     Features,
@@ -69,10 +69,12 @@ class Assignment:
         self._scratch = (np.empty((h, 4)), np.zeros(h), np.empty(h + 1, np.int32), np.empty(h + 1))
         self._rng = rng
 
-    def gibbs_sweeps(self, sweeps: int, tick: Tick, is_balanced: bool = False) -> None:
+    def gibbs_sweeps(self, sweeps: int, is_balanced: bool = False) -> None:
         """Draw each node's community afresh, ``sweeps`` times; with sizes near equal if asked."""
-        for _, length in blocks(sweeps, block_length(self.graph, self.features), lambda _: tick(0)):
-            self._sweep(length, _GIBBS, is_balanced)
+        block = block_length(self.graph, self.features)
+        for done in range(0, sweeps, block):
+            self._sweep(min(block, sweeps - done), _GIBBS, is_balanced)
+            tick()
 
     def greedy_sweeps(self, is_balanced: bool = False) -> None:
         """Move nodes to their best community until none moves."""

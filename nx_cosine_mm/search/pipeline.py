@@ -5,12 +5,11 @@ search does not see those nodes. They are taken off what is asked, and added to 
 """
 
 from dataclasses import replace
-from functools import partial
 
 import numpy as np
 
 from .._arrays import Array
-from .._runtime.workers import RunTasks, Tick, Workers
+from .._runtime.workers import run_task
 from ..budgets import Effort, search_budget
 from ..inputs.network import Network
 from ..models.features import no_features, related_features
@@ -25,11 +24,7 @@ from .weight_power import learn_power
 
 
 def find_start(
-    network: Network,
-    options: Options,
-    workers: Workers,
-    seed: np.random.SeedSequence | None = None,
-    stage: str = "Searching",
+    network: Network, options: Options, seed: np.random.SeedSequence | None = None
 ) -> Start:
     """Return the start of a fit. The isolated nodes that are communities stand alone in it.
 
@@ -39,7 +34,7 @@ def find_start(
     if options.guide is not None:
         return _guided(network, options, options.guide)
     seed = seed or options.stream(Stream.SEARCH)
-    start = _of_placed_nodes(network, options, partial(workers.run, stage), seed)
+    start = _of_placed_nodes(network, options, seed)
     return with_isolates(start, network.n) if options.counts_isolates else start
 
 
@@ -62,9 +57,7 @@ def _guided(network: Network, options: Options, guide: Guide) -> Start:
     )
 
 
-def _of_placed_nodes(
-    network: Network, options: Options, run: RunTasks, seed: np.random.SeedSequence
-) -> Start:
+def _of_placed_nodes(network: Network, options: Options, seed: np.random.SeedSequence) -> Start:
     """Search by the edges alone; then again, with those attributes that are related to them."""
     placed = network.has_edges() | (options.known is not None and options.known >= 0)
     linked = np.flatnonzero(placed)
@@ -73,26 +66,26 @@ def _of_placed_nodes(
     part = whole.among(linked)
     power = 0.0 if options.model == "paper" else options.weight_power
     if power is None:
-        power = learn_power(part.adjacency, part.directed, options, run)
+        power = learn_power(part.adjacency, part.directed, options)
     whole, part = whole._replace(power=power), part._replace(power=power)
     graph = part.multigraph()
     asked, options = options, without_isolates(options, network.n - len(linked))
     plain = unsearched(graph, no_features(graph.n), linked, options)
-    start = by_edges(plain, part, network.n, options, run)._replace(weight_power=power)
+    start = by_edges(plain, part, network.n, options)._replace(weight_power=power)
     wants_labels = options.method == "map"
     if not (attributes := options.counts):
-        return _with_partition(start, options, run, seed if wants_labels else None)
+        return _with_partition(start, options, seed if wants_labels else None)
     # With h unknown its choice gives labels anyway, and those do not depend on the seed.
     is_given = options.h is not None and options.h_interval is None
-    start = judge = _with_partition(start, options, run, seed if is_given else None)
+    start = judge = _with_partition(start, options, seed if is_given else None)
     if options.h_interval is not None:  # To repeat a free choice, judge them as that did.
-        judge = by_edges(plain, part, network.n, replace(options, h=None, h_interval=None), run)
+        judge = by_edges(plain, part, network.n, replace(options, h=None, h_interval=None))
     labels = judge.all_labels(network.n)[linked]
     learnt = learn_concentrations([block[linked] for block in attributes], graph, labels)
     related = tuple(np.flatnonzero(np.isfinite(learnt)).tolist())
     if not related:
         is_done = is_given or not wants_labels
-        return start if is_done else _with_partition(start, options, run, seed)
+        return start if is_done else _with_partition(start, options, seed)
     blocks = [attributes[at] for at in related]
     rows = np.flatnonzero(placed | (sum(np.diff(block.indptr) for block in blocks) > 0))
     features = related_features([block[rows] for block in attributes], learnt, len(rows))
@@ -100,28 +93,24 @@ def _of_placed_nodes(
     options = without_isolates(asked, network.n - len(rows))
     start = unsearched(graph, features, rows, options)
     core = start.core._replace(terms=whole.among(rows).term_graphs() if terms else ())
-    start = with_attributes(start._replace(core=core), options, run)
+    start = with_attributes(start._replace(core=core), options)
     start = start._replace(weight_power=power, related=related)
-    return _with_partition(start, options, run, seed if wants_labels else None)
+    return _with_partition(start, options, seed if wants_labels else None)
 
 
-def _with_partition(
-    start: Start, options: Options, run: RunTasks, seed: np.random.SeedSequence | None
-) -> Start:
+def _with_partition(start: Start, options: Options, seed: np.random.SeedSequence | None) -> Start:
     """Return the start with the labels of ``init``, or of a search if there is a ``seed``."""
     if options.init is not None:
-        return at_init(start, options.init, options, run)
+        return at_init(start, options.init, options)
     if seed is None:
         return start
     effort = search_budget(start.graph.work).fit
-    [(labels, score)] = run([partial(_search, start, effort, seed)])
+    labels, score = run_task(_search, start, effort, seed)
     return start._replace(labels=labels, score=score)
 
 
-def _search(
-    start: Start, effort: Effort, seed: np.random.SeedSequence, tick: Tick
-) -> tuple[Array, float]:
-    found = start.searched(effort, np.random.default_rng(seed), tick)
+def _search(start: Start, effort: Effort, seed: np.random.SeedSequence) -> tuple[Array, float]:
+    found = start.searched(effort, np.random.default_rng(seed))
     return found.labels, found.score  # Not the graph, which would have to come back from a cluster.
 
 

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, dot, renumber
-from .._runtime.workers import Tick
+from .._runtime.workers import tick
 from ..models.features import Features
 from ..models.multigraph import NODES, Multigraph
 from ..models.priors import log_partition_prior
@@ -54,7 +54,6 @@ class Propagation(NamedTuple):
     graph: Multigraph
     features: Features
     rng: np.random.Generator
-    tick: Tick
     known: Array | None = None
     is_drawn: bool = False
 
@@ -113,7 +112,7 @@ class Propagation(NamedTuple):
         last = Sweep(-math.inf, Rates(1 - limit, limit))
         results = []
         for learns_shares in stages:
-            last = _settle(beliefs, last, priors, learns_shares, self.tick)
+            last = _settle(beliefs, last, priors, learns_shares)
             evidence = last.evidence - offset - max(beliefs.without_groups(last.rates), 0)
             results.append(_as_found(beliefs, self.graph, evidence, self.is_drawn))
         return results
@@ -133,14 +132,14 @@ def _priors_of(known: Array, h: int) -> sparse.csr_array:
 
 
 def _settle(
-    beliefs: Beliefs, start: Sweep, priors: sparse.csr_array | None, learns_shares: bool, tick: Tick
+    beliefs: Beliefs, start: Sweep, priors: sparse.csr_array | None, learns_shares: bool
 ) -> Sweep:
     """Sweep, and learn the parameters, until the evidence stops rising; return it and the rates."""
     before, rates = start
     for turn in range(_MOST_ROUNDS):
         trace, is_held = [], False
         for _ in range(_ROUND):
-            tick(0)
+            tick()
             if learns_shares:  # With a node's worth added, so that no share is 0.
                 shares = beliefs.volumes() + 1 / len(beliefs.rows)
                 beliefs.shares = shares / shares.sum()

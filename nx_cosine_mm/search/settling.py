@@ -5,7 +5,6 @@ from functools import cache, partial
 import numpy as np
 
 from .._arrays import Array
-from .._runtime.workers import RunTasks
 from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
 from ..options import Options
@@ -37,14 +36,14 @@ def unsearched(graph: Multigraph, features: Features, rows: Array, options: Opti
     )
 
 
-def by_edges(whole: Start, part: Part, n: int, options: Options, run: RunTasks) -> Start:
+def by_edges(whole: Start, part: Part, n: int, options: Options) -> Start:
     """Return the start of the nodes that do not stand alone, by the rule of `components`."""
     h = options.h
     if options.init is not None and options.newcomers is None:  # The user's start has fixed h.
         return whole
     if h == 1 and options.init is None:
         return whole
-    components = find_components(part, whole.graph, whole.known, run)
+    components = find_components(part, whole.graph, whole.known)
     without = cache(partial(_without, whole, part, n, components, options))
     if options.init is not None:  # `from_init` counts the communities.
         return without(components.undivided)._replace(spans=False)
@@ -53,7 +52,7 @@ def by_edges(whole: Start, part: Part, n: int, options: Options, run: RunTasks) 
     needed = count.h
     if not isinstance(h, int) or components.undivided:
         rest = without(components.undivided)
-        curve = Curve(rest.core, options, run)
+        curve = Curve(rest.core, options)
         count, reason = _count(curve, components.needed, rest)
         needed = count.h
         if h is None:
@@ -109,11 +108,11 @@ def _pieces(
     return tuple(pieces)
 
 
-def with_attributes(whole: Start, options: Options, run: RunTasks) -> Start:
+def with_attributes(whole: Start, options: Options) -> Start:
     """Settle h for all the nodes together. Attributes can place a leaf, and join components."""
     if isinstance(options.h, int):
         return whole._replace(doubt=_given_count(options, 0))
-    curve = Curve(whole.core, options, run)
+    curve = Curve(whole.core, options)
     count, reason = _count(curve, None, whole)
     if options.h is None:
         whole = whole._replace(doubt=count)
@@ -174,7 +173,7 @@ def _among(
     gain = cache(partial(components.gain, whole.graph))
     scores = {h: fitted[h - alone[h]] + gain(alone[h]) for h in usual}
     if len(usual) < len(alone):
-        scores |= Curve(whole.core, options, curve.run).scores_of(alone.keys() - scores.keys())
+        scores |= Curve(whole.core, options).scores_of(alone.keys() - scores.keys())
     choice = among(scores)
     # Naming the members of a tiny component costs more than its edges pay, so the score cannot tell
     # that it should stand alone.

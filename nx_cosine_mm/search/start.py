@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
 from .._arrays import Array, row_argmax, row_of_entries
-from .._runtime.workers import Tick
+from .._runtime.workers import tick
 from ..budgets import Effort
 from ..inputs.network import nearest_labels
 from ..models.features import Features, no_features
@@ -92,9 +92,7 @@ class Start(NamedTuple):
         h = sum(piece.h for _, piece in pieces) or self.doubt.at(step)
         return self._replace(h=h, pieces=pieces)
 
-    def searched(
-        self, effort: Effort, rng: np.random.Generator, tick: Tick, is_drawn: bool = False
-    ) -> "Start":
+    def searched(self, effort: Effort, rng: np.random.Generator, is_drawn: bool = False) -> "Start":
         """Return a start with as many communities, from a new search of its own.
 
         If ``is_drawn``, faint groups get labels that are drawn from the beliefs. Their most
@@ -103,44 +101,42 @@ class Start(NamedTuple):
         if self.pieces:
             labels, h = np.empty(self.graph.n, np.int32), 0
             for rows, piece in self.pieces:
-                labels[rows] = h + piece.searched(effort, rng, tick, is_drawn).labels
+                labels[rows] = h + piece.searched(effort, rng, is_drawn).labels
                 h += piece.h
             found = Assignment(self.graph, self.features, labels, rng)
             return self._replace(labels=labels, score=score(found))
-        start = self._divided(effort, rng, tick, is_drawn)
+        start = self._divided(effort, rng, is_drawn)
         if self.doubt is None or self.h == self.doubt.least or self.related or self.named:
             return start
         return start._replace(labels=traded(self.graph, self.connect(start.labels), rng))
 
-    def _divided(
-        self, effort: Effort, rng: np.random.Generator, tick: Tick, is_drawn: bool
-    ) -> "Start":
+    def _divided(self, effort: Effort, rng: np.random.Generator, is_drawn: bool) -> "Start":
         start = self
         if self.h > self.named:
             graph, features = self.core.graph, self.core.features
             is_thinned = is_drawn and self.doubt and self.doubt.least < self.doubt.greatest
             seen = graph.thinned(_ONE_IN, rng) if is_thinned else graph
-            found = Search(seen, features, effort, rng, tick).divide(self.h)
+            found = Search(seen, features, effort, rng).divide(self.h)
             if is_thinned:
-                found = Search(graph, features, effort, rng, tick).refine(found.labels)
-            found = Propagation(graph, features, rng, tick, is_drawn=is_drawn).improved(found)
+                found = Search(graph, features, effort, rng).refine(found.labels)
+            found = Propagation(graph, features, rng, is_drawn=is_drawn).improved(found)
             start = self._replace(labels=self.core.spread(found.labels, rng), score=found.score)
         if self.known is None:
             return start
         labels = spread_labels(self.graph, self.known, rng)
         if self.h > self.named:
             labels = with_unnamed(labels, start.labels, self.known, self.h)
-        found = Search(self.graph, self.features, effort, rng, tick).refine(labels, self.known)
-        propagation = Propagation(self.graph, self.features, rng, tick, self.known, is_drawn)
+        found = Search(self.graph, self.features, effort, rng).refine(labels, self.known)
+        propagation = Propagation(self.graph, self.features, rng, self.known, is_drawn)
         found = propagation.improved(found)
         return self._replace(labels=found.labels, score=found.score)
 
-    def polished(self, rng: np.random.Generator, tick: Tick) -> "Start":
+    def polished(self, rng: np.random.Generator) -> "Start":
         """Return this start after greedy sweeps and beliefs. Unlike a search, they keep names."""
         used, labels = np.unique(self.labels, return_inverse=True)
         partition = Assignment(self.graph, self.features, labels, rng, known=self.known)
         partition.greedy_sweeps()
-        propagation = Propagation(self.graph, self.features, rng, tick, self.known)
+        propagation = Propagation(self.graph, self.features, rng, self.known)
         found = propagation.polished(as_found(partition))
         return self._replace(labels=used[found.labels].astype(np.int32), score=found.score)
 
@@ -157,7 +153,7 @@ class Start(NamedTuple):
         cut = unfused(self.graph, labels, self.known, tries)
         return labels if cut is labels else self.connect(cut)
 
-    def anchors(self, sweeps: int, rng: np.random.Generator, tick: Tick) -> Array:
+    def anchors(self, sweeps: int, rng: np.random.Generator) -> Array:
         """Return whether its edges alone keep each node in its label, over some Gibbs sweeps.
 
         Left free on a dense graph, overlap spends communities on unions of groups. So a node
@@ -168,7 +164,7 @@ class Start(NamedTuple):
         pilot = Assignment(graph, no_features(graph.n), labels, rng, totals, self.known)
         away = np.zeros(graph.n)
         for _ in range(sweeps):
-            tick(0)
+            tick()
             pilot.strict_sweep()
             away += np.where(pilot.labels == labels, pilot.doubt, 1 - pilot.doubt)
         # A node that is all of its community stays only because it must, which is no certainty.

@@ -13,7 +13,6 @@ from scipy import sparse
 
 from .._arrays import Array, Arrays
 from .._runtime.kernels import helper, kernel
-from .._runtime.workers import Tick
 from ..models.multigraph import Multigraph
 from .core import Part, all_of
 from .descent import Search
@@ -26,17 +25,17 @@ _LEFT_OUT = 0.1
 _LEAST_COUNT = 1e-30  # Groups that were linked stay so.
 
 
-def agreement(divided: Divided, tree: Hierarchy, seed: np.random.SeedSequence, tick: Tick) -> Array:
+def agreement(divided: Divided, tree: Hierarchy, seed: np.random.SeedSequence) -> Array:
     """Return each branch's match in the tree of a new search, which knows only h."""
     rng = np.random.default_rng(seed)
     graph, core = divided._replace(part=_thinned(divided.part, divided.in_large, rng)).searched()
     is_searched = core.hosts < core.graph.n
     h = min(len(np.unique(divided.labels[is_searched])), core.graph.n)
-    found = Search(core.graph, core.features, EFFORT, rng, tick).divide(h)
-    labels = Propagation(core.graph, core.features, rng, tick).improved(found).labels
+    found = Search(core.graph, core.features, EFFORT, rng).divide(h)
+    labels = Propagation(core.graph, core.features, rng).improved(found).labels
     finest = divided.finest - (divided.labels.max() + 1 - h)
     other = tree_through(
-        core.graph, all_of(*core[:2]), labels, finest, rng, tick, reweigh=partial(_resampled, rng)
+        core.graph, all_of(*core[:2]), labels, finest, rng, reweigh=partial(_resampled, rng)
     )
     # The nodes that lost all their edges are not compared.
     counted = np.bincount(tree.leaves, is_searched | (np.diff(graph.indptr) > 0))

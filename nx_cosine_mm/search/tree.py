@@ -15,7 +15,6 @@ from scipy.sparse.csgraph import connected_components
 from scipy.special import entr
 
 from .._arrays import Array, of_each, renumber
-from .._runtime.workers import Tick
 from ..budgets import Effort
 from ..inputs.network import Network
 from ..models.features import make_features
@@ -141,10 +140,10 @@ class Divided(NamedTuple):
         return graph, find_core(self.part, graph, np.where(is_kept, -1, 0))
 
 
-def grow_tree(divided: Divided, seed: np.random.SeedSequence, tick: Tick) -> Hierarchy:
+def grow_tree(divided: Divided, seed: np.random.SeedSequence) -> Hierarchy:
     """Return the tree of a result."""
     rng = np.random.default_rng(seed)
-    return tree_through(*divided.searched(), divided.labels, divided.finest, rng, tick)
+    return tree_through(*divided.searched(), divided.labels, divided.finest, rng)
 
 
 def tree_through(
@@ -153,7 +152,6 @@ def tree_through(
     labels: Array,
     finest: int,
     rng: np.random.Generator,
-    tick: Tick,
     *,
     reweigh: Callable[[Multigraph], Multigraph] = lambda groups: groups,
 ) -> Hierarchy:
@@ -166,7 +164,7 @@ def tree_through(
     rows = rows[np.argsort(np.diff(graph.indptr)[rows] > 1, kind="stable")]  # Hosts have the say.
     parents = of_each(core.hosts[rows], labels[rows])
     finest -= labels.max() + 1 - len(np.unique(parents))  # Those that the search does not see.
-    finer = _finer(core, renumber(parents)[0], finest, rng, tick)
+    finer = _finer(core, renumber(parents)[0], finest, rng)
     leaves = _as_leaves(graph, labels, np.append(finer, 0)[np.minimum(core.hosts, len(finer))])
     sizes = np.bincount(leaves)
     owners = of_each(leaves, labels)
@@ -179,7 +177,7 @@ def tree_through(
     return Hierarchy.of(leaves, np.vstack([pairs, joins]), len(joins) + 1)
 
 
-def _finer(core: Core, parents: Array, finest: int, rng: np.random.Generator, tick: Tick) -> Array:
+def _finer(core: Core, parents: Array, finest: int, rng: np.random.Generator) -> Array:
     """Return groups within ``parents``, more than have evidence. A few nodes may stray."""
     graph = core.graph
     within = graph.confined(parents)
@@ -192,7 +190,7 @@ def _finer(core: Core, parents: Array, finest: int, rng: np.random.Generator, ti
         coarse = contract(graph, groups, count)
         merges = densest_first(coarse.confined(of_each(groups, parents)))
         peak = most_evident(coarse, merges.pairs, min(floor, count))
-    search = Search(within, core.features, EFFORT, rng, tick)
+    search = Search(within, core.features, EFFORT, rng)
     return search.merged(groups, min(_BEYOND * peak, count), by_density=True).labels
 
 

@@ -16,7 +16,7 @@ import scipy
 from scipy import sparse
 
 from .._arrays import Array, dot, folds, row_of_entries
-from .._runtime.workers import RunTasks, Tick
+from .._runtime.workers import map_tasks
 from ..models.features import no_features
 from ..models.multigraph import (
     Multigraph,
@@ -65,18 +65,14 @@ class _Trial(NamedTuple):
     variance: float  # and the variance of that if the two are unrelated.
 
 
-def learn_power(
-    adjacency: sparse.csr_array, directed: bool, options: Options, run: RunTasks
-) -> float:
+def learn_power(adjacency: sparse.csr_array, directed: bool, options: Options) -> float:
     """Return the highest power at which the communities stand out well from the weights' noise."""
     if np.ptp(relative_weights(adjacency)) == 0:
         return 1.0
     edges = _edges(adjacency, directed)
     parts = min(max(math.ceil(_PARTS * _ENOUGH / len(edges.weights)), _FEWEST_PARTS), _PARTS)
-    trials, sharp = (
-        run([partial(_trial, edges, part, power) for part in range(parts)])
-        for power in (1.0, _SHARP)
-    )
+    trials = map_tasks(partial(_trial, edges, power=1.0), range(parts))
+    sharp = map_tasks(partial(_trial, edges, power=_SHARP), range(parts))
     # Its communities must clearly foretell more, as it ruins weights with a long tail. But in a
     # continuum, whose weights fall with distance, any smaller patches would.
     foretells_more = _z(sharp) > max(_z(trials), 0) + CLEAR_Z
@@ -106,26 +102,26 @@ def _edges(adjacency: sparse.csr_array, directed: bool) -> _Edges:
     return _Edges(matrix.shape[0], tails, heads, weights, ranks, folds(tails, heads, _PARTS))
 
 
-def _trial(edges: _Edges, part: int, power: float, tick: Tick) -> _Trial:
+def _trial(edges: _Edges, part: int, power: float) -> _Trial:
     """Divide the graph without one part of its edges, and see where the heavier of those lie."""
     hidden = edges.parts == part
     if hidden.all() or not hidden.any():
         return _Trial(np.zeros(edges.n, np.int32), 0.0, 0.0)
     # Each is left with what any pair has on average. In a dense graph, none at all would be a sign.
     weights = np.where(hidden, edges.weights.sum() / math.comb(edges.n, 2), edges.weights)
-    labels = _divided(edges.multigraph(weights, power), graph_rng(part), tick)
+    labels = _divided(edges.multigraph(weights, power), graph_rng(part))
     inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
     surprise = edges.ranks[hidden] - _expected_ranks(edges, hidden)
     terms = (inside - inside.mean()) * (surprise - surprise.mean())
     return _Trial(labels, terms.sum(), dot(terms, terms))
 
 
-def _divided(graph: Multigraph, rng: np.random.Generator, tick: Tick) -> Array:
+def _divided(graph: Multigraph, rng: np.random.Generator) -> Array:
     """Return Louvain's labels, or those that belief propagation makes of them if they are faint."""
     features = no_features(graph.n)
-    found = [as_found(Assignment(graph, features, louvain(graph, rng, tick), rng))]
+    found = [as_found(Assignment(graph, features, louvain(graph, rng), rng))]
     if is_faint(graph, found[0]):
-        found += Propagation(graph, features, rng, tick).from_equal_shares(*found[0][:2])
+        found += Propagation(graph, features, rng).from_equal_shares(*found[0][:2])
     return max(found, key=lambda each: (each.h > 1, each.score)).labels  # One tests nothing.
 
 

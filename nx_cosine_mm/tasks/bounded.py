@@ -14,7 +14,6 @@ from scipy import sparse
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
 from .._arrays import Array
-from .._runtime.workers import Workers
 from ..arguments import whole_number
 from ..exceptions import BoundsWarning, warn
 from ..inputs.network import Network
@@ -58,15 +57,13 @@ def checked_limits(min_size: Any, max_size: Any, n: int) -> Limits:
     return limits
 
 
-def within_bounds(
-    record: Record, min_size: Any, max_size: Any, workers: Workers
-) -> list[frozenset[Hashable]]:
+def within_bounds(record: Record, min_size: Any, max_size: Any) -> list[frozenset[Hashable]]:
     """Divide the large communities and then absorb the small ones; warn of any arbitrary step."""
     network = record.network
     limits = checked_limits(min_size, max_size, network.n)
     labels = record.labels
     communities = np.split(np.argsort(labels, kind="stable"), np.cumsum(record.sizes)[:-1])
-    parts, blind_cuts = divided(record, communities, limits, workers)
+    parts, blind_cuts = divided(record, communities, limits)
     sets = Sets(network, parts, labels, record.means, limits)
     sets.absorb_small()
     if cuts := blind_cuts + sets.blind_cuts:
@@ -85,9 +82,7 @@ def within_bounds(
     return [frozenset(record.nodes[row] for row in rows) for rows in ordered]
 
 
-def divided(
-    record: Record, communities: list[Array], limits: Limits, workers: Workers
-) -> tuple[list[Array], int]:
+def divided(record: Record, communities: list[Array], limits: Limits) -> tuple[list[Array], int]:
     """Return parts that are not too large, and how many divisions had no evidence."""
     components = connected_components(record.network.adjacency, directed=False)[1]
     waiting = communities[::-1]
@@ -101,7 +96,7 @@ def divided(
         if np.ptp(components[rows]):  # A fit would put a small one with any of its parts.
             waiting += _by_label(rows, components[rows])
             continue
-        labels, has_evidence = _fitted(record, rows, limits.fewest_sets(len(rows)), workers)
+        labels, has_evidence = _fitted(record, rows, limits.fewest_sets(len(rows)))
         if np.count_nonzero(np.bincount(labels) > 1) > 1:
             waiting += _by_label(rows, labels)
             blind_cuts += not has_evidence
@@ -122,7 +117,7 @@ def cut_evenly(network: Network, rows: Array, limits: Limits) -> list[Array]:
     return np.array_split(rows[order], limits.fewest_sets(len(rows)))
 
 
-def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Array, bool]:
+def _fitted(record: Record, rows: Array, h: int) -> tuple[Array, bool]:
     """Return the labels of a fit of the edges among ``rows``, and whether it beats no division."""
     part = record.network.among(rows)
     if not part.adjacency.nnz:
@@ -133,7 +128,7 @@ def _fitted(record: Record, rows: Array, h: int, workers: Workers) -> tuple[Arra
         seed=record.options.seed,
         weight_power=record.options.weight_power or 0.0,  # The paper's model has none.
     )
-    inner = fit_sparse(part, options, workers)
+    inner = fit_sparse(part, options)
     return inner.labels, bool(inner.stands_alone.any()) or (inner.score or 0) > 0
 
 

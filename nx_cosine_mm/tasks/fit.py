@@ -1,13 +1,12 @@
 """Fit a network: the one way in for a call, a refit, a split and a snapshot."""
 
 from dataclasses import replace
-from functools import partial
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
-from .._runtime.workers import Tick, Workers
+from .._runtime.workers import run_task
 from ..budgets import ascent_plan
 from ..inputs.network import Network
 from ..models.moments import Moments
@@ -27,16 +26,16 @@ from .labelling import labelled, with_all_nodes, without_empty
 from .parameters import all_parameters
 
 
-def fit(network: Network, options: Options, workers: Workers) -> Record:
+def fit(network: Network, options: Options) -> Record:
     """Return the fit of whichever model was asked for."""
-    record = (fit_paper if options.model == "paper" else fit_sparse)(network, options, workers)
+    record = (fit_paper if options.model == "paper" else fit_sparse)(network, options)
     return assembled(replace(record, parameters=all_parameters(record), names=options.names))
 
 
-def fit_sparse(network: Network, options: Options, workers: Workers) -> Record:
+def fit_sparse(network: Network, options: Options) -> Record:
     """Search, then sample or optimise; then label the nodes, and add those that took no part."""
     arcs = network.oriented()
-    start = find_start(arcs, options, workers)
+    start = find_start(arcs, options)
     options = replace(options, weight_power=start.weight_power)
     problem = SparseProblem(
         start.graph,
@@ -46,13 +45,15 @@ def fit_sparse(network: Network, options: Options, workers: Workers) -> Record:
         LEARN if options.overlap is None else options.overlap,
     )
     if options.method == "map":
-        task = partial(_optimise, start, problem, options.stream(Stream.ASCENT))
-        [(moments, trace, score)] = workers.run("Optimising", [task], len(ascent_plan(start.graph)))
+        seed, sweeps = options.stream(Stream.ASCENT), len(ascent_plan(start.graph))
+        moments, trace, score = run_task(
+            _optimise, start, problem, seed, stage="Optimising", steps=sweeps
+        )
         diagnostics = diagnose_ascent(trace, start.graph.n)
         record = Record(network, options, moments, moments.labels(), diagnostics, score=score)
     else:
         problem = problem._replace(memberships=start.memberships)
-        record = sample_sparse(network, options, start, problem, workers)
+        record = sample_sparse(network, options, start, problem)
     if start.versions and start.doubt:
         record = without_empty(record, start.named)
         doubt = start.doubt._replace(least=min(start.doubt.least, record.h), h=record.h)
@@ -75,11 +76,11 @@ def fitted_degrees(network: Network, power: float) -> Array:
 
 
 def _optimise(
-    start: Start, problem: SparseProblem, seed: np.random.SeedSequence, tick: Tick
+    start: Start, problem: SparseProblem, seed: np.random.SeedSequence
 ) -> tuple[Moments, Array, float]:
     """Return the optimum, the objective after each sweep, and the score of the start."""
     if start.memberships is not None:  # The optimiser keeps each node's dominant community.
-        start = start.polished(np.random.default_rng(seed), tick)
+        start = start.polished(np.random.default_rng(seed))
     state = initial_state(problem, start.connect(start.labels))
-    trace = ascend(problem, state, ascent_plan(start.graph), tick)
+    trace = ascend(problem, state, ascent_plan(start.graph))
     return point_moments(state), trace, start.score

@@ -16,7 +16,6 @@ References are in docs/bibliography.md.
 import hashlib
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
-from functools import partial
 from itertools import compress
 from typing import Any, NamedTuple
 
@@ -25,14 +24,13 @@ from scipy import sparse
 from scipy.special import logsumexp, softmax
 
 from .._arrays import Array, dot, folds, row_argmax
-from .._runtime.workers import Workers
+from .._runtime.workers import run_task
 from ..inputs.layers import added_up, with_terms
 from ..inputs.network import Layer, Network
 from ..models.multigraph import make_multigraph, relative_weights
 from ..options import Options
 from ..search import DECISIVE, Start, find_start, has_no_scale, learn_power
 
-_STAGE = "Weighing the layers"
 _PARTS = 5  # A fifth of the pairs is hidden at a time. With more, faint groups could not be found.
 _MOST_ROUNDS = 8  # Enough to replace the first estimates, which are from the poorest divisions.
 _SETTLED = 0.99  # The rounds end once the sum has this share of the best one's signal to noise.
@@ -71,9 +69,7 @@ class Strengths(NamedTuple):
         return common * kept if is_even else self.means
 
 
-def with_layers_weighed(
-    network: Network, options: Options, workers: Workers
-) -> tuple[Network, Options]:
+def with_layers_weighed(network: Network, options: Options) -> tuple[Network, Options]:
     """Return the sum to fit, if there are several layers; their weights are then counts.
 
     Neither the user's seed nor the order of the layers bears on the strengths that are learnt.
@@ -82,14 +78,14 @@ def with_layers_weighed(
         return network, options
     order, layers = _in_order(network.layers), list(network.layers)
     for at in order:
-        power = _power(network, layers[at], options, workers)
+        power = _power(network, layers[at], options)
         layers[at] = _as_counts(network, layers[at], power)
     strengths: Any = options.strengths
     if strengths is None:
         plain = Options(options.h, method="map", weight_power=1.0, known=options.known)
         ordered, strengths = [layers[at] for at in order], np.zeros(len(layers))
-        found = _learnt(_Trials(network, ordered, plain, workers), options.init)
-        strengths[order] = _tempered(network, ordered, found, plain, workers)
+        found = _learnt(_Trials(network, ordered, plain), options.init)
+        strengths[order] = _tempered(network, ordered, found, plain)
     summed = at_strengths(network, layers, list(map(float, strengths)))
     return summed, replace(options, weight_power=1.0)
 
@@ -136,11 +132,11 @@ def _alone(network: Network, layer: Layer) -> Network:
     return alone.among(np.flatnonzero(alone.has_edges()))
 
 
-def _power(network: Network, layer: Layer, options: Options, workers: Workers) -> float:
+def _power(network: Network, layer: Layer, options: Options) -> float:
     if options.weight_power is not None:
         return options.weight_power
     alone = _alone(network, layer)
-    return learn_power(alone.adjacency, alone.directed, options, partial(workers.run, _STAGE))
+    return learn_power(alone.adjacency, alone.directed, options)
 
 
 def _as_counts(network: Network, layer: Layer, power: float) -> Layer:
@@ -154,13 +150,10 @@ def _as_counts(network: Network, layer: Layer, power: float) -> Layer:
 class _Trials:
     """Divides a sum of the layers without one part of the pairs, and asks that part about it."""
 
-    def __init__(
-        self, network: Network, layers: list[Layer], options: Options, workers: Workers
-    ) -> None:
+    def __init__(self, network: Network, layers: list[Layer], options: Options) -> None:
         self._network = network
         self._layers = layers
         self._options = options
-        self._workers = workers
         self._parts = [folds(layer.tails, layer.heads, _PARTS) for layer in layers]
         self.totals = np.array([layer.weights.sum() for layer in layers])
 
@@ -171,7 +164,7 @@ class _Trials:
             for layer, parts, strength in zip(self._layers, self._parts, strengths, strict=True)
         ]
         network = with_terms(added_up(self._network, seen), seen)
-        return self.of_labels(_divided(network, self._options, self._workers), part)
+        return self.of_labels(_divided(network, self._options), part)
 
     def of_labels(self, labels: Array, part: int) -> Array:
         """Return each layer's `strength_likelihood`, from its edges in this part."""
@@ -180,18 +173,18 @@ class _Trials:
         return np.array([strength_likelihood(each, labels, self._network.side) for each in hidden])
 
 
-def _divided(network: Network, options: Options, workers: Workers) -> Array:
+def _divided(network: Network, options: Options) -> Array:
     """Return a label for each row, or -1 if it has nothing to be placed by."""
     if not network.adjacency.nnz:
         return np.full(network.n, -1)
-    start = _start(network, options, workers)
+    start = _start(network, options)
     if start.h == 1:
-        start = _start(network, replace(options, h=_FEW + start.components), workers)
+        start = _start(network, replace(options, h=_FEW + start.components))
     return start.all_labels(network.n)
 
 
-def _start(network: Network, options: Options, workers: Workers) -> Start:
-    return find_start(network.oriented(), options, workers, np.random.SeedSequence(0), _STAGE)
+def _start(network: Network, options: Options) -> Start:
+    return find_start(network.oriented(), options, np.random.SeedSequence(0))
 
 
 def _learnt(trials: _Trials, init: sparse.csr_array | None) -> Array:
@@ -213,9 +206,7 @@ def _learnt(trials: _Trials, init: sparse.csr_array | None) -> Array:
     return found.evened()
 
 
-def _tempered(
-    network: Network, layers: list[Layer], strengths: Array, options: Options, workers: Workers
-) -> Array:
+def _tempered(network: Network, layers: list[Layer], strengths: Array, options: Options) -> Array:
     """Even the strengths out, until the sum has no more communities than that of equal ones.
 
     This is for a strongest layer of near neighbours, as in space. It bears out any patchwork, and
@@ -226,12 +217,12 @@ def _tempered(
         return strengths
     strongest = _alone(network, layers[strengths.argmax()])
     graph = make_multigraph(strongest.adjacency, strongest.directed)
-    if not workers.run(_STAGE, [partial(has_no_scale, graph)])[0]:
+    if not run_task(has_no_scale, graph):
         return strengths
 
     def count(values: Array) -> int:
         whole = at_strengths(network, layers, values.tolist())
-        return _start(whole, replace(options, method="mcmc"), workers).h  # That needs no labels.
+        return _start(whole, replace(options, method="mcmc")).h  # That needs no labels.
 
     if (most := count(even)) == 1:
         return strengths

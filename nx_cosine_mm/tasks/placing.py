@@ -8,7 +8,7 @@ in doubt independently, which holds only within a mode: so the means should be t
 from collections.abc import Sequence
 from copy import deepcopy
 from functools import partial
-from itertools import compress, cycle
+from itertools import compress, cycle, islice
 from typing import NamedTuple
 
 import numpy as np
@@ -17,7 +17,7 @@ from scipy.special import comb
 
 from .. import budgets
 from .._arrays import Array, largest_columns
-from .._runtime.workers import Tick, Workers
+from .._runtime.workers import map_tasks, run_task
 from ..budgets import Schedule
 from ..inputs.memberships import with_labels
 from ..inputs.network import Network, nearest_labels
@@ -109,18 +109,16 @@ class Founded(NamedTuple):
     growth: float = 1.0  # The factor of the old rates, as they are now against more edges.
 
 
-def found(
-    network: Network, held: Held, labels: Array, options: Options, workers: Workers
-) -> Founded:
+def found(network: Network, held: Held, labels: Array, options: Options) -> Founded:
     """Give a community to each group of new rows, which have no ``held.means`` and the label -1."""
     network = network.oriented()
     graph = make_multigraph(network.adjacency, network.directed, options.weight_power or 0.0)
     is_new, h = np.diff(held.means.indptr) == 0, held.parameters.shape[1]
     start = nearest_labels(network.adjacency, labels).clip(0)
-    [rows] = workers.run("Searching", [partial(find_founders, graph, start, is_new)])
+    rows = run_task(find_founders, graph, start, is_new)
     if not (inside := network.among(rows)).adjacency.nnz:
         return Founded(held, labels)
-    own = _founded_groups(inside, options, workers)
+    own = _founded_groups(inside, options)
     labels, more = labels.copy(), int(own.max()) + 1
     labels[rows] = np.where(own < 0, -1, h + own)
     totals = block_totals(graph, (labels - h + 1).clip(0).astype(np.int32), more + 1)
@@ -135,20 +133,15 @@ def found(
     return Founded(Held(means, parameters, volumes), labels, growth)
 
 
-def _founded_groups(network: Network, options: Options, workers: Workers) -> Array:
+def _founded_groups(network: Network, options: Options) -> Array:
     """Return the communities that a free choice of h finds among the founders, or -1."""
     free = Options(method="map", seed=options.seed, weight_power=options.weight_power)
-    start = find_start(network, free, workers)
+    start = find_start(network, free)
     return start._replace(labels=start.connect(start.labels)).all_labels(network.n)
 
 
 def place(
-    network: Network,
-    held: Held,
-    modes: Sequence[sparse.csr_array],
-    labels: Array,
-    options: Options,
-    workers: Workers,
+    network: Network, held: Held, modes: Sequence[sparse.csr_array], labels: Array, options: Options
 ) -> tuple[Array, Pooled | None, Schedule]:
     """Return the new rows that have anything to be placed by, their posterior, and its schedule.
 
@@ -176,9 +169,9 @@ def place(
     schedule = budgets.placing_schedule(problem.graph)
     tables = _by_mode(held.means, modes[: schedule.chains], nodes)
     seeds = (options.stream(Stream.PLACING, chain) for chain in range(schedule.chains))
-    run = partial(_run, problem, state, schedule)
-    tasks = [partial(run, table, seed) for table, seed in zip(cycle(tables), seeds)]
-    runs = workers.run("Placing", tasks, schedule.burn_in + schedule.draws)
+    run, sweeps = partial(_run, problem, state, schedule), schedule.burn_in + schedule.draws
+    tables = list(islice(cycle(tables), schedule.chains))
+    runs = map_tasks(run, tables, seeds, stage="Placing", steps=sweeps)
     return new, Pool(runs).pooled, schedule
 
 
@@ -215,8 +208,7 @@ def _run(
     schedule: Schedule,
     means: sparse.csr_array,
     seed: np.random.SeedSequence,
-    tick: Tick,
 ) -> Run:
     chain = SparseChain(problem, at_means(state, means), np.random.default_rng(seed), MEMBERSHIPS)
     stride = budgets.draw_stride(schedule, problem.graph.n)
-    return run_chain(chain, schedule.burn_in, schedule.draws, stride, tick, named=problem.h)
+    return run_chain(chain, schedule.burn_in, schedule.draws, stride, named=problem.h)

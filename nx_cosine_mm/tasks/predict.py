@@ -7,7 +7,6 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, numbered_apart, row_of_entries
-from .._runtime.workers import Workers
 from ..exceptions import ConvergenceWarning, IsolatedNodesWarning, warn
 from ..inputs.aligning import Roll, check_order
 from ..inputs.attributes import Attribute, read_attributes
@@ -132,7 +131,7 @@ def _attributes(
     return found, tuple(at for at, each in enumerate(found) if each.name in used)
 
 
-def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
+def predicted(record: Record, grown: Grown) -> Record:
     """Return the record of the grown graph."""
     network, before = grown.network, grown.before
     is_old = before >= 0
@@ -142,7 +141,7 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
     options = _held(record, grown)
     held = Held(means, record.moments.parameters, _volumes(record, grown))
     labels = np.where(is_old & record.is_placed[before], record.labels[before], -1)
-    held, labels, growth = found(network, held, labels, options, workers)
+    held, labels, growth = found(network, held, labels, options)
     moments = moments._replace(parameters=held.parameters)
     only_old = sparse.diags_array(is_old.astype(np.float32))
     modes = tuple(
@@ -150,7 +149,7 @@ def predicted(record: Record, grown: Grown, workers: Workers) -> Record:
         for units, rho, eps in record.modes
     )
     units = [mode.units for mode in modes]
-    new, pooled, schedule = place(network, held, units, labels, options, workers)
+    new, pooled, schedule = place(network, held, units, labels, options)
     diagnostics = record.diagnostics
     if pooled is not None:
         rows, columns, values, _ = pooled.moments

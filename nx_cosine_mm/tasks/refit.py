@@ -60,11 +60,7 @@ def check_keywords(changes: dict[str, Any], method: str) -> None:
 
 
 def refitted(
-    record: Record,
-    changes: dict[str, Any],
-    workers: Workers,
-    call: str = "result.refit(",
-    **running: Any,
+    record: Record, changes: dict[str, Any], call: str = "result.refit(", **running: Any
 ) -> Record:
     """Return a fit with the record's own arguments, but for ``changes``.
 
@@ -88,7 +84,7 @@ def refitted(
         options = replace(options, counts_isolates=True)
     if record.options.guide and not changes.keys() & _OF_THE_COMMUNITIES:
         options = replace(options, guide=record.options.guide, counts_isolates=False)
-    other = fit(network, options, workers)
+    other = fit(network, options)
     warn_about(other, options, call)
     if other.h_scores is None and not changes.keys() & _OF_THE_SCORES:
         other = _with_choice_of(record, other)
@@ -198,8 +194,8 @@ def scores_of(record: Record) -> dict[int, float]:
     if "h_scores" not in record.on_demand:
         free = replace(record.options, h=None, h_interval=None, init=None, guide=None)
         free = replace(free, method="mcmc", also_scored=record.h)  # That method needs no labels.
-        with kept_workers(record) as workers:
-            choice = find_start(record.network.oriented(), free, workers).choice
+        with kept_workers(record):
+            choice = find_start(record.network.oriented(), free).choice
         assert choice is not None
         record.on_demand["h_scores"] = dict(sorted(choice.scores.items()))
     return dict(record.on_demand["h_scores"])

@@ -16,7 +16,6 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, dot, numbered_apart, row_of_entries
-from .._runtime.workers import Workers
 from ..arguments import checked_h
 from ..exceptions import ConvergenceWarning, NoEvidenceWarning, warn
 from ..inputs.network import Network
@@ -36,7 +35,7 @@ _STEPS = 30  # The rates then move by under a percent, unless one is on its way 
 _TINY = 1e-12  # The least exposure, as of a community of one node.
 
 
-def with_split(record: Record, given: Any, h: Any, workers: Workers) -> Record:
+def with_split(record: Record, given: Any, h: Any) -> Record:
     """Return the record with one community divided; or the same, if it is not to be."""
     if record.options.model == "paper":
         raise ValueError(
@@ -51,7 +50,7 @@ def with_split(record: Record, given: Any, h: Any, workers: Workers) -> Record:
         return record
     if options.h is not None and not network.adjacency.nnz:
         raise ValueError(f"Community {given!r} has no edge inside it, so no fit can divide it.")
-    inner = fit(network, options, workers) if network.adjacency.nnz else None
+    inner = fit(network, options) if network.adjacency.nnz else None
     if inner is None or inner.h == 1:
         warn(
             f"Community {given!r} has no evidence of groups inside it, so it was not divided. To "

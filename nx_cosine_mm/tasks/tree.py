@@ -1,12 +1,11 @@
 """Grow a result's tree and find its support, each on first use. The record then keeps them."""
 
-from collections.abc import Callable, Sequence
 from functools import partial
-from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
+from .._runtime.workers import map_tasks, run_task
 from ..exceptions import NotAvailableError
 from ..options import Stream
 from ..record import Record
@@ -23,7 +22,8 @@ def hierarchy_of(record: Record) -> Hierarchy:
         )
     if "leaves" not in record.on_demand:
         seed = record.options.stream(Stream.TREE)
-        [tree] = _run(record, "Growing the tree", [partial(grow_tree, _divided(record), seed)])
+        with kept_workers(record):
+            tree = run_task(grow_tree, _divided(record), seed, stage="Growing the tree")
         record.on_demand.update(tree._asdict())
     return Hierarchy(*(record.on_demand[name] for name in Hierarchy._fields))
 
@@ -34,8 +34,9 @@ def branch_support(record: Record) -> Array:
     if "support" not in record.on_demand:
         divided = _divided(record)
         seeds = record.options.stream(Stream.SUPPORT).spawn(SEARCHES)
-        tasks = [partial(agreement, divided, tree, seed) for seed in seeds]
-        mean = np.mean(_run(record, "Finding the support", tasks), axis=0)
+        with kept_workers(record):
+            each = map_tasks(partial(agreement, divided, tree), seeds, stage="Finding the support")
+        mean = np.mean(each, axis=0)
         record.on_demand["support"] = np.where(are_components(divided, tree), 1.0, mean)
     return np.asarray(record.on_demand["support"])
 
@@ -50,8 +51,3 @@ def level_cuts(record: Record) -> dict[int, int]:
 def _divided(record: Record) -> Divided:
     counts, finest = record.options.counts, max(record.levels)
     return Divided.of(record.network, record.weight_power, counts, record.labels, finest)
-
-
-def _run(record: Record, stage: str, tasks: Sequence[Callable[..., Any]]) -> list[Any]:
-    with kept_workers(record) as workers:
-        return workers.run(stage, tasks)

@@ -70,7 +70,7 @@ def test_the_trace_is_the_stated_posterior_with_laplaces_widths():
     problem, gaps = SparseProblem(multigraph, no_features(200), 4, np.full(4, 4.0), LEARN), []
     for sweeps in (1, 2, 6):
         state = initial_state(problem, labels)
-        trace = ascend(problem, state, [Sweep(1.3, True)] * sweeps, lambda _: None)
+        trace = ascend(problem, state, [Sweep(1.3, True)] * sweeps)
         point = as_point(state)
         widths = (state.nodes["length"] - 1) @ [log_width(d, 4.0) for d in np.diff(graph.indptr)]
         pure, *mixed = point.parameters.shares

@@ -55,7 +55,7 @@ def new_chain(adjacency, alpha, as_printed=False, kind=PaperChain):
 
 def by_sampling(adjacency, alpha, as_printed=False, kind=PaperChain):
     chain, units = new_chain(adjacency, alpha, as_printed, kind), []
-    chain.burn_in(500, lambda _: None)
+    chain.burn_in(500)
     for _ in range(8000):
         chain.sample(np.empty(10))
         units.append(chain.state.units[:, : len(adjacency)].copy())

@@ -128,7 +128,7 @@ def new_chain(weights, alpha, overlap=LEARN, words=None, anchored=False, held=0)
     state = initial_state(problem, np.arange(n, dtype=np.int32) % h)
     state.nodes["anchored"][held] = anchored
     chain = SparseChain(problem, state, np.random.default_rng(0))
-    chain.burn_in(200, lambda _: None)
+    chain.burn_in(200)
     return chain, multigraph, features
 
 
@@ -323,7 +323,7 @@ def test_a_warm_up_gives_homes_to_just_the_anchored_nodes_that_stay_pure():
     for seed in range(10):
         state = initial_state(problem, labels)
         state.nodes["anchored"][1:] = True
-        warm_up(problem, state, np.random.default_rng(seed), 12, lambda _: None)
+        warm_up(problem, state, np.random.default_rng(seed), 12)
         homes = state.nodes["home"]
         assert [homes[0], *homes[is_shared]] == [-1, -1]
         shares.append((homes == labels)[~is_shared].mean())

@@ -243,21 +243,21 @@ def test_when_a_bar_appears(monkeypatch, capsys, progress, notebook, shown):
 def test_a_task_that_fails_stops_the_others():
     stopped, started = threading.Event(), threading.Event()
 
-    def endless(tick):
+    def endless():
         try:
             started.set()
             while True:
-                tick(1)
+                workers.tick(1)
                 time.sleep(0.001)
         finally:
             stopped.set()
 
-    def failing(tick):
+    def failing():
         started.wait()
         raise ZeroDivisionError
 
-    with pytest.raises(ZeroDivisionError), workers.Workers(2, None, False) as pool:
-        pool.run("Testing", [endless, failing])
+    with pytest.raises(ZeroDivisionError), workers.Workers(2, None, False):
+        workers.map_tasks(lambda task: task(), [endless, failing])
     assert stopped.wait(30)
 
 
@@ -268,8 +268,8 @@ def blas_threads():
 def test_fits_that_overlap_in_time_leave_blas_as_it_was():
     with threadpool_limits(2, "blas"), ThreadPoolExecutor(2) as pool:
         before = blas_threads()
-        with workers.Workers(1, None, False) as running:
-            assert running.run("", [lambda _: blas_threads()]) == [before]
+        with workers.Workers(1, None, False):
+            assert workers.run_task(blas_threads) == before
         graphs = (nx.ring_of_cliques(count, 8) for count in (3, 20, 40))
         assert [each.h for each in pool.map(cosine_mixed_membership, graphs)] == [3, 20, 40]
         assert blas_threads() == before

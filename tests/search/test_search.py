@@ -30,10 +30,6 @@ from nx_cosine_mm.search.score import log_affinity
 both_rules = pytest.mark.parametrize("by_density", [False, True])
 
 
-def no_tick(_):
-    pass
-
-
 def partition_of(multigraph, labels, **options):
     rng = np.random.default_rng(0)
     return Assignment(multigraph, no_features(multigraph.n), labels, rng, **options)
@@ -41,7 +37,7 @@ def partition_of(multigraph, labels, **options):
 
 def search_of(multigraph, gibbs_sweeps=2, seed=0):
     rng = np.random.default_rng(seed)
-    return Search(multigraph, no_features(multigraph.n), Effort(gibbs_sweeps, 1), rng, no_tick)
+    return Search(multigraph, no_features(multigraph.n), Effort(gibbs_sweeps, 1), rng)
 
 
 def multigraph_of(graph):
@@ -81,7 +77,7 @@ def test_a_gibbs_sweep_draws_from_the_likelihood_at_the_held_rates(directed):
     rng, drawn = np.random.default_rng(0), []
     for _ in range(6000):
         partition = Assignment(multigraph, no_features(37), labels, rng, known=known)
-        partition.gibbs_sweeps(1, no_tick)
+        partition.gibbs_sweeps(1)
         drawn.append(partition.labels[free])
     exact, shares = chances_by_numpy(multigraph, labels, free), np.bincount(drawn) / len(drawn)
     assert shares == pytest.approx(exact, abs=0.03)
@@ -94,7 +90,7 @@ def test_thinning_leaves_the_share_of_sweeps_that_a_node_is_away():
     graph.add_edges_from([(i, 40 + i) for i in range(40)] + [(80, 0), (80, 9), (80, 40)])
     multigraph, labels = multigraph_of(graph), (np.arange(81) // 40 % 2).astype(np.int32)
     partition = partition_of(multigraph, labels, known=np.append(labels[:80], -1))
-    away = [partition.gibbs_sweeps(2, no_tick) or partition.labels[80] for _ in range(8000)]
+    away = [partition.gibbs_sweeps(2) or partition.labels[80] for _ in range(8000)]
     leaves = chances_by_numpy(multigraph, labels, 80)[1]
     returns = chances_by_numpy(multigraph, np.append(labels[:80], np.int32(1)), 80)[0]
     assert np.mean(away) == pytest.approx(leaves / (leaves + returns), abs=0.02)
@@ -126,7 +122,7 @@ def test_totals_kept_through_moves_equal_fresh_ones(multigraph, size):
     level = contract(multigraph, groups, count), pooled_features(words, groups, count)
     partition = Assignment(*level, np.arange(count) % 4, rng)
     before = log_evidence(partition.totals)
-    partition.gibbs_sweeps(20, no_tick, is_balanced=True)
+    partition.gibbs_sweeps(20, is_balanced=True)
     partition.greedy_sweeps()
     labels = partition.labels[groups]
     assert np.allclose(partition.totals, block_totals(multigraph, labels, 4))
@@ -203,7 +199,7 @@ def test_a_leaf_is_not_searched_but_follows_its_neighbour():
 def test_a_search_from_drafts_gives_h_communities_and_finds_clear_ones(h, size):
     multigraph = multigraph_of(nx.ring_of_cliques(h, size))
     effort, rng = Effort(3, 1, is_drafted=True), np.random.default_rng(0)
-    found = Search(multigraph, no_features(h * size), effort, rng, no_tick).divide(h)
+    found = Search(multigraph, no_features(h * size), effort, rng).divide(h)
     assert len(np.unique(found.labels)) == found.h == h
     assert size == 2 or (found.labels.reshape(h, size) == found.labels[::size, None]).all()
 
@@ -213,6 +209,6 @@ def test_a_search_from_drafts_keeps_cliques_beside_a_loose_community():
     effort, sizes = Effort(3, 1, is_drafted=True), []
     for seed in range(20):
         graph = multigraph_of(nx.Graph(draw(seed)[0]))
-        search = Search(graph, no_features(graph.n), effort, np.random.default_rng(seed), no_tick)
+        search = Search(graph, no_features(graph.n), effort, np.random.default_rng(seed))
         sizes.append(sorted(np.bincount(search.divide(h).labels)))
     assert sizes.count([8, 8, 1000]) >= 19

@@ -220,7 +220,7 @@ def test_the_tree_is_grown_once_and_pickled_with_the_result(monkeypatch):
     early = pickle.dumps(result)
     support = result.tree.support(8)
     assert pickle.loads(early).tree.leaves == result.tree.leaves
-    monkeypatch.setattr(tree_task, "_run", None)
+    monkeypatch.setattr(tree_task, "kept_workers", None)
     named = pickle.loads(pickle.dumps(result.named({0: "first"})))
     for tree in (named.tree, pickle.loads(pickle.dumps(result.tree))):
         assert tree.cut(8) == result.tree.cut(8)

@@ -7,7 +7,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._runtime.kernels import helper, kernel
-from ..._runtime.workers import Tick, blocks
+from ..._runtime.workers import blocks
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
 from .moves import PaperState, new_state, recompute, sweep
 
@@ -55,28 +55,28 @@ class PaperChain:
         self._draws = 0
         self.dominant = np.empty((0, n), np.int32)
 
-    def burn_in(self, sweeps: int, tick: Tick) -> None:
+    def burn_in(self, sweeps: int) -> None:
         """Anneal into a good mode; or, from the user's start, only settle in its mode."""
         if self._problem.memberships is not None or sweeps < _SHORTEST_CYCLE:
-            for _, length in blocks(sweeps, self.block, tick):
+            for _, length in blocks(sweeps, self.block):
                 self._advance(np.ones(length), np.empty(length), keep=False)
             return
         best = self.state
         best_score = -np.inf
         cycles = max(1, sweeps // _CYCLE)
         for cycle in range(cycles):
-            score = self._anneal((sweeps + cycle) // cycles, tick)
+            score = self._anneal((sweeps + cycle) // cycles)
             if score > best_score:
                 best = deepcopy(self.state)
                 best_score = score
         self.state = best
 
-    def _anneal(self, sweeps: int, tick: Tick) -> float:
+    def _anneal(self, sweeps: int) -> float:
         """Cool to temperature 1 and stay there a while; return the mean log-likelihood there."""
         hottest = max(self.state.n / _NODES_PER_DEGREE, 1)
         cooling = _COOLING * sweeps
         score = 0.0
-        for start, length in blocks(sweeps, self.block, tick):
+        for start, length in blocks(sweeps, self.block):
             done = start + np.arange(length)
             trace = np.empty(length)
             self._advance(hottest ** np.maximum(1 - done / cooling, 0), trace, keep=False)

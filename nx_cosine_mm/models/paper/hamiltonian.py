@@ -13,7 +13,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._runtime.kernels import as_int64, helper, kernel
-from ..._runtime.workers import Tick, blocks
+from ..._runtime.workers import blocks
 from .chain import Kept, PaperChain, PaperProblem, record
 from .likelihood import FLOOR, fill_cosines, node_log_likelihood
 from .moves import (
@@ -151,11 +151,11 @@ class HamiltonianChain(PaperChain):
         self.path = new_path(self.state.n, self.state.h)
         self.block = max(1, self.block // (4 * LEAPS))
 
-    def burn_in(self, sweeps: int, tick: Tick) -> None:
+    def burn_in(self, sweeps: int) -> None:
         """Find a mode as Algorithm 1 does; then tune the step sizes."""
         tuning = sweeps // _TUNING_PARTS
-        super().burn_in(sweeps - tuning, tick)
-        for start, length in blocks(tuning, self.block, tick):
+        super().burn_in(sweeps - tuning)
+        for start, length in blocks(tuning, self.block):
             gains = (_GAIN_DELAY + start + np.arange(length)) ** -0.5
             self._follow(gains, np.empty(length), keep=False)
 

@@ -15,7 +15,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array, row_of_entries
-from ..._runtime.workers import Tick, blocks
+from ..._runtime.workers import blocks, tick
 from ..features import Features, described_by
 from ..moments import Moments
 from ..multigraph import Multigraph
@@ -119,9 +119,9 @@ class SparseChain:
         self._tally = new_tally(problem.graph.n, problem.h)
         self.dominant = np.empty((0, state.n), np.int32)
 
-    def burn_in(self, sweeps: int, tick: Tick) -> None:
+    def burn_in(self, sweeps: int) -> None:
         """Move towards the posterior, and keep nothing."""
-        for _, length in blocks(sweeps, self.block, tick):
+        for _, length in blocks(sweeps, self.block):
             self._advance(np.empty(length), keep=False, halves=self._halves)
 
     def half_sweep(self, half: int) -> None:
@@ -160,7 +160,7 @@ class SparseChain:
 
 
 def warm_up(
-    problem: SparseProblem, state: SparseState, rng: np.random.Generator, sweeps: int, tick: Tick
+    problem: SparseProblem, state: SparseState, rng: np.random.Generator, sweeps: int
 ) -> None:
     """Make so many sweeps; then give a home to each anchored node that stayed pure."""
     chain = SparseChain(problem, state, rng)
@@ -170,7 +170,7 @@ def warm_up(
     gain = _LEAD * is_settled.mean() ** 2
     mean = None
     for sweep in range(sweeps):
-        tick(0)
+        tick()
         chain.half_sweep(PARAMETERS)
         drawn = math.log(state.rates[-1])
         mean = drawn if mean is None else mean

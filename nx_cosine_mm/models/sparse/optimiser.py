@@ -19,7 +19,7 @@ from scipy.special import comb
 
 from ..._arrays import Array, Arrays, row_of_entries
 from ..._runtime.kernels import Struct, as_int64, helper, kernel
-from ..._runtime.workers import Tick
+from ..._runtime.workers import tick
 from ..moments import Moments
 from ..multigraph import IN, OUT
 from ..priors import BACKGROUND_EXPOSURE, density_exposure
@@ -54,9 +54,7 @@ class Sweep(NamedTuple):
     grow: bool  # Whether nodes may gain communities.
 
 
-def ascend(
-    problem: SparseProblem, state: SparseState, sweeps: Sequence[Sweep], tick: Tick
-) -> Array:
+def ascend(problem: SparseProblem, state: SparseState, sweeps: Sequence[Sweep]) -> Array:
     """Take ``state`` to a mode with the same dominant communities; return the objective's path."""
     graph, arrays = problem.graph[:], state[:4]
     statistics = new_statistics(state)

@@ -7,7 +7,6 @@ from itertools import pairwise
 
 import numpy as np
 
-from ..._runtime.workers import Workers
 from ...budgets import Schedule, first_schedule
 from ...exceptions import CommunityWarning, EmptySnapshotWarning, warn
 from ...inputs.network import Network
@@ -28,13 +27,13 @@ _Caution = tuple[Hashable, CommunityWarning]  # With the time that it is about.
 
 
 def fit_timeline(
-    snapshots: dict[Hashable, tuple[Network, Options] | None], workers: Workers
+    snapshots: dict[Hashable, tuple[Network, Options] | None],
 ) -> tuple[dict[Hashable, Record | None], list[float], list[float] | None]:
     """Return each snapshot's record, each step's persistence, and each event's probability."""
-    filled = {t: with_layers_weighed(*each, workers) for t, each in snapshots.items() if each}
-    model = _model(list(filled.values()), workers)
+    filled = {t: with_layers_weighed(*each) for t, each in snapshots.items() if each}
+    model = _model(list(filled.values()))
     pairs = zip(filled.values(), model.snapshots, strict=True)
-    fits = [_fit(*given, snapshot, model, workers) for given, snapshot in pairs]
+    fits = [_fit(*given, snapshot, model) for given, snapshot in pairs]
     numbers = [each.stretch.nodes for each in model.snapshots]
     records = dict(zip(filled, with_ids([record for record, _ in fits], numbers), strict=True))
     found = [(time, each) for time, (_, own) in zip(filled, fits, strict=True) for each in own]
@@ -50,14 +49,14 @@ def fit_timeline(
     )
 
 
-def _model(snapshots: list[tuple[Network, Options]], workers: Workers) -> Model:
+def _model(snapshots: list[tuple[Network, Options]]) -> Model:
     """Search each snapshot, and join them in epochs."""
-    singles = [Epoch(each, workers) for each in as_stretches(snapshots)]
-    return Model([each.stretch for each in singles], find_epochs(singles, workers))
+    singles = [Epoch(each) for each in as_stretches(snapshots)]
+    return Model([each.stretch for each in singles], find_epochs(singles))
 
 
 def _fit(
-    network: Network, options: Options, snapshot: Snapshot, model: Model, workers: Workers
+    network: Network, options: Options, snapshot: Snapshot, model: Model
 ) -> tuple[Record, list[CommunityWarning]]:
     """Return the record of one snapshot, and its warnings.
 
@@ -67,9 +66,9 @@ def _fit(
     usual = first_schedule(snapshot.graph).chains
     chains = 1 if options.method == "map" else options.chains or usual
     while True:
-        model.run(chains, workers)
+        model.run(chains)
         options = replace(options, guide=model.guide(snapshot, chains))
-        record = fit(network, options, workers)
+        record = fit(network, options)
         if options.chains or not record.is_sampled:
             break
         error, agreement = record.diagnostics.mc_error or 0, record.diagnostics.set_agreement or 0

@@ -16,7 +16,6 @@ import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array
-from ..._runtime.workers import Workers
 from ...inputs.attributes import Attribute
 from ...inputs.network import Network, canonical_numbers
 from ...models.multigraph import Multigraph, make_multigraph, relative_weights
@@ -125,9 +124,9 @@ def _attributes(earlier: Stretch, later: Stretch, places: list[Array], n: int) -
 class Epoch:
     """A stretch, and the division that a search of it finds."""
 
-    def __init__(self, stretch: Stretch, workers: Workers) -> None:
+    def __init__(self, stretch: Stretch) -> None:
         wants_labels = replace(stretch.options, method="map")
-        start = find_start(stretch.network, wants_labels, workers)
+        start = find_start(stretch.network, wants_labels)
         self.start = start._replace(labels=start.connect(start.labels))
         options = replace(stretch.options, weight_power=start.weight_power)
         self.stretch = stretch._replace(options=options)
@@ -175,9 +174,9 @@ class Epoch:
         return graph, self.stretch.nodes[rows]
 
 
-def find_epochs(singles: list[Epoch], workers: Workers) -> list[Epoch]:
+def find_epochs(singles: list[Epoch]) -> list[Epoch]:
     """Return the epochs of these single snapshots."""
-    epochs = _joined(singles, workers)
+    epochs = _joined(singles)
     ends = list(accumulate((each.stretch.length for each in epochs), initial=0))
     found = dict(zip(pairwise(ends), epochs, strict=True))
     # Two thin snapshots may have been joined across a change, which longer stretches now show.
@@ -196,8 +195,8 @@ def find_epochs(singles: list[Epoch], workers: Workers) -> list[Epoch]:
             moved.append(found[span])
         else:
             stretch = _sum_of([each.stretch for each in parts])
-            moved += [Epoch(stretch, workers)] if stretch else parts
-    return _joined(moved, workers)
+            moved += [Epoch(stretch)] if stretch else parts
+    return _joined(moved)
 
 
 def _sum_of(stretches: list[Stretch]) -> Stretch | None:
@@ -208,14 +207,14 @@ def _sum_of(stretches: list[Stretch]) -> Stretch | None:
     return first and second and summed(first, second)
 
 
-def _joined(epochs: list[Epoch], workers: Workers) -> list[Epoch]:
+def _joined(epochs: list[Epoch]) -> list[Epoch]:
     """Join neighbours in rounds, until no more can be. A round joins each at most once."""
     is_settled = [False] * len(epochs)  # Whether each is known to differ from the next.
     while not all(is_settled[:-1]):
         waiting, epochs, is_settled = deque(zip(epochs, is_settled, strict=True)), [], []
         while waiting:
             first, differs = waiting.popleft()
-            both = None if differs or not waiting else _as_one(first, waiting[0][0], workers)
+            both = None if differs or not waiting else _as_one(first, waiting[0][0])
             if both:
                 waiting.popleft()
                 is_settled[-1:] = [False] * bool(is_settled)
@@ -224,13 +223,13 @@ def _joined(epochs: list[Epoch], workers: Workers) -> list[Epoch]:
     return epochs
 
 
-def _as_one(first: Epoch, second: Epoch, workers: Workers) -> Epoch | None:
+def _as_one(first: Epoch, second: Epoch) -> Epoch | None:
     if first.rejects(second) and second.rejects(first):
         return None
     stretch = summed(first.stretch, second.stretch)
     if stretch is None:
         return None
-    both = Epoch(stretch, workers)
+    both = Epoch(stretch)
     best = max(first.start.score, second.start.score)
     if best > DECISIVE and both.start.score < _WASHED_OUT * best:
         return None

@@ -10,7 +10,7 @@ import numpy as np
 from scipy import sparse
 
 from ..._arrays import Array, numbered_apart
-from ..._runtime.workers import Tick, Workers
+from ..._runtime.workers import map_tasks
 from ...models.features import Features, related_features
 from ...models.multigraph import Multigraph, make_multigraph
 from ...options import Guide, Stream, Version
@@ -111,14 +111,13 @@ class Model:
         self._places = np.concatenate(rows) + offsets[self._copies.table["time"]]
         self.histories: list[History] = []
 
-    def run(self, chains: int, workers: Workers) -> None:
+    def run(self, chains: int) -> None:
         """Add chains until there are so many."""
         numbers = range(len(self.histories), chains)
         is_sampled = self._options.method != "map"
         task = partial(_history, self._copies, self._starts, self._places, is_sampled)
         seeds = (self._options.stream(Stream.HISTORY, chain) for chain in numbers)
-        tasks = [partial(task, *each) for each in zip(numbers, seeds, strict=True)]
-        self.histories += workers.run("Following the nodes", tasks)
+        self.histories += map_tasks(task, numbers, seeds, stage="Following the nodes")
 
     def guide(self, snapshot: Snapshot, chains: int) -> Guide:
         """Return what the first so many chains tell the fit of one snapshot."""
@@ -132,7 +131,6 @@ def _history(
     is_sampled: bool,
     chain: int,
     seed: np.random.SeedSequence,
-    tick: Tick,
 ) -> History:
     """Search each epoch anew, unless there is just the optimiser; then let the nodes move.
 
@@ -141,10 +139,10 @@ def _history(
     rng = np.random.default_rng(seed)
     labels, counts = [], []
     for start, n in epochs:
-        own = own_start(start, chain, rng, lambda _: tick(0)) if is_sampled else start
+        own = own_start(start, chain, rng) if is_sampled else start
         labels.append(own.all_labels(n))
         counts.append(own.h + own.components)
-    return smooth(copies, np.concatenate(labels)[places], np.array(counts), rng, tick)
+    return smooth(copies, np.concatenate(labels)[places], np.array(counts), rng)
 
 
 def guide_of(snapshot: Snapshot, histories: Sequence[History], is_seen: Array) -> Guide:
