@@ -35,14 +35,30 @@ def row_argmax(indptr: Array, indices: Array, data: Array) -> Array:
     return indices[tops]
 
 
-def largest_columns(table: sparse.sparray) -> Array:
-    """Return the first column of each row's largest entry, or 0. No entry may be negative."""
-    table = sparse.csr_array(table).sorted_indices()
-    columns = np.zeros(table.shape[0], np.int64)
-    if table.nnz:
-        best = row_argmax(np.unique(table.indptr), table.indices, table.data)
-        columns[np.diff(table.indptr) > 0] = best
+def largest_columns(table: sparse.csr_array) -> Array:
+    """Return the column of the first largest entry that each row stores, or -1 if it has none."""
+    is_filled = np.diff(table.indptr) > 0
+    columns = np.full(len(is_filled), -1, np.int32)
+    if is_filled.any():
+        starts = table.indptr[np.append(is_filled, True)]
+        columns[is_filled] = row_argmax(starts, table.indices, table.data)
     return columns
+
+
+def kernel_arrays(table: sparse.csr_array) -> tuple[Array, Array, Array]:
+    """Return the arrays of a CSR table, with indices in the types that kernels are compiled for."""
+    return table.indptr.astype(np.int64), table.indices.astype(np.int32), table.data
+
+
+def cross_table(first: Array, second: Array, shape: Any = None) -> sparse.csr_array:
+    """Return how often each pair of labels occurs."""
+    return sparse.csr_array((np.ones(len(first)), (first, second)), shape)
+
+
+def grouped(items: Array, labels: Array) -> list[Array]:
+    """Return the items that have each label that is in use, in order."""
+    order = np.argsort(labels, kind="stable")
+    return np.split(items[order], 1 + np.flatnonzero(np.diff(labels[order])))
 
 
 def dot(first: Array, second: Array) -> Any:

@@ -58,9 +58,9 @@ def bare_sweeps(sweeps: int) -> Method:
 
     def prepare(task: Task, seed: int) -> Callable[[], object]:
         options = Options(task.h or 2, method="map", seed=seed)
-        _, graph, features, h, labels, *_ = find_start(task.network, options)
+        _, graph, h, labels, *_ = find_start(task.network, options)
         rng = np.random.default_rng(seed)
-        problem = SparseProblem(graph, features, h, np.full(h, DEFAULT_ALPHA), LEARN)
+        problem = SparseProblem(graph, np.full(h, DEFAULT_ALPHA), LEARN)
         chain = SparseChain(problem, initial_state(problem, labels), rng)
         chain.burn_in(sweeps)
         return partial(chain.sample, np.empty(sweeps))

@@ -8,7 +8,7 @@ import numpy as np
 from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
-from .._arrays import Array, one_hot, row_argmax, taken
+from .._arrays import Array, largest_columns, one_hot, taken
 from .aligning import check_rows, gist, rows_of_nodes
 from .hosts import by_attribute, is_missing, is_pandas, warn_of_unknown
 from .labels import read_labelling
@@ -40,7 +40,7 @@ def read_memberships(
     if totals.all():
         return table, np.zeros(0, np.int64) if is_earlier else None
     newcomers = np.flatnonzero(totals == 0)
-    labels = _largest(table)
+    labels = largest_columns(table)
     nearest = np.maximum(nearest_labels(network.adjacency, labels)[newcomers], 0)
     return with_labels(table, newcomers, nearest), newcomers
 
@@ -62,15 +62,6 @@ def with_known(table: sparse.csr_array, known: Array) -> sparse.csr_array:
     named = linear_sum_assignment(shared.toarray(), maximize=True)[1]
     order = np.append(named, np.setdiff1d(np.arange(h), named))
     return with_labels(table[:, order].sorted_indices(), rows, known[rows])
-
-
-def _largest(table: sparse.csr_array) -> Array:
-    """Return each row's largest community, or -1 for an empty row."""
-    labels = np.full(table.shape[0], -1)
-    placed = np.flatnonzero(np.diff(table.indptr))
-    table = table[placed]
-    labels[placed] = row_argmax(table.indptr, table.indices, table.data)
-    return labels
 
 
 def _from_any(init: Any, network: Network) -> sparse.csr_array:
@@ -197,7 +188,7 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
         if hasattr(fuzzy, "sparse"):  # Where an isolated node was listed says nothing about it.
             is_placed = (before >= 0) & fuzzy._record.is_placed[before]
             before = np.where(is_placed, before, -1) if is_placed.any() else before
-        labels = _largest(table)
+        labels = largest_columns(table)
         gone = np.setdiff1d(labels, labels[before[before >= 0]])
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
     return taken(table, before)

@@ -6,13 +6,14 @@ frequencies that are Dirichlet around those of the whole graph and are integrate
 
 import math
 from collections.abc import Sequence
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.special import gammaln
 
-from .._arrays import Array, one_hot, row_of_entries
+from .._arrays import Array, kernel_arrays, one_hot, row_of_entries
 from .._runtime.kernels import helper, subroutine
 from .special import log_gamma
 
@@ -36,10 +37,9 @@ class Features(NamedTuple):
         shape = (len(self.indptr) - 1, len(self.sign))
         return sparse.csr_array((self.counts, self.indices, self.indptr), shape=shape)
 
-
-def no_features(n: int) -> Features:
-    """Return the features of ``n`` nodes that have none."""
-    return Features(np.zeros(n + 1, np.int64), np.zeros(0, np.int32), *np.zeros((3, 0)))
+    def with_counts(self, table: sparse.csr_array) -> "Features":
+        """Return the features of other nodes, which have these counts in the same columns."""
+        return Features(*kernel_arrays(table), self.pseudo, self.sign)
 
 
 class Totals(NamedTuple):
@@ -63,19 +63,13 @@ def community_counts(counts: sparse.csr_array, labels: Array, h: int) -> sparse.
     return (one_hot(labels, h).T.tocsr() @ counts).sorted_indices()
 
 
-def pooled_features(features: Features, labels: Array, size: int) -> Features:
+def pooled_features(features: Features | None, labels: Array, size: int) -> Features | None:
     """Return the features of ``size`` groups: the sums of their members'."""
-    if not features.sign.size:
-        return no_features(size)
-    sums = community_counts(features.matrix(), labels, size)
-    indptr, indices = sums.indptr.astype(np.int64), sums.indices.astype(np.int32)
-    return features._replace(indptr=indptr, indices=indices, counts=sums.data)
+    return features and features.with_counts(community_counts(features.matrix(), labels, size))
 
 
 def feature_totals(features: Features, labels: Array, h: int) -> Totals:
     """Return each community's total in each column of ``features``."""
-    if not features.sign.size:
-        return Totals(h, np.zeros(1, np.int64), np.zeros(0, np.int32), np.zeros(0))
     holders = np.bincount(features.indices, minlength=len(features.sign))
     is_dense = _DENSE * holders >= h
     starts = np.append(0, np.cumsum(np.where(is_dense, h, holders)))
@@ -89,8 +83,11 @@ def feature_totals(features: Features, labels: Array, h: int) -> Totals:
     return Totals(h, starts, owners, values)
 
 
-def feature_evidence(features: Features, totals: Totals) -> float:
+def feature_evidence(described: Described | None) -> float:
     """Return the log marginal likelihood of the attributes, given their community totals."""
+    if described is None:
+        return 0.0
+    features, totals = described
     cells = np.flatnonzero(totals.values > 0)
     columns = row_of_entries(totals.starts)[cells]
     pseudo = features.pseudo[columns]
@@ -98,33 +95,23 @@ def feature_evidence(features: Features, totals: Totals) -> float:
     return float((terms * features.sign[columns]).sum())
 
 
-def make_features(blocks: list[sparse.csr_array], concentrations: list[float]) -> Features:
-    """Join attributes, each with its concentration, into one table."""
+def make_features(
+    blocks: Sequence[sparse.csr_array], concentrations: Sequence[float]
+) -> Features | None:
+    """Join the attributes whose concentration is finite, if any is, as the others say nothing."""
     columns = []
     pseudo = []
     sign = []
-    for block, beta in zip(blocks, concentrations, strict=True):
+    for block, beta in compress(
+        zip(blocks, concentrations, strict=True), np.isfinite(concentrations)
+    ):
         columns += [block, sparse.csr_array(block.sum(axis=1)[:, None])]
         pseudo += [beta * block.sum(axis=0) / block.sum(), np.array([beta])]
         sign += [np.ones(block.shape[1]), -np.ones(1)]
+    if not columns:
+        return None
     table = sparse.hstack(columns, format="csr", dtype=np.float64)
-    return Features(
-        table.indptr.astype(np.int64),
-        table.indices.astype(np.int32),
-        table.data,
-        np.concatenate(pseudo),
-        np.concatenate(sign),
-    )
-
-
-def related_features(
-    blocks: Sequence[sparse.csr_array], concentrations: Sequence[float], n: int
-) -> Features:
-    """Join those attributes of n nodes whose concentration is finite, as the others say nothing."""
-    related = np.flatnonzero(np.isfinite(concentrations)).tolist()
-    if not related:
-        return no_features(n)
-    return make_features([blocks[at] for at in related], [concentrations[at] for at in related])
+    return Features(*kernel_arrays(table), np.concatenate(pseudo), np.concatenate(sign))
 
 
 @helper
@@ -140,8 +127,9 @@ def _cell(totals: Totals, column: int, k: int) -> int:
 
 
 @subroutine
-def log_predictive(features: Features, totals: Totals, i: int, k: int) -> float:
+def log_predictive(described: Described, i: int, k: int) -> float:
     """Return the log probability of node i's attributes in community k, whose totals omit i."""
+    features, totals = described
     total = 0.0
     for at in range(features.indptr[i], features.indptr[i + 1]):
         column = features.indices[at]
@@ -155,8 +143,9 @@ def log_predictive(features: Features, totals: Totals, i: int, k: int) -> float:
 
 
 @subroutine
-def count_features(features: Features, totals: Totals, i: int, k: int, sign: float) -> None:
+def count_features(described: Described, i: int, k: int, sign: float) -> None:
     """Add node i's attributes to community k's totals, or with ``sign`` -1 take them out."""
+    features, totals = described
     for at in range(features.indptr[i], features.indptr[i + 1]):
         column = features.indices[at]
         cell = _cell(totals, column, k)
@@ -169,24 +158,22 @@ def count_features(features: Features, totals: Totals, i: int, k: int, sign: flo
         totals.values[cell] += sign * features.counts[at]
 
 
-def described_by(features: Features, totals: Totals) -> Described | None:
+def described_by(features: Features | None, labels: Array, h: int) -> Described | None:
     """Return the attributes as a kernel takes them. With None, their code is not compiled."""
-    return (features, totals) if features.sign.size else None
+    return features and (features, feature_totals(features, labels, h))
 
 
 @helper
 def feature_change(described: Described, i: int, old: int, new: int) -> float:
     """Return the change in the attributes' log probability if node i went from old to new."""
-    features, totals = described
-    count_features(features, totals, i, old, -1.0)
-    change = log_predictive(features, totals, i, new) - log_predictive(features, totals, i, old)
-    count_features(features, totals, i, old, 1.0)
+    count_features(described, i, old, -1.0)
+    change = log_predictive(described, i, new) - log_predictive(described, i, old)
+    count_features(described, i, old, 1.0)
     return change
 
 
 @helper
 def move_features(described: Described, i: int, old: int, new: int) -> None:
     """Move node i's attributes from one community's totals to another's."""
-    features, totals = described
-    count_features(features, totals, i, old, -1.0)
-    count_features(features, totals, i, new, 1.0)
+    count_features(described, i, old, -1.0)
+    count_features(described, i, new, 1.0)

@@ -4,14 +4,15 @@ References are in docs/bibliography.md.
 """
 
 import math
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 from scipy import sparse
 from scipy.special import xlogy
 
-from .._arrays import Array, dot, row_of_entries
-from .._runtime.kernels import kernel
+from .._arrays import Array, Arrays, dot, kernel_arrays, row_of_entries
+from .._runtime.kernels import helper, kernel
+from .features import Features
 
 # The columns of `Multigraph.stats`. Each adds up when nodes are put in a group.
 OUT, IN, SELF, INNER, NODES, OUT_LOG, IN_LOG, SELF_LOG = COLUMNS = range(8)
@@ -40,6 +41,17 @@ class Multigraph(NamedTuple):
     indices: Array
     counts: Array
     stats: Array
+    features: Features | None = None  # The nodes' attributes, if the model uses any.
+
+    @property
+    def arrays(self) -> Arrays:
+        """The edges and the statistics, as a kernel takes them."""
+        return self[:4]
+
+    @property
+    def edges(self) -> float:
+        """The count of the edges between its nodes."""
+        return float(self.counts.sum(dtype=np.float64) / 2)
 
     @property
     def n(self) -> int:
@@ -60,13 +72,21 @@ class Multigraph(NamedTuple):
             return self
         counts = self.counts[kept]
         counts *= self.counts.sum(dtype=np.float64) / counts.sum(dtype=np.float64)
-        return Multigraph(kept.searchsorted(self.indptr), self.indices[kept], counts, self.stats)
+        return Multigraph(kept.searchsorted(self.indptr), self.indices[kept], counts, *self[3:])
 
     def confined(self, labels: Array) -> "Multigraph":
         """Return the graph without the edges between communities. Its degrees still count them."""
         inner = np.flatnonzero(labels[row_of_entries(self.indptr)] == labels[self.indices])
         indptr = inner.searchsorted(self.indptr)
-        return Multigraph(indptr, self.indices[inner], self.counts[inner], self.stats)
+        return Multigraph(indptr, self.indices[inner], self.counts[inner], *self[3:])
+
+    def among(self, rows: Array) -> "Multigraph":
+        """Return the graph of these nodes and the edges among them, with their whole degrees."""
+        return Multigraph(*kernel_arrays(self.matrix()[rows][:, rows]), self.stats[rows])
+
+    def with_features(self, features: Features | None) -> "Multigraph":
+        """Return the same edges, with these attributes or with none."""
+        return self._replace(features=features)
 
     def matrix(self) -> sparse.csr_array:
         """Return the counts as a SciPy matrix."""
@@ -172,27 +192,34 @@ def _dispersion(matrix: sparse.csr_array, room: float, out: Array, into: Array) 
     return float(limit * residual / (residual + limit * total - squares))
 
 
-def block_totals(graph: Multigraph, labels: Array, size: int) -> Array:
-    """Return the statistics of each of ``size`` blocks."""
-    totals = np.zeros((size, graph.stats.shape[1]))
-    _add_totals(graph, labels, totals)
+def block_totals(graph: Multigraph, labels: Array, size: int | None = None) -> Array:
+    """Return the statistics of each block, up to the highest label or else to ``size``."""
+    totals = np.zeros((size or labels.max() + 1, len(COLUMNS)))
+    _add_totals(graph.arrays, labels.astype(np.int32, copy=False), totals)
     return totals
 
 
 @kernel
-def _add_totals(graph: Multigraph, labels: Array, totals: Array) -> None:
+def _add_totals(graph: Arrays, labels: Array, totals: Array) -> None:
+    indptr, indices, counts, stats = graph
     for i in range(len(labels)):
         inside = 0.0
-        for at in range(graph.indptr[i], graph.indptr[i + 1]):
-            inside += graph.counts[at] * (labels[graph.indices[at]] == labels[i])
+        for at in range(indptr[i], indptr[i + 1]):
+            inside += counts[at] * (labels[indices[at]] == labels[i])
         for column in range(totals.shape[1]):
-            totals[labels[i], column] += graph.stats[i, column]
+            totals[labels[i], column] += stats[i, column]
         totals[labels[i], INNER] += inside / 2
 
 
 def exposures(totals: Array) -> Array:
     """Return the count of edges that each group would hold at rate 1."""
     return np.maximum(totals[:, OUT] * totals[:, IN] - totals[:, SELF], 0)
+
+
+@helper
+def exposure_between(stats: Array, first: Any, second: Any) -> Any:
+    """Return the count of edges that two groups, or arrays of pairs, would have at rate 1."""
+    return stats[first, OUT] * stats[second, IN] + stats[first, IN] * stats[second, OUT]
 
 
 def outside(totals: Array) -> tuple[float, float]:

@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, largest_columns
+from .._arrays import Array, cross_table, largest_columns
 from ..record import Record
 from .colours import gathered, gathered_name, usual_colours
 from .naming import community_name, text_of
@@ -50,7 +50,7 @@ def _draw_flows(records: list[Record], numbers: Sequence[Sequence[int]], ax: Any
     tops = [_stack(sizes[0], np.zeros(len(sizes[0])), height)]
     for flow, own in zip(flows, sizes[1:], strict=True):
         # Each block goes beside the one that most of it comes from, and one of new nodes last.
-        keys = np.where(flow.sum(axis=0) > 0, tops[-1][largest_columns(flow.T)], np.inf)
+        keys = np.where(flow.sum(axis=0) > 0, tops[-1][largest_columns(flow.T.tocsr())], np.inf)
         tops.append(_stack(own, keys, height))
     for x, flow in enumerate(flows):
         _draw_ribbons(flow.tocoo(), x, tops[x], tops[x + 1], colours[x], ax)
@@ -78,10 +78,8 @@ def _blocks(record: Record, numbers: Sequence[int]) -> tuple[Array, Array, list[
 
 def _shared(earlier: Record, left: Array, later: Record, right: Array) -> sparse.csr_array:
     places = earlier.network.rows_of(later.nodes)
-    cells = left[places[places >= 0]], right[places >= 0]
-    return sparse.csr_array(
-        (np.ones(len(cells[0])), cells), shape=(left.max() + 1, right.max() + 1)
-    )
+    shape = left.max() + 1, right.max() + 1
+    return cross_table(left[places[places >= 0]], right[places >= 0], shape)
 
 
 def _stack(sizes: Array, keys: Array, height: int) -> Array:

@@ -14,7 +14,7 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 from scipy.sparse.csgraph import min_weight_full_bipartite_matching
 
-from .._arrays import Array, largest_columns, one_hot, row_argmax
+from .._arrays import Array, largest_columns, one_hot
 from ..models.moments import Moments
 
 _REALIGNMENTS = 3  # More make two sets of chains agree no better.
@@ -51,7 +51,7 @@ def matching(
         if own is not None:
             sizes = np.bincount(table.indices, minlength=width)
             shared -= sparse.csr_array((sizes, (np.arange(width), own)), shared.shape)
-        names = largest_columns(shared)
+        names = largest_columns(shared.sorted_indices()).clip(0)
         rows, columns = _sparse_matching(shared[named:, named:])
     names[:named] = np.arange(named)
     names[named + rows] = named + columns
@@ -119,7 +119,7 @@ def tally_votes(tables: Sequence[sparse.csr_array], names: list[Array]) -> spars
 
 def hardened(table: sparse.csr_array) -> sparse.csr_array:
     """Return a 1 in the place of each row's largest entry."""
-    return one_hot(row_argmax(table.indptr, table.indices, table.data), table.shape[1])
+    return one_hot(largest_columns(table), table.shape[1])
 
 
 def renamed(table: sparse.csr_array, new: Array, h: int) -> sparse.csr_array:

@@ -6,7 +6,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, row_argmax
+from .._arrays import Array, largest_columns
 from ..budgets import Schedule, kept_draws
 from ..inputs.network import Network
 from ..models.moments import Moments, added, combine
@@ -153,7 +153,7 @@ def agreements(runs: list[Run]) -> Array:
 
 def _agreement(first: sparse.csr_array, second: sparse.csr_array) -> float:
     """Return the share of nodes that two aligned tables of memberships do not dispute."""
-    labels = [row_argmax(table.indptr, table.indices, table.data) for table in (first, second)]
+    labels = [largest_columns(table) for table in (first, second)]
     differ = np.flatnonzero(labels[0] != labels[1])
     moved = abs(first[differ] - second[differ]).sum(axis=1) / 2
     return 1 - np.count_nonzero(moved >= DISPUTED) / first.shape[0]

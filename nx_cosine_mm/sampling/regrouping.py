@@ -6,7 +6,7 @@ So a label never changes without its probability.
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, one_hot, row_argmax
+from .._arrays import Array, largest_columns, one_hot
 from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Moments
 
 
@@ -88,7 +88,7 @@ def redraw(
     if not len(rows):
         return
     table = moments.matrix(DOMINANT)[rows]
-    usual = row_argmax(table.indptr, table.indices, table.data)
+    usual = largest_columns(table)
     starts, ends = table.indptr[:-1], table.indptr[1:]
     is_usual = table.indices == np.repeat(usual, ends - starts)
     running = np.append(0, np.cumsum(table.data * ~is_usual))

@@ -228,7 +228,7 @@ def _advance(job: _Job, origin: _Origin) -> _FinishedChain:
 
 
 def _with_h(problem: SparseProblem, h: int) -> SparseProblem:
-    return problem._replace(h=h, alpha=np.resize(problem.alpha, h))
+    return problem._replace(alpha=np.resize(problem.alpha, h))
 
 
 def _begin(job: _Job, new: _New) -> _Checkpoint:

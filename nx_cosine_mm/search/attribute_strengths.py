@@ -24,6 +24,8 @@ def learn_concentrations(
     blocks: list[sparse.csr_array], graph: Multigraph, labels: Array
 ) -> list[float]:
     """Return each attribute's concentration, given the partition that the edges gave."""
+    if not blocks:
+        return []
     labels, h = renumber(labels)
     learnt = [_best_concentration(block, labels, h) for block in blocks]
     totals = block_totals(graph, labels, h)

@@ -14,7 +14,7 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, dot, row_of_entries
+from .._arrays import Array, dot, kernel_arrays, row_of_entries
 from .._runtime.kernels import as_int64, kernel
 from ..models.features import (
     Described,
@@ -56,15 +56,13 @@ class Beliefs:
     ``listed[i, slot]`` is k.
     """
 
-    def __init__(
-        self, graph: Multigraph, features: Features, labels: Array, h: int, rng: np.random.Generator
-    ) -> None:
+    def __init__(self, graph: Multigraph, labels: Array, h: int, rng: np.random.Generator) -> None:
         width = min(h, WIDTH)
         self.shares = np.full(h, 1 / h)
         self.listed = (labels[:, None] + np.arange(width)).astype(np.int32) % h
         self.rows = np.zeros((graph.n, width + 1), np.float32)
         self.rows[:, 0], self.rows[:, -1] = _TRUST, 1 - _TRUST
-        self._graph, self._features, self._first, self._rng = graph, features, labels, rng
+        self._graph, self._first, self._rng = graph, labels, rng
         self._messages = self.rows[graph.indices]  # Each is held by its receiver.
         self._reverse = _reverse_entries(graph)
         self._communities = communities = np.zeros(h + 2, COMMUNITY)
@@ -77,8 +75,9 @@ class Beliefs:
         self._scratch = (np.empty(h + 1, np.int32), *scratch)
         self._pairs = _all_pairs(graph)
         self._no_priors = (np.zeros(graph.n + 1, np.int64), np.zeros(0, np.int32), np.zeros(0))
-        if features.sign.size:
-            self._pooled, self._pooled_gap = _left_out(features, np.zeros(graph.n, np.int32), 1)[1:]
+        if graph.features:
+            together = np.zeros(graph.n, np.int32)
+            self._pooled, self._pooled_gap = _left_out(graph.features, together, 1)[1:]
 
     def sweep(self, rates: Rates, priors: sparse.csr_array | None = None) -> Sweep:
         """Renew every message once.
@@ -91,14 +90,11 @@ class Beliefs:
         communities["share"] = shares = np.append(self.shares, (mean_share, 1))
         communities["per_edge"], communities["per_exposure"] = _prices(rates, shares, typical)
         described, holders, gap = self._attributes()
-        table = self._no_priors
-        if priors is not None:
-            table = (priors.indptr.astype(np.int64), priors.indices.astype(np.int32), priors.data)
         sums = np.zeros(1, SUMS)
         sweep(
-            (*self._graph, self._reverse),
+            (*self._graph.arrays, self._reverse),
             (self.listed, self.rows, self._messages, communities),
-            table,
+            self._no_priors if priors is None else kernel_arrays(priors),
             described,
             holders,
             (*self._scratch, sums),
@@ -157,10 +153,10 @@ class Beliefs:
 
     def _attributes(self) -> tuple[Described | None, tuple[Array, ...], float]:
         """Return the attributes' totals under one draw, and what the sweep's evidence lacks."""
-        if not self._features.sign.size:
+        if not self._graph.features:
             return None, (), 0.0
         labels = self.drawn()
-        described, _, gap = _left_out(self._features, labels, len(self.shares))
+        described, _, gap = _left_out(self._graph.features, labels, len(self.shares))
         return described, (labels, self._pooled), gap - self._pooled_gap
 
     def _of_background(self, eps: float) -> float:
@@ -217,16 +213,15 @@ def _left_out(features: Features, labels: Array, h: int) -> tuple[Described, Arr
 
     It lacks the cost of learning the frequencies, which makes it the marginal likelihood.
     """
-    totals, each = feature_totals(features, labels, h), np.empty(len(labels))
-    _predict_each((features, totals), labels, each)
-    return (features, totals), each, feature_evidence(features, totals) - each.sum()
+    described, each = (features, feature_totals(features, labels, h)), np.empty(len(labels))
+    _predict_each(described, labels, each)
+    return described, each, feature_evidence(described) - each.sum()
 
 
 @kernel
 def _predict_each(described: Described, labels: Array, each: Array) -> None:
-    features, totals = described
     for i in range(len(labels)):
         k = as_int64(labels[i])
-        count_features(features, totals, i, k, -1.0)
-        each[i] = log_predictive(features, totals, i, k)
-        count_features(features, totals, i, k, 1.0)
+        count_features(described, i, k, -1.0)
+        each[i] = log_predictive(described, i, k)
+        count_features(described, i, k, 1.0)

@@ -4,7 +4,6 @@ import numpy as np
 
 from .._arrays import Array, renumber
 from .._runtime.workers import tick
-from ..models.features import no_features
 from ..models.multigraph import IN, INNER, OUT, Multigraph, block_totals
 from ..options import graph_rng
 from .coarsening import contract, louvain
@@ -19,27 +18,25 @@ def find_founders(graph: Multigraph, labels: Array, is_new: Array) -> Array:
     A group of them must keep most of its edges to itself, and be decisively better apart.
     """
     new, rng = np.flatnonzero(is_new), graph_rng(1)
-    among = graph.matrix()[new][:, new]
-    if not among.nnz:
+    among = graph.among(new)  # With their whole degrees, or one group would be cut into several.
+    if not among.edges:
         return new[:0]
 
     def settled(labels: Array) -> Array:
         known = np.where(is_new, -1, labels)
-        partition = Assignment(graph, no_features(graph.n), labels, rng, known=known)
+        partition = Assignment(graph, labels, rng, known=known)
         partition.greedy_sweeps()
         return partition.labels
 
     labels = settled(renumber(labels)[0])
     h = int(labels.max()) + 1
-    # With their whole degrees, or one group would be cut into several.
-    arrays = among.indptr.astype(np.int64), among.indices.astype(np.int32), among.data
     groups = np.full(graph.n, -1)
-    groups[new] = louvain(Multigraph(*arrays, graph.stats[new]), rng)
-    totals = block_totals(graph, (groups + 1).astype(np.int32), groups.max() + 2)[1:]
+    groups[new] = louvain(among, rng)
+    totals = block_totals(graph, groups + 1)[1:]
     ends = (totals[:, OUT] + totals[:, IN]) * graph.stats[:, OUT].sum()
     # A cell is the nodes that have one community and one group.
     keys, cells = np.unique((groups + 1) * h + labels, return_inverse=True)
-    coarse = contract(graph, cells.astype(np.int32), len(keys))
+    coarse = contract(graph, cells)
     cell_groups, cell_labels = keys // h - 1, keys % h
     before, born = _evidence(coarse, cell_labels), []
     for group in np.flatnonzero(4 * totals[:, INNER] > ends).tolist():

@@ -114,7 +114,7 @@ def default_count(curve: Curve, graph: Multigraph) -> Count:
         bar = worth(curve.best(h=h))
         near = (each._replace(score=each.score + _PLAUSIBLE) for each in curve.found())
         others += [each.h for each in near if worth(each) >= bar]
-    cuts = 0 if curve.core.features.sign.size else _fewest_cuts(curve, graph, h)
+    cuts = 0 if curve.core.graph.features else _fewest_cuts(curve, graph, h)
     return Count(min(h, *others), h + cuts, max(h, *others) + cuts)
 
 

@@ -11,6 +11,7 @@ import numpy as np
 from .._arrays import Array, Arrays, renumber
 from .._runtime.kernels import kernel
 from .._runtime.workers import tick
+from ..models.features import pooled_features
 from ..models.multigraph import IN, INNER, OUT, Multigraph
 
 GREEDY_SWEEPS = 12  # Greedy moves settle in about five sweeps; this ends a slow creep.
@@ -51,19 +52,26 @@ def louvain(graph: Multigraph, rng: np.random.Generator) -> Array:
         groups, count = find_groups(graph, np.zeros(graph.n, np.int32), 1.0, rng)
         if count == graph.n:
             return labels
-        graph = contract(graph, groups, count)
+        graph = contract(graph, groups)
         labels = groups[labels]
         tick()
 
 
-def contract(graph: Multigraph, labels: Array, size: int) -> Multigraph:
-    """Return the graph that has a node for each of ``size`` groups."""
+def contract(graph: Multigraph, labels: Array) -> Multigraph:
+    """Return the graph that has a node for each label up to the highest, and no attributes."""
+    labels, size = labels.astype(np.int32, copy=False), int(labels.max()) + 1
     room = min(len(graph.indices), size * size)
     indptr, stats = np.zeros(size + 1, np.int64), np.zeros((size, graph.stats.shape[1]))
     indices, counts = np.empty(room + 1, np.int32), np.empty(room, np.float32)
     scratch = (np.full(size, -1, np.int32), np.empty(graph.n, np.int32), np.zeros(size))
-    _contract(graph[:], labels, scratch, (indptr, indices, counts, stats))
+    _contract(graph.arrays, labels, scratch, (indptr, indices, counts, stats))
     return Multigraph(indptr, indices[: indptr[-1]], counts[: indptr[-1]], stats)
+
+
+def coarsened(graph: Multigraph, labels: Array) -> Multigraph:
+    """Do as `contract`, and give each group the attributes of its members."""
+    groups = contract(graph, labels)
+    return groups.with_features(pooled_features(graph.features, labels, groups.n))
 
 
 @kernel

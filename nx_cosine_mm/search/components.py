@@ -114,7 +114,7 @@ def _may_have_groups(graph: Multigraph) -> bool:
     """Tell whether Louvain's division, or a merger of its groups, has nearly enough evidence."""
     rng = graph_rng(0)
     labels = louvain(graph, rng)
-    groups = contract(graph, labels, int(labels.max()) + 1)
+    groups = contract(graph, labels)
     while groups.n > 1:
         if log_gain(groups.stats) + log_partition_prior(groups.stats[:, NODES]) > -_NEARLY:
             return True

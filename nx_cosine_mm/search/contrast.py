@@ -6,10 +6,9 @@ References are in docs/bibliography.md.
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.special import gammaln
 
-from .._arrays import Array, dot, renumber, row_argmax
+from .._arrays import Array, cross_table, dot, largest_columns, renumber
 from ..inputs.network import nearest_labels
 from ..models.multigraph import Multigraph, block_totals
 from .evidence import log_gain
@@ -32,7 +31,7 @@ class Division(NamedTuple):
 
 def rejects(graph: Multigraph, own: Division, other: Division) -> bool:
     """Tell whether ``own`` is decisively better than ``other``, even once nodes may have moved."""
-    edges = graph.counts.sum(dtype=np.float64) / 2
+    edges = graph.edges
     labels, h = renumber(own.labels)
     others = _completed(graph, other.labels, labels)
     # Thin evidence rejects nothing. These edges must be enough to have shown the groups.
@@ -69,8 +68,8 @@ def _after_moves(own: Array, other: Array) -> Array | None:
 
     What is left are the communities that one divides and the other does not.
     """
-    shared = sparse.csr_array((np.ones(len(own)), (own, other)))
-    sources, heirs = (row_argmax(t.indptr, t.indices, t.data) for t in (shared, shared.T.tocsr()))
+    shared = cross_table(own, other)
+    sources, heirs = largest_columns(shared), largest_columns(shared.T.tocsr())
     stays = (heirs[other] == own) | (sources[own] == other)
     rows, columns = shared.nonzero()
     is_chief = (heirs[columns] == rows) | (sources[rows] == columns)

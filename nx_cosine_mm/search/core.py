@@ -10,9 +10,8 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array
-from ..models.features import Features, no_features, pooled_features
 from ..models.multigraph import Multigraph, make_multigraph
-from .coarsening import contract
+from .coarsening import coarsened
 
 
 class Core(NamedTuple):
@@ -22,7 +21,6 @@ class Core(NamedTuple):
     """
 
     graph: Multigraph
-    features: Features
     hosts: Array
     terms: tuple[Multigraph, ...] = ()  # If the graph is a sum of layers, those.
 
@@ -31,9 +29,8 @@ class Core(NamedTuple):
         count = int(groups.max()) + 1
         guests = count + np.arange(self.hosts.max() + 1 - len(groups), dtype=np.int32)
         hosts = np.append(groups, guests)[self.hosts]
-        features = pooled_features(self.features, groups, count)
-        graph, *terms = (contract(each, groups, count) for each in (self.graph, *self.terms))
-        return Core(graph, features, hosts, tuple(terms))
+        graph, *terms = (coarsened(each, groups) for each in (self.graph, *self.terms))
+        return Core(graph, hosts, tuple(terms))
 
     def spread(self, labels: Array, rng: np.random.Generator) -> Array:
         """Return a label for each node of the fit, given those of the core."""
@@ -65,9 +62,9 @@ class Part(NamedTuple):
         return tuple(term.multigraph() for term in self.terms if term.adjacency.nnz)
 
 
-def all_of(graph: Multigraph, features: Features, terms: tuple[Multigraph, ...] = ()) -> Core:
+def all_of(graph: Multigraph, terms: tuple[Multigraph, ...] = ()) -> Core:
     """Return the core that leaves nothing out."""
-    return Core(graph, features, np.arange(graph.n, dtype=np.int32), terms)
+    return Core(graph, np.arange(graph.n, dtype=np.int32), terms)
 
 
 def find_core(
@@ -82,12 +79,12 @@ def find_core(
     is_kept = (hosts == everyone) & (guests is None or guests < 0)
     kept = np.flatnonzero(is_kept)
     if len(kept) == graph.n:
-        return all_of(graph, no_features(graph.n), part.term_graphs())
+        return all_of(graph, part.term_graphs())
     hosts = (np.cumsum(is_kept, dtype=np.int32) - 1)[hosts]
     if guests is not None:
         hosts = np.where(guests < 0, hosts, len(kept) + guests)
     part = part.among(kept)
-    return Core(part.multigraph(), no_features(len(kept)), hosts, part.term_graphs())
+    return Core(part.multigraph(), hosts, part.term_graphs())
 
 
 def _hosts(graph: Multigraph) -> Array:

@@ -37,8 +37,8 @@ class Curve:
         self.core = core
         self._budget = budget = search_budget(core.graph.work)
         if budget.moves_groups and options.known is None:
-            grouped = run_task(_grouped, core)
-            self.core = grouped if grouped.graph.n >= options.most_h else core
+            coarse = run_task(_grouped, core)
+            self.core = coarse if coarse.graph.n >= options.most_h else core
         descend = partial(_descent, self.core, budget.rung, budget.rung_ratio)
         self._descents = map_tasks(descend, range(budget.descents))
         self._others = [_undivided(self.core)]
@@ -88,7 +88,7 @@ class Curve:
     def finest_groups(self) -> Multigraph:
         """Return the graph of the communities at the first rung of a descent by density."""
         [first, *_] = self._descents[RULES.index(True)] or self._others
-        return contract(self.core.graph, first.labels, first.h)
+        return contract(self.core.graph, first.labels)
 
     def labels(self, h: int) -> Array:
         """Return the best partition in h communities, for all the nodes of the fit."""
@@ -172,32 +172,32 @@ def _grouped(core: Core) -> Core:
 
 
 def _descent(core: Core, effort: Effort, ratio: float, at: int) -> list[Found]:
-    search = Search(core.graph, core.features, effort, graph_rng(0, at))
+    search = Search(core.graph, effort, graph_rng(0, at))
     return [_checked(core, found) for found in search.descend(ratio, RULES[at % 2])]
 
 
 def _merged(core: Core, effort: Effort, task: tuple[int, Array, int]) -> Found:
     h, labels, at = task
-    search = Search(core.graph, core.features, effort, graph_rng(h, at))
+    search = Search(core.graph, effort, graph_rng(h, at))
     return _checked(core, search.merged(labels, h, RULES[at % 2]))
 
 
 def _pruned(core: Core, effort: Effort, found: Found) -> list[Found]:
     """Return the partition that is left once no merge gains evidence, if any does."""
     rng = graph_rng(found.h)
-    merged = merge_while_it_gains(contract(core.graph, found.labels, found.h), rng)
+    merged = merge_while_it_gains(contract(core.graph, found.labels), rng)
     if merged.max() + 1 == found.h:
         return []
-    search = Search(core.graph, core.features, effort, rng)
+    search = Search(core.graph, effort, rng)
     return [_checked(core, search.refine(merged[found.labels]))]
 
 
 def _divide(core: Core, effort: Effort, h: int, propagates: bool = True) -> list[Found]:
     """Return the search's partition, and then those of belief propagation if that is faint."""
     rng = graph_rng(h)
-    found = [Search(core.graph, core.features, effort, rng).divide(h)]
+    found = [Search(core.graph, effort, rng).divide(h)]
     if propagates and is_faint(core.graph, found[0]):
-        found += Propagation(*core[:2], rng).from_equal_shares(found[0].labels, h)
+        found += Propagation(core.graph, rng).from_equal_shares(found[0].labels, h)
     return [_checked(core, each) for each in found]
 
 

@@ -10,12 +10,11 @@ from functools import cache
 from typing import NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._arrays import Array, Arrays
+from .._arrays import Array, Arrays, cross_table
 from .._runtime.kernels import as_int64, helper, kernel
-from ..models.multigraph import IN, OUT, Multigraph, block_totals
+from ..models.multigraph import Multigraph, block_totals, exposure_between
 from .evidence import log_evidence
 from .score import log_affinity
 
@@ -47,7 +46,7 @@ def densest_first(groups: Multigraph) -> Merges:
 
 def after_merges(size: int, pairs: Array) -> Array:
     """Return the set that each of ``size`` groups is in once these pairs are merged."""
-    links = sparse.coo_array((np.ones(len(pairs)), tuple(pairs.T)), shape=(size, size))
+    links = cross_table(pairs[:, 0], pairs[:, 1], (size, size))
     return connected_components(links, directed=False)[1]
 
 
@@ -100,7 +99,7 @@ def _merge_along_chains(
                 chain[length] = other
                 length += 1
                 continue
-            exposure = _exposure(held, last, other)
+            exposure = exposure_between(held, last, other)
             density = min(edges / exposure, held[last, _CEILING], held[other, _CEILING])
             pairs[count, 0], pairs[count, 1] = last, other
             sums[count, 0], sums[count, 1], sums[count, 2] = edges, exposure, density
@@ -136,16 +135,13 @@ def _nearest(
     best, edges, top = k, 0.0, 0.0
     for at in range(near):
         other = as_int64(listed[at])
-        density = links[other] / _exposure(held, k, other) * (_ROUNDING if other == before else 1)
+        density = (
+            links[other] / exposure_between(held, k, other) * (_ROUNDING if other == before else 1)
+        )
         if density > top:
             best, edges, top = other, links[other], density
         links[other] = 0
     return best, edges
-
-
-@helper
-def _exposure(held: Array, k: int, other: int) -> float:
-    return held[k, OUT] * held[other, IN] + held[k, IN] * held[other, OUT]
 
 
 @helper

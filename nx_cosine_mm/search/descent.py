@@ -14,9 +14,8 @@ import numpy as np
 from .._arrays import Array, of_each, renumber
 from .._runtime.workers import tick
 from ..budgets import Effort
-from ..models.features import Features, pooled_features
 from ..models.multigraph import NODES, Multigraph
-from .coarsening import contract, find_groups
+from .coarsening import coarsened, contract, find_groups
 from .evidence import log_evidence
 from .merges import merge_to
 from .moves import Assignment
@@ -40,17 +39,14 @@ class _Level(NamedTuple):
     """A graph of groups, and the group of each node of the level below."""
 
     graph: Multigraph
-    features: Features
     groups: Array
 
 
 class Search:
     """A randomised search of one graph."""
 
-    def __init__(
-        self, graph: Multigraph, features: Features, effort: Effort, rng: np.random.Generator
-    ) -> None:
-        self._nodes = _Level(graph, features, np.zeros(0, np.int32))
+    def __init__(self, graph: Multigraph, effort: Effort, rng: np.random.Generator) -> None:
+        self._nodes = _Level(graph, np.zeros(0, np.int32))
         self._effort = effort
         self._rng = rng
 
@@ -97,14 +93,13 @@ class Search:
 
     def merged(self, labels: Array, h: int, by_density: bool) -> Found:
         """Return the ``h`` communities that those of ``labels`` merge into, refined."""
-        return self._attempt([self._nodes, self._level(self._nodes, labels)], h, by_density)
+        groups = _Level(coarsened(self._nodes.graph, labels), labels)
+        return self._attempt([self._nodes, groups], h, by_density)
 
     def refine(self, labels: Array, known: Array | None = None) -> Found:
         """Move single nodes, other than those whose ``known`` label is not -1."""
-        graph, features, _ = self._nodes
-        return self._settled(
-            Assignment(graph, features, renumber(labels)[0], self._rng, None, known)
-        )
+        labels, _ = renumber(labels)
+        return self._settled(Assignment(self._nodes.graph, labels, self._rng, known=known))
 
     def _draft(self, h: int, by_density: bool) -> Found:
         """Return ``h`` communities from one try by one rule."""
@@ -120,10 +115,9 @@ class Search:
         first, second = map(self._draft, counts, RULES)
         pairs = first.labels.astype(np.int64) * second.h + second.labels
         groups = np.unique(pairs, return_inverse=True)[1].astype(np.int32)
-        graph, features, _ = self._level(self._nodes, groups)
         # A group is seldom in doubt, and the drafts were the first cycle.
         effort = Effort(gibbs_sweeps=0, cycles=self._effort.cycles - 1)
-        search = Search(graph, features, effort, self._rng)
+        search = Search(coarsened(self._nodes.graph, groups), effort, self._rng)
         rivals = [search.divide(h)]
         # The second draft cuts a loose community in pieces, which can then outlast a small clique.
         drafted = search.merged(of_each(groups, first.labels), h, by_density=False)
@@ -142,7 +136,7 @@ class Search:
 
     def _above_the_peak(self, labels: Array, rungs: list[int], by_density: bool) -> Array:
         """Merge without refining, and return the labels one rung above that of most evidence."""
-        groups = contract(self._nodes.graph, labels, int(labels.max()) + 1)
+        groups = contract(self._nodes.graph, labels)
         top = above = np.arange(groups.n, dtype=np.int32)
         best = -math.inf
         for h in rungs:
@@ -157,12 +151,12 @@ class Search:
         """Merge the coarsest of ``levels`` to h communities, and move groups at each in turn."""
         labels, merged = merge_to(levels[-1].graph, h, by_density, self._rng)
         totals = merged.stats
-        for graph, features, groups in levels[:0:-1]:
+        for graph, groups in levels[:0:-1]:
             tick()
-            partition = Assignment(graph, features, labels, self._rng, totals)
+            partition = Assignment(graph, labels, self._rng, totals)
             partition.greedy_sweeps(is_balanced=by_density)
             labels, totals = partition.labels[groups], partition.totals
-        partition = Assignment(*self._nodes[:2], labels, self._rng, totals)
+        partition = Assignment(self._nodes.graph, labels, self._rng, totals)
         return self._settled(partition, is_balanced=by_density)
 
     def _settled(self, partition: Assignment, is_balanced: bool = False) -> Found:
@@ -183,14 +177,9 @@ class Search:
                 continue
             if count <= h or count == level.graph.n:
                 break
-            levels.append(self._level(level, groups))
+            levels.append(_Level(coarsened(level.graph, groups), groups))
             parents = of_each(groups, parents)
         return levels
-
-    def _level(self, below: _Level, groups: Array) -> _Level:
-        count = int(groups.max()) + 1
-        features = pooled_features(below.features, groups, count)
-        return _Level(contract(below.graph, groups, count), features, groups)
 
 
 def fine_groups(graph: Multigraph, h: float, rng: np.random.Generator) -> Array:

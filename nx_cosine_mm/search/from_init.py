@@ -16,19 +16,25 @@ import numpy as np
 from scipy import sparse
 from scipy.special import entr, kl_div
 
-from .._arrays import Array, of_each, one_hot, renumber, row_argmax, row_of_entries
+from .._arrays import (
+    Array,
+    kernel_arrays,
+    largest_columns,
+    of_each,
+    one_hot,
+    renumber,
+    row_of_entries,
+)
 from .._runtime.workers import run_task, tick
 from ..budgets import Effort
 from ..inputs.memberships import with_labels
 from ..inputs.network import nearest_labels
-from ..models.features import no_features
 from ..models.multigraph import (
-    IN,
     INNER,
     NODES,
-    OUT,
     Multigraph,
     block_totals,
+    exposure_between,
     exposures,
     make_multigraph,
     outside,
@@ -54,34 +60,30 @@ def at_init(start: Start, init: sparse.csr_array, options: Options) -> Start:
     table = init[start.rows]
     if options.newcomers is not None or options.counts_isolates:
         # The communities of the nodes that are not fitted go with them.
-        gone = np.setdiff1d(_labels(init), _labels(table))
+        gone = np.setdiff1d(largest_columns(init), largest_columns(table))
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
     is_new = np.isin(start.rows, () if options.newcomers is None else options.newcomers)
     if is_new.any():
         curve = Curve(start.core, options)
         free = curve.labels(curve.settle(lambda: curve.best().h))
-        births = run_task(_find_births, start.graph, _labels(table), free, is_new)
+        births = run_task(_find_births, start.graph, largest_columns(table), free, is_new)
         born = np.flatnonzero(births >= 0)
         table = with_labels(table, born, table.shape[1] + births[born])
     if options.earlier is not None:
         table = run_task(followed, _at(start, table), options.earlier)
     if start.standalone is not None:  # And any other component needs a community of its own.
-        before = _labels(table)
+        before = largest_columns(table)
         after = connected(start.graph, before, start.known, table.shape[1] + start.graph.n)
         founders = np.flatnonzero(~np.isin(after, before))
         table = with_labels(table, founders, after[founders])
-    before = _labels(table)
+    before = largest_columns(table)
     after = _at(start, table).connect(before)
     strays = np.flatnonzero(after != before)
     return _at(start, with_labels(table, strays, after[strays]) if len(strays) else table)
 
 
 def _at(start: Start, table: sparse.csr_array) -> Start:
-    return start._replace(h=int(table.shape[1]), labels=_labels(table), memberships=table)
-
-
-def _labels(table: sparse.csr_array) -> Array:
-    return row_argmax(table.indptr, table.indices, table.data).astype(np.int32)
+    return start._replace(h=int(table.shape[1]), labels=largest_columns(table), memberships=table)
 
 
 def _find_births(graph: Multigraph, labels: Array, free: Array, is_new: Array) -> Array:
@@ -95,7 +97,7 @@ def _find_births(graph: Multigraph, labels: Array, free: Array, is_new: Array) -
         return births
     births[born] = renumber(free[born])[0]
     # Greedy sweeps alone, so that each score is that of its own start.
-    search = Search(graph, no_features(graph.n), Effort(gibbs_sweeps=0), graph_rng(1))
+    search = Search(graph.with_features(None), Effort(gibbs_sweeps=0), graph_rng(1))
     grown = np.where(born, labels.max() + 1 + births, labels)
     pays = search.refine(grown).score > search.refine(labels).score + DECISIVE
     return births if pays else np.full(graph.n, -1)
@@ -113,7 +115,7 @@ class _Division:
     def relabel(self, labels: Array) -> None:
         """Take up these labels, and keep the prices."""
         self.labels = labels.astype(np.int32)
-        self.groups = contract(self._graph, self.labels, int(labels.max()) + 1)
+        self.groups = contract(self._graph, self.labels)
         self._evidence, self._entropy = _measures(self.groups.stats)
 
     def inside(self, k: int) -> tuple[Array, sparse.csr_array]:
@@ -123,9 +125,9 @@ class _Division:
 
     def closest_pairs(self) -> list[tuple[int, int]]:
         """Pair each community with the one it is most densely linked to; most promising first."""
-        indptr, columns, counts, stats = self.groups
+        indptr, columns, counts, stats = self.groups.arrays
         rows = row_of_entries(indptr)
-        between = stats[rows, OUT] * stats[columns, IN] + stats[rows, IN] * stats[columns, OUT]
+        between = exposure_between(stats, rows, columns)
         order = np.argsort(-counts / between, kind="stable")
         best = order[np.unique(rows[order], return_index=True)[1]]
         pairs = np.sort([rows[best], columns[best]], axis=0)
@@ -139,10 +141,10 @@ class _Division:
         within, h = self._graph.confined(self.labels), self.groups.n
         groups = fine_groups(within, max(h, math.isqrt(within.n)), graph_rng(2))
         owners = of_each(groups, self.labels)
-        pairs = densest_first(contract(within, groups, len(owners))).pairs[::-1]
+        pairs = densest_first(contract(within, groups)).pairs[::-1]
         tops = np.unique(owners[pairs[:, 0]], return_index=True)[1]
         parts = after_merges(len(owners), np.delete(pairs, tops, axis=0))
-        totals = block_totals(self._graph, parts[groups], int(parts.max()) + 1)
+        totals = block_totals(self._graph, parts[groups])
         apart = np.bincount(of_each(parts, owners), self._worth(totals), h)
         order = np.argsort(self._worth(self.groups.stats) - apart, kind="stable")
         return [k for k in order.tolist() if self.groups.stats[k, NODES]]
@@ -158,7 +160,7 @@ class _Division:
         """Tell whether two communities are decisively better as one."""
         if max(first, second) >= self.groups.n:
             return False
-        indptr, indices, counts, totals = self.groups
+        indptr, indices, counts, totals = self.groups.arrays
         near = slice(indptr[first], indptr[first + 1])
         totals = totals.copy()
         totals[first] += totals[second]
@@ -169,8 +171,9 @@ class _Division:
     def split_pays(self, k: int, halves: Array) -> bool:
         """Tell whether a community is decisively better with its members in these two halves."""
         members, inner = self.inside(k)
-        arrays = inner.indptr.astype(np.int64), inner.indices.astype(np.int32), inner.data
-        parts = block_totals(Multigraph(*arrays, self._graph.stats[members]), halves, 2)
+        parts = block_totals(
+            Multigraph(*kernel_arrays(inner), self._graph.stats[members]), halves, 2
+        )
         return self._pays(np.vstack([np.delete(self.groups.stats, k, 0), parts]), self._prices[-1])
 
     def _pays(self, totals: Array, price: float) -> bool:
@@ -276,5 +279,5 @@ def _halves(inner: sparse.csr_array) -> Array | None:
         return None
     graph = make_multigraph(inner[linked][:, linked], False)
     halves = np.zeros(inner.shape[0], np.int32)
-    halves[linked] = Search(graph, no_features(graph.n), _EFFORT, graph_rng(2)).divide(2).labels
+    halves[linked] = Search(graph, _EFFORT, graph_rng(2)).divide(2).labels
     return halves

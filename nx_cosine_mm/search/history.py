@@ -9,9 +9,9 @@ import numpy as np
 from scipy import sparse
 from scipy.special import expit
 
-from .._arrays import Array, row_argmax, row_of_entries
+from .._arrays import Array, kernel_arrays, largest_columns, row_of_entries
 from .._runtime.workers import tick
-from ..models.features import Features, described_by, feature_totals
+from ..models.features import described_by
 from ..models.multigraph import Multigraph, block_totals
 from ..models.variates import new_streams
 from .smoothing import BEFORE, CANDIDATE, ENTRY, POSTERIOR, PRIOR, ROWS, TIME, WIDTH, sweep
@@ -29,7 +29,6 @@ class Copies(NamedTuple):
     """The nodes of all snapshots, time after time, as one graph."""
 
     graph: Multigraph
-    features: Features
     table: Array  # Of `COPY`.
     order: Array  # Node after node, and each by time.
     is_seen: Array  # Whether its own snapshot has anything to place the copy by.
@@ -75,8 +74,7 @@ class _Chain:
         self._first, self._in_epoch = times["first"][self._when], times["in_epoch"][self._when]
         self._labels = (self._first + labels.clip(0)).astype(np.int32)
         size, most = int(times["h"].sum()), int(counts.max())
-        sums = feature_totals(copies.features, labels.clip(0), most)
-        self._described = described_by(copies.features, sums)
+        self._described = described_by(copies.graph.features, labels.clip(0), most)
         self._totals = block_totals(copies.graph, self._labels, size)
         self._tables = np.zeros((len(labels), len(ROWS), WIDTH), ENTRY)
         self._candidates = np.zeros(size, CANDIDATE)
@@ -87,14 +85,14 @@ class _Chain:
         """Match the communities of different epochs, by the present labels."""
         labels = self._labels - self._first + self._in_epoch
         flows, self._largest = _flows(self._copies, labels, self._is_labelled, self._size)
-        self._flows = flows.indptr.astype(np.int64), flows.indices.astype(np.int64), flows.data
+        self._flows = kernel_arrays(flows)
 
     def sweep(self, is_kept: bool, is_backwards: bool, rng: np.random.Generator) -> None:
         """Renew the shares, and then every copy."""
         copies = self._copies
         self._candidates["share"] = _shares(self._labels[copies.is_seen], self._times["h"])
         sweep(
-            copies.graph[:],
+            copies.graph.arrays,
             self._described,
             (self._table, self._times),
             self._flows,
@@ -128,7 +126,7 @@ class _Chain:
         posterior, prior = (
             _mean(self._tables[:, row], self._in_epoch, h) for row in (POSTERIOR, PRIOR)
         )
-        labels = row_argmax(posterior.indptr, posterior.indices, posterior.data).astype(np.int32)
+        labels = largest_columns(posterior)
         return labels, *_leanings(prior, self._candidates["share"], self._first)
 
 

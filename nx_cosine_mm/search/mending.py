@@ -18,7 +18,17 @@ from scipy import sparse
 from .._arrays import Array, largest_columns, of_each, renumber, row_of_entries
 from .._runtime.kernels import as_int64, helper, kernel
 from ..inputs.network import nearest_labels
-from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph, block_totals, exposures, outside
+from ..models.multigraph import (
+    IN,
+    INNER,
+    NODES,
+    OUT,
+    Multigraph,
+    block_totals,
+    exposure_between,
+    exposures,
+    outside,
+)
 from ..options import graph_rng
 from .coarsening import contract, find_groups
 from .evidence import log_evidence
@@ -131,8 +141,7 @@ def _with_neighbours(graph: Multigraph, labels: Array, pieces: Array) -> Array:
     cells = tails[heads >= 0], heads[heads >= 0]
     counts = sparse.csr_array((edges.data[heads >= 0], cells), (pieces.max() + 1, labels.max() + 1))
     counts.sum_duplicates()
-    chosen = np.where(np.diff(counts.indptr) > 0, largest_columns(counts), -1)
-    return np.where(labels < 0, chosen[pieces], labels)
+    return np.where(labels < 0, largest_columns(counts)[pieces], labels)
 
 
 def unfused(graph: Multigraph, labels: Array, known: Array | None = None, tries: int = 1) -> Array:
@@ -156,13 +165,13 @@ def traded(graph: Multigraph, labels: Array, rng: np.random.Generator) -> Array:
     cut = unfused(graph, labels)
     if cut is labels:
         return labels
-    groups = contract(graph, cut, int(cut.max()) + 1)
+    groups = contract(graph, cut)
     return merge_to(groups, int(labels.max()) + 1, True, rng)[0][cut]
 
 
 def _cut(graph: Multigraph, labels: Array, known: Array | None, rng: np.random.Generator) -> Array:
     """Return new labels, or the same array if one try finds nothing to cut."""
-    totals = block_totals(graph, labels, int(labels.max()) + 1)
+    totals = block_totals(graph, labels)
     edges, exposure = outside(totals)
     if edges < _ROUNDING * totals[:, INNER].sum():
         return labels
@@ -192,12 +201,12 @@ def _parts(
         if count == coarse.n and resolution == rate:
             break
         levels.append((coarse, groups))
-        coarse, owners = contract(coarse, groups, count), of_each(groups, owners)
+        coarse, owners = contract(coarse, groups), of_each(groups, owners)
         resolution = max(rate, resolution / _COOLING)
     parts = np.arange(coarse.n, dtype=np.int32)
     for finer, groups in reversed(levels):
         parts = parts[groups] if finer is graph else _freed(finer, parts[groups], rate)
-    return parts, contract(graph, parts, int(parts.max()) + 1), of_each(parts, labels)
+    return parts, contract(graph, parts), of_each(parts, labels)
 
 
 def _freed(groups: Multigraph, parts: Array, rate: float) -> Array:
@@ -217,13 +226,13 @@ def _new_owner(groups: Multigraph, owners: Array, part: int, rate: float) -> int
     """Return the community for a part that leaves its own."""
     h = int(owners.max()) + 1
     apart = np.where(np.arange(groups.n) == part, h, owners).astype(np.int32)
-    communities = contract(groups, apart, h + 1)
+    communities = contract(groups, apart)
     stats = communities.stats
     before = block_totals(groups, owners, h)
     gain = log_evidence(stats[stats[:, NODES] > 0]) - log_evidence(before[before[:, NODES] > 0])
     links = slice(*communities.indptr[h:])
     others = communities.indices[links]
-    exposure = stats[h, OUT] * stats[others, IN] + stats[h, IN] * stats[others, OUT]
+    exposure = exposure_between(stats, h, others)
     rates = communities.counts[links] / exposure * (others != owners[part])
     if gain > DECISIVE or rates.max(initial=0) <= rate:
         return h

@@ -13,7 +13,7 @@ import numpy as np
 
 from .._arrays import Array, Arrays, renumber
 from .._runtime.kernels import as_int64, helper, kernel
-from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph
+from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph, exposure_between
 from ..models.special import log
 from .coarsening import contract
 from .evidence import background, log_evidence
@@ -57,11 +57,11 @@ def _merge_round(
     size = groups.n
     volumes = groups.stats[:, OUT] + groups.stats[:, IN]
     found = partners, gains, _ = np.empty(size, np.int32), np.empty(size), np.empty(size)
-    _best_partners(groups[:], volumes.argsort(), by_density, rng.gumbel(size=size), found)
+    _best_partners(groups.arrays, volumes.argsort(), by_density, rng.gumbel(size=size), found)
     merged = np.arange(size, dtype=np.int32)
     _pair_up((-gains).argsort()[: 2 * most], partners, volumes, most, np.zeros(size, bool), merged)
     merged, size = renumber(merged)
-    return merged, contract(groups, merged, size)
+    return merged, contract(groups, merged)
 
 
 @kernel
@@ -88,7 +88,7 @@ def _best_partners(
             else:
                 other, edges = by_volume[rank ^ 1 if rank ^ 1 < size else rank - 1], 0.0
             if by_density:
-                exposure = stats[k, OUT] * stats[other, IN] + stats[k, IN] * stats[other, OUT]
+                exposure = exposure_between(stats, k, other)
                 gain = edges / exposure if edges else 0.0
             else:
                 gain = _worth(stats, k, other, edges, eps) - worths[k] - worths[other]

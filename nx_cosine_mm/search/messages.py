@@ -170,12 +170,12 @@ def _add_attributes(
     described: Described, holders: Arrays, i: int, communities: Array, candidates: Array, count: int
 ) -> None:
     """Add the log-likelihood ratio of node i's attributes, from totals that omit them."""
-    (features, totals), (labels, pooled) = described, holders
-    count_features(features, totals, i, as_int64(labels[i]), -1.0)
+    labels, pooled = holders
+    count_features(described, i, as_int64(labels[i]), -1.0)
     for at in range(count):
         k = as_int64(candidates[at])
-        communities[k].log_weight += log_predictive(features, totals, i, k) - pooled[i]
-    count_features(features, totals, i, as_int64(labels[i]), 1.0)
+        communities[k].log_weight += log_predictive(described, i, k) - pooled[i]
+    count_features(described, i, as_int64(labels[i]), 1.0)
 
 
 @helper

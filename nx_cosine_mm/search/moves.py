@@ -14,14 +14,7 @@ import numpy as np
 from .._arrays import Array, Arrays
 from .._runtime.kernels import Struct, as_int64, helper, kernel, subroutine
 from .._runtime.workers import tick
-from ..models.features import (
-    Described,
-    Features,
-    count_features,
-    described_by,
-    feature_totals,
-    log_predictive,
-)
+from ..models.features import Described, count_features, described_by, log_predictive
 from ..models.multigraph import IN, INNER, NODES, OUT, SELF, Multigraph, block_totals
 from ..models.priors import CONCENTRATIONS, best_concentration, rough_density
 from ..models.sparse.chain import block_length
@@ -50,18 +43,16 @@ class Assignment:
     def __init__(
         self,
         graph: Multigraph,
-        features: Features,
         labels: Array,
         rng: np.random.Generator,
         totals: Array | None = None,
         known: Array | None = None,
     ) -> None:
         self.graph = graph
-        self.features = features
         self.labels = labels.astype(np.int32)
         self.h = h = int(labels.max()) + 1 if totals is None else len(totals)
         self.totals = block_totals(graph, self.labels, h) if totals is None else totals.copy()
-        self.feature_totals = feature_totals(features, self.labels, h)
+        self.described = described_by(graph.features, self.labels, h)
         self.doubt = np.zeros(graph.n)
         order = visiting_order(graph.n, rng)
         self._order = order if known is None else order[known[order] < 0]
@@ -71,7 +62,7 @@ class Assignment:
 
     def gibbs_sweeps(self, sweeps: int, is_balanced: bool = False) -> None:
         """Draw each node's community afresh, ``sweeps`` times; with sizes near equal if asked."""
-        block = block_length(self.graph, self.features)
+        block = block_length(self.graph)
         for done in range(0, sweeps, block):
             self._sweep(min(block, sweeps - done), _GIBBS, is_balanced)
             tick()
@@ -89,8 +80,8 @@ class Assignment:
         concentration = CONCENTRATIONS[-1] if is_balanced else best_concentration(sizes)
         state = (self.labels, self.totals, self._chance, self.doubt, self._order)
         plan = (sweeps, kind, concentration)
-        described = described_by(self.features, self.feature_totals)
-        _sweeps(self.graph[:], described, state, self._scratch, plan, new_streams(self._rng, 1))
+        streams = new_streams(self._rng, 1)
+        _sweeps(self.graph.arrays, self.described, state, self._scratch, plan, streams)
 
 
 @kernel
@@ -130,7 +121,7 @@ def _sweeps(
             new = as_int64(listed[place])
             chance[i] = math.sqrt(doubt[i])  # The root allows for changes in the prices.
             if described is not None:
-                count_features(described[0], described[1], i, new, 1.0)
+                count_features(described, i, new, 1.0)
             if new != own:
                 has_moved = True
                 labels[i] = new
@@ -222,10 +213,9 @@ def _add_feature_gains(
     described: Described, i: int, listed: Array, count: int, gains: Array
 ) -> None:
     """Take node i's attributes out of its community's, and add their log probability in each."""
-    features, totals = described
-    count_features(features, totals, i, as_int64(listed[0]), -1.0)
+    count_features(described, i, as_int64(listed[0]), -1.0)
     for at in range(count):
-        gains[at] += log_predictive(features, totals, i, as_int64(listed[at]))
+        gains[at] += log_predictive(described, i, as_int64(listed[at]))
 
 
 @helper

@@ -12,7 +12,7 @@ from .._arrays import Array
 from .._runtime.workers import run_task
 from ..budgets import Effort, search_budget
 from ..inputs.network import Network
-from ..models.features import no_features, related_features
+from ..models.features import make_features
 from ..options import Guide, Options, Stream
 from .attribute_strengths import learn_concentrations
 from .choosing import Choice, Count
@@ -43,9 +43,9 @@ def _guided(network: Network, options: Options, guide: Guide) -> Start:
     assert power is not None  # The timeline has learnt it.
     graph = Part(network.adjacency, network.directed, power).among(rows).multigraph()
     blocks = [each[rows] for each in options.counts]
-    features = related_features(blocks, guide.concentrations, graph.n)
+    graph = graph.with_features(make_features(blocks, guide.concentrations))
     counts = [each.leanings.shape[1] for each in guide.versions]
-    return unsearched(graph, features, rows, options)._replace(
+    return unsearched(graph, rows, options)._replace(
         h=counts[0],
         labels=guide.versions[0].labels,
         weight_power=power,
@@ -70,7 +70,7 @@ def _of_placed_nodes(network: Network, options: Options, seed: np.random.SeedSeq
     whole, part = whole._replace(power=power), part._replace(power=power)
     graph = part.multigraph()
     asked, options = options, without_isolates(options, network.n - len(linked))
-    plain = unsearched(graph, no_features(graph.n), linked, options)
+    plain = unsearched(graph, linked, options)
     start = by_edges(plain, part, network.n, options)._replace(weight_power=power)
     wants_labels = options.method == "map"
     if not (attributes := options.counts):
@@ -88,10 +88,10 @@ def _of_placed_nodes(network: Network, options: Options, seed: np.random.SeedSeq
         return start if is_done else _with_partition(start, options, seed)
     blocks = [attributes[at] for at in related]
     rows = np.flatnonzero(placed | (sum(np.diff(block.indptr) for block in blocks) > 0))
-    features = related_features([block[rows] for block in attributes], learnt, len(rows))
+    features = make_features([block[rows] for block in attributes], learnt)
     graph = graph if len(rows) == len(linked) else whole.among(rows).multigraph()
     options = without_isolates(asked, network.n - len(rows))
-    start = unsearched(graph, features, rows, options)
+    start = unsearched(graph.with_features(features), rows, options)
     core = start.core._replace(terms=whole.among(rows).term_graphs() if terms else ())
     start = with_attributes(start._replace(core=core), options)
     start = start._replace(weight_power=power, related=related)

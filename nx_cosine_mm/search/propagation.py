@@ -15,7 +15,6 @@ from scipy import sparse
 
 from .._arrays import Array, dot, renumber
 from .._runtime.workers import tick
-from ..models.features import Features
 from ..models.multigraph import NODES, Multigraph
 from ..models.priors import log_partition_prior
 from .beliefs import Beliefs, Rates, Sweep, critical_affinity
@@ -52,7 +51,6 @@ class Propagation(NamedTuple):
     """
 
     graph: Multigraph
-    features: Features
     rng: np.random.Generator
     known: Array | None = None
     is_drawn: bool = False
@@ -88,7 +86,7 @@ class Propagation(NamedTuple):
         most = min(2 * h, self.graph.n)
         *_, finer = self._replace(is_drawn=False).from_equal_shares(labels, most)
         h = max(min(h, finer.h), 2)  # One community would have nothing to propagate.
-        merged, _ = merge_to(contract(self.graph, finer.labels, finer.h), h, False, self.rng)
+        merged, _ = merge_to(contract(self.graph, finer.labels), h, False, self.rng)
         [found] = self._run(merged[finer.labels], h, (True,))
         return found
 
@@ -99,13 +97,13 @@ class Propagation(NamedTuple):
         if best is found or not self.is_drawn:
             return best
         # Nodes are drawn one by one, so neighbours agree too seldom for a chain to keep the groups.
-        partition = Assignment(self.graph, self.features, best.labels, self.rng, known=self.known)
+        partition = Assignment(self.graph, best.labels, self.rng, known=self.known)
         partition.greedy_sweeps(is_balanced=True)
         return best._replace(labels=partition.labels)
 
     def _run(self, labels: Array, h: int, stages: tuple[bool, ...]) -> list[Found]:
         """Return the result of each stage, which is whether the shares are learnt."""
-        beliefs = Beliefs(self.graph, self.features, labels, h, self.rng)
+        beliefs = Beliefs(self.graph, labels, h, self.rng)
         priors = None if self.known is None else _priors_of(self.known, h)
         offset = 0.0 if priors is None else priors.sum()
         limit = critical_affinity(self.graph) * _ABOVE_THE_LIMIT

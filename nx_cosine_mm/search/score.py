@@ -23,8 +23,17 @@ from scipy.special import entr, rel_entr
 
 from .._arrays import Array, Arrays, dot
 from .._runtime.kernels import kernel
-from ..models.features import feature_evidence, feature_totals
-from ..models.multigraph import IN, INNER, NODES, OUT, Multigraph, block_totals, exposures
+from ..models.features import described_by, feature_evidence
+from ..models.multigraph import (
+    IN,
+    INNER,
+    NODES,
+    OUT,
+    Multigraph,
+    block_totals,
+    exposure_between,
+    exposures,
+)
 from ..models.priors import log_partition_prior
 from ..models.special import log_gamma
 from .coarsening import contract
@@ -78,23 +87,21 @@ def score(found: Assignment) -> float:
     if found.h == 1:
         return 0.0
     gain = log_gain(found.totals)
-    if found.features.sign.size:
-        together = feature_totals(found.features, 0 * found.labels, 1)
-        gain += feature_evidence(found.features, found.feature_totals)
-        gain -= feature_evidence(found.features, together)
+    gain += feature_evidence(found.described)
+    gain -= feature_evidence(described_by(found.graph.features, 0 * found.labels, 1))
     return gain + log_partition_prior(found.totals[:, NODES])
 
 
 def log_affinity(graph: Multigraph, labels: Array, h: int) -> float:
     """Return the log Bayes factor of a rate for each pair of communities, against one for all."""
-    groups = contract(graph, labels, h)
-    if h < 3 or not (edges := groups.counts.sum(dtype=np.float64) / 2):
+    groups = contract(graph, labels)
+    if h < 3 or not (edges := groups.edges):
         return 0.0
     exposures, repeats = _all_exposures(groups.stats)
     background = edges / dot(exposures, repeats)
     # The negative binomial over the Poisson: terms for all pairs, and more for those with edges.
     factors = edges - _SHAPES * dot(np.log1p(background * exposures / _SHAPES[:, None]), repeats)
-    _add_linked_pairs(groups[:], background, _SHAPES, factors)
+    _add_linked_pairs(groups.arrays, background, _SHAPES, factors)
     return max(float(factors.max()) - math.log(len(_SHAPES)), 0.0)
 
 
@@ -121,7 +128,7 @@ def _add_linked_pairs(groups: Arrays, background: float, shapes: Array, factors:
             for at in range(indptr[k], indptr[k + 1]):
                 other = indices[at]
                 if other < k:
-                    exposure = stats[k, OUT] * stats[other, IN] + stats[k, IN] * stats[other, OUT]
+                    exposure = exposure_between(stats, k, other)
                     rate = math.log(shape + background * exposure)
                     factors[place] += log_gamma(shape + counts[at]) - base - counts[at] * rate
 
@@ -133,7 +140,7 @@ def overcount(graph: Multigraph, terms: Sequence[Multigraph], labels: Array) -> 
     """
     if not terms:
         return 0.0
-    whole, *parts = (block_totals(each, labels, int(labels.max()) + 1) for each in (graph, *terms))
+    whole, *parts = (block_totals(each, labels) for each in (graph, *terms))
     # A rate for each layer and community would cost evidence, where the sum has one for all layers.
     layered = sum(max(log_gain(totals), _gain_of_one_rate(totals)) for totals in parts)
     return max(log_gain(whole) - layered, 0.0)

@@ -5,7 +5,6 @@ from functools import cache, partial
 import numpy as np
 
 from .._arrays import Array
-from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph
 from ..options import Options
 from .choosing import (
@@ -27,13 +26,11 @@ from .curve import Curve
 from .start import Start
 
 
-def unsearched(graph: Multigraph, features: Features, rows: Array, options: Options) -> Start:
+def unsearched(graph: Multigraph, rows: Array, options: Options) -> Start:
     """Return a start for all these nodes, in one community."""
     known = None if options.known is None else options.known[rows]
     labels = np.zeros(graph.n, np.int32)
-    return Start(
-        rows, graph, features, options.most_h, labels, all_of(graph, features), known=known
-    )
+    return Start(rows, graph, options.most_h, labels, all_of(graph), known=known)
 
 
 def by_edges(whole: Start, part: Part, n: int, options: Options) -> Start:
@@ -70,7 +67,7 @@ def by_edges(whole: Start, part: Part, n: int, options: Options) -> Start:
         return whole._replace(h=h, choice=choice)
     doubt = count if options.h is None else _given_count(options, alone)
     if (doubt.greatest if doubt else h - alone) > start.core.graph.n:
-        start = start._replace(core=all_of(start.graph, start.features))
+        start = start._replace(core=all_of(start.graph))
     if options.h is None:
         start = start._replace(labels=curve.labels(needed))
     spans = alone < components.undivided or h <= components.numbers.max()
@@ -100,7 +97,7 @@ def _pieces(
     each = each_component(part, components.numbers, is_fitted)
     for (rows, own), count in zip(each, components.counts, strict=True):
         graph = own.multigraph()
-        start = unsearched(graph, no_features(graph.n), rows, options)
+        start = unsearched(graph, rows, options)
         core = find_core(own, graph)
         core = core if count.greatest <= core.graph.n else start.core
         start = start._replace(h=count.h, core=core, doubt=count if has_doubt else None)
@@ -132,7 +129,7 @@ def _without(
     kept = np.flatnonzero(numbers >= alone)
     part = part.among(kept)
     graph = part.multigraph() if alone else whole.graph
-    start = unsearched(graph, no_features(graph.n), whole.rows[kept], options)
+    start = unsearched(graph, whole.rows[kept], options)
     guests = np.where(components.is_small[numbers], numbers, -1)[kept]
     core = find_core(part, graph, guests, start.known)
     standalone = np.full(n, -1)

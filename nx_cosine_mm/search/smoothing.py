@@ -113,13 +113,12 @@ def sweep(
             _record(tables, i, PRIOR, time, candidates, listed, count, total)
         own_label = as_int64(labels[i])
         if described is not None:
-            features, sums = described
-            count_features(features, sums, i, own_label - time.first, -1.0)
+            count_features(described, i, own_label - time.first, -1.0)
             for at in range(count):
-                gains[at] += log_predictive(features, sums, i, listed[at] - time.first)
+                gains[at] += log_predictive(described, i, listed[at] - time.first)
         new, total = _draw(drawn, gains, candidates, listed, 1 if copy.is_held else count)
         if described is not None:
-            count_features(described[0], described[1], i, new - time.first, 1.0)
+            count_features(described, i, new - time.first, 1.0)
         if is_kept:
             count_drawn = 1 if copy.is_held else count
             _record(tables, i, POSTERIOR, time, candidates, listed, count_drawn, total)

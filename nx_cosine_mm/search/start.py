@@ -13,11 +13,10 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components
 
-from .._arrays import Array, row_argmax, row_of_entries
+from .._arrays import Array, largest_columns, row_of_entries
 from .._runtime.workers import tick
 from ..budgets import Effort
 from ..inputs.network import nearest_labels
-from ..models.features import Features, no_features
 from ..models.multigraph import Multigraph, block_totals
 from ..options import Version
 from .choosing import Choice, Count
@@ -43,7 +42,6 @@ class Start(NamedTuple):
 
     rows: Array
     graph: Multigraph
-    features: Features
     h: int
     labels: Array
     core: Core  # The part of the graph that a search sees.
@@ -103,7 +101,7 @@ class Start(NamedTuple):
             for rows, piece in self.pieces:
                 labels[rows] = h + piece.searched(effort, rng, is_drawn).labels
                 h += piece.h
-            found = Assignment(self.graph, self.features, labels, rng)
+            found = Assignment(self.graph, labels, rng)
             return self._replace(labels=labels, score=score(found))
         start = self._divided(effort, rng, is_drawn)
         if self.doubt is None or self.h == self.doubt.least or self.related or self.named:
@@ -113,30 +111,30 @@ class Start(NamedTuple):
     def _divided(self, effort: Effort, rng: np.random.Generator, is_drawn: bool) -> "Start":
         start = self
         if self.h > self.named:
-            graph, features = self.core.graph, self.core.features
+            graph = self.core.graph
             is_thinned = is_drawn and self.doubt and self.doubt.least < self.doubt.greatest
             seen = graph.thinned(_ONE_IN, rng) if is_thinned else graph
-            found = Search(seen, features, effort, rng).divide(self.h)
+            found = Search(seen, effort, rng).divide(self.h)
             if is_thinned:
-                found = Search(graph, features, effort, rng).refine(found.labels)
-            found = Propagation(graph, features, rng, is_drawn=is_drawn).improved(found)
+                found = Search(graph, effort, rng).refine(found.labels)
+            found = Propagation(graph, rng, is_drawn=is_drawn).improved(found)
             start = self._replace(labels=self.core.spread(found.labels, rng), score=found.score)
         if self.known is None:
             return start
         labels = spread_labels(self.graph, self.known, rng)
         if self.h > self.named:
             labels = with_unnamed(labels, start.labels, self.known, self.h)
-        found = Search(self.graph, self.features, effort, rng).refine(labels, self.known)
-        propagation = Propagation(self.graph, self.features, rng, self.known, is_drawn)
+        found = Search(self.graph, effort, rng).refine(labels, self.known)
+        propagation = Propagation(self.graph, rng, self.known, is_drawn)
         found = propagation.improved(found)
         return self._replace(labels=found.labels, score=found.score)
 
     def polished(self, rng: np.random.Generator) -> "Start":
         """Return this start after greedy sweeps and beliefs. Unlike a search, they keep names."""
         used, labels = np.unique(self.labels, return_inverse=True)
-        partition = Assignment(self.graph, self.features, labels, rng, known=self.known)
+        partition = Assignment(self.graph, labels, rng, known=self.known)
         partition.greedy_sweeps()
-        propagation = Propagation(self.graph, self.features, rng, self.known)
+        propagation = Propagation(self.graph, rng, self.known)
         found = propagation.polished(as_found(partition))
         return self._replace(labels=used[found.labels].astype(np.int32), score=found.score)
 
@@ -159,9 +157,9 @@ class Start(NamedTuple):
         Left free on a dense graph, overlap spends communities on unions of groups. So a node
         whose community is beyond doubt when every node has just one keeps that as its dominant.
         """
-        graph, labels = self.graph, self.labels
+        graph, labels = self.graph.with_features(None), self.labels
         totals = block_totals(graph, labels, self.h)  # The user's start may leave some empty.
-        pilot = Assignment(graph, no_features(graph.n), labels, rng, totals, self.known)
+        pilot = Assignment(graph, labels, rng, totals, self.known)
         away = np.zeros(graph.n)
         for _ in range(sweeps):
             tick()
@@ -187,10 +185,8 @@ def spread_labels(graph: Multigraph, known: Array, rng: np.random.Generator) -> 
     walk = adjacency @ sparse.diags_array(_DAMPING / np.where(degrees, degrees, 1))
     for _ in range(_STEPS):
         mass = _pruned(source + walk @ mass)
-    reached = np.flatnonzero(np.diff(mass.indptr))
-    labels = np.full(graph.n, -1)
-    labels[reached] = row_argmax(np.unique(mass.indptr), mass.indices, mass.data)
-    if len(reached) < graph.n:
+    labels = largest_columns(mass)
+    if labels.min() < 0:
         components, component = connected_components(adjacency, directed=False)
         labels = nearest_labels(adjacency, labels)
         labels = np.where(labels < 0, rng.integers(count, size=components)[component], labels)

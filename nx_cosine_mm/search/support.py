@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, Arrays
+from .._arrays import Array, Arrays, cross_table, kernel_arrays
 from .._runtime.kernels import helper, kernel
 from ..models.multigraph import Multigraph
 from .core import Part, all_of
@@ -31,11 +31,11 @@ def agreement(divided: Divided, tree: Hierarchy, seed: np.random.SeedSequence) -
     graph, core = divided._replace(part=_thinned(divided.part, divided.in_large, rng)).searched()
     is_searched = core.hosts < core.graph.n
     h = min(len(np.unique(divided.labels[is_searched])), core.graph.n)
-    found = Search(core.graph, core.features, EFFORT, rng).divide(h)
-    labels = Propagation(core.graph, core.features, rng).improved(found).labels
+    found = Search(core.graph, EFFORT, rng).divide(h)
+    labels = Propagation(core.graph, rng).improved(found).labels
     finest = divided.finest - (divided.labels.max() + 1 - h)
     other = tree_through(
-        core.graph, all_of(*core[:2]), labels, finest, rng, reweigh=partial(_resampled, rng)
+        core.graph, all_of(core.graph), labels, finest, rng, reweigh=partial(_resampled, rng)
     )
     # The nodes that lost all their edges are not compared.
     counted = np.bincount(tree.leaves, is_searched | (np.diff(graph.indptr) > 0))
@@ -65,8 +65,7 @@ def best_matches(
     """Return each branch's match in ``other``. A node that is in both has a leaf of each."""
     counts = tree.totals(np.ones(tree.size, np.int64))
     starts = tree.offsets(counts)
-    shape = tree.size, other.size
-    table = sparse.csr_array((np.ones(len(ours)), (starts[ours], theirs)), shape=shape)
+    table = cross_table(starts[ours], theirs, (tree.size, other.size))
     spans = table.indptr[np.column_stack([starts, starts + counts])].astype(np.int64)
     merges = other.children[: other.size - other.roots]
     their_sizes = other.totals(table.sum(axis=0))[: other.size + len(merges)]
@@ -101,10 +100,7 @@ def _resampled(rng: np.random.Generator, groups: Multigraph) -> Multigraph:
     """
     upper = sparse.triu(groups.matrix(), format="csr")
     upper.data = np.maximum(rng.gamma(upper.data), _LEAST_COUNT).astype(groups.counts.dtype)
-    both = upper + upper.T
-    return Multigraph(
-        both.indptr.astype(np.int64), both.indices.astype(np.int32), both.data, groups.stats
-    )
+    return Multigraph(*kernel_arrays(upper + upper.T), groups.stats)
 
 
 @kernel

@@ -131,11 +131,9 @@ class Divided(NamedTuple):
     def searched(self) -> tuple[Multigraph, Core]:
         """Return the graph, and what a search sees of it. Both are as in a fit."""
         graph = self.part.multigraph()
-        if self.attributes:
-            learnt = np.array(learn_concentrations(self.attributes, graph, self.labels))
-            if related := np.flatnonzero(np.isfinite(learnt)).tolist():
-                blocks = [self.attributes[at] for at in related]
-                return graph, all_of(graph, make_features(blocks, learnt[related].tolist()))
+        learnt = learn_concentrations(self.attributes, graph, self.labels)
+        if features := make_features(self.attributes, learnt):
+            return graph, all_of(graph.with_features(features))
         is_kept = self.in_large & (np.diff(graph.indptr) > 0)
         return graph, find_core(self.part, graph, np.where(is_kept, -1, 0))
 
@@ -168,9 +166,9 @@ def tree_through(
     leaves = _as_leaves(graph, labels, np.append(finer, 0)[np.minimum(core.hosts, len(finer))])
     sizes = np.bincount(leaves)
     owners = of_each(leaves, labels)
-    groups = reweigh(contract(graph, leaves, len(sizes)))
+    groups = reweigh(contract(graph, leaves))
     pairs = _merges_within(groups, owners, sizes, len(rows) / (finer.max() + 1))
-    above = densest_first(contract(groups, owners, int(labels.max()) + 1)).pairs
+    above = densest_first(contract(groups, owners)).pairs
     pairs = np.vstack([pairs, of_each(owners, np.arange(len(sizes)))[above]])
     roots = after_merges(len(sizes), pairs)
     joins = _joins(roots, 0 * roots, sizes)
@@ -187,10 +185,10 @@ def _finer(core: Core, parents: Array, finest: int, rng: np.random.Generator) ->
     while count == peak < graph.n:  # Groups such as cliques need a finer aim to break them.
         groups = fine_groups(within, aim, rng)
         aim, count = 2 * aim, int(groups.max()) + 1
-        coarse = contract(graph, groups, count)
+        coarse = contract(graph, groups)
         merges = densest_first(coarse.confined(of_each(groups, parents)))
         peak = most_evident(coarse, merges.pairs, min(floor, count))
-    search = Search(within, core.features, EFFORT, rng)
+    search = Search(within, EFFORT, rng)
     return search.merged(groups, min(_BEYOND * peak, count), by_density=True).labels
 
 

@@ -17,7 +17,6 @@ from scipy import sparse
 
 from .._arrays import Array, dot, folds, row_of_entries
 from .._runtime.workers import map_tasks
-from ..models.features import no_features
 from ..models.multigraph import (
     Multigraph,
     block_totals,
@@ -118,10 +117,9 @@ def _trial(edges: _Edges, part: int, power: float) -> _Trial:
 
 def _divided(graph: Multigraph, rng: np.random.Generator) -> Array:
     """Return Louvain's labels, or those that belief propagation makes of them if they are faint."""
-    features = no_features(graph.n)
-    found = [as_found(Assignment(graph, features, louvain(graph, rng), rng))]
+    found = [as_found(Assignment(graph, louvain(graph, rng), rng))]
     if is_faint(graph, found[0]):
-        found += Propagation(graph, features, rng).from_equal_shares(*found[0][:2])
+        found += Propagation(graph, rng).from_equal_shares(*found[0][:2])
     return max(found, key=lambda each: (each.h > 1, each.score)).labels  # One tests nothing.
 
 
@@ -151,7 +149,7 @@ def _signal_to_noise(edges: _Edges, trials: list[_Trial], power: float) -> float
     excess = total = 0.0
     for part, (labels, *_) in enumerate(trials):
         hidden = edges.parts == part
-        chance = exposures(block_totals(graph, labels, labels.max() + 1)).sum() / everywhere[0]
+        chance = exposures(block_totals(graph, labels)).sum() / everywhere[0]
         inside = labels[edges.tails[hidden]] == labels[edges.heads[hidden]]
         excess += dot(weights[hidden], inside - chance)
         total += weights[hidden].sum()

@@ -10,7 +10,7 @@ import networkx as nx
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, row_argmax
+from .._arrays import Array, cross_table, largest_columns
 from ..exceptions import require
 from ..record import Record
 from .graphs import edge_arrays, names_for_files
@@ -91,9 +91,8 @@ def support(record: Record) -> Array:
 def _divisions(record: Record) -> Iterator[tuple[Array, Array]]:
     """Yield some rows, and their labels in one chain; or in one draw, if no chain is kept."""
     for mode in record.modes:
-        rows = np.flatnonzero(np.diff(mode.units.indptr))
-        units = mode.units[rows]
-        yield rows, row_argmax(units.indptr, units.indices, units.data)
+        labels = largest_columns(mode.units)
+        yield np.flatnonzero(labels >= 0), labels[labels >= 0]
     if not record.modes and record.samples is not None:
         rows = np.flatnonzero(record.is_placed)
         for draw in record.samples[:: -(-len(record.samples) // _DRAWS)]:
@@ -102,7 +101,7 @@ def _divisions(record: Record) -> Iterator[tuple[Array, Array]]:
 
 def _matches(labels: Array, other: Array, used: int) -> Array:
     """Return each label's best match among the ``other`` ones, or 1 if it has no node here."""
-    shared = sparse.csr_array((np.ones(len(labels)), (labels, other))).tocoo()
+    shared = cross_table(labels, other).tocoo()
     sizes = np.bincount(labels, minlength=used)
     unions = sizes[shared.row] + np.bincount(other)[shared.col] - shared.data
     best = 1.0 * (sizes == 0)

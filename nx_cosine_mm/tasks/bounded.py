@@ -13,7 +13,7 @@ import numpy as np
 from scipy import sparse
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
-from .._arrays import Array
+from .._arrays import Array, grouped
 from ..arguments import whole_number
 from ..exceptions import BoundsWarning, warn
 from ..inputs.network import Network
@@ -62,7 +62,7 @@ def within_bounds(record: Record, min_size: Any, max_size: Any) -> list[frozense
     network = record.network
     limits = checked_limits(min_size, max_size, network.n)
     labels = record.labels
-    communities = np.split(np.argsort(labels, kind="stable"), np.cumsum(record.sizes)[:-1])
+    communities = grouped(np.arange(network.n), labels)
     parts, blind_cuts = divided(record, communities, limits)
     sets = Sets(network, parts, labels, record.means, limits)
     sets.absorb_small()
@@ -94,21 +94,16 @@ def divided(record: Record, communities: list[Array], limits: Limits) -> tuple[l
             parts.append(rows)
             continue
         if np.ptp(components[rows]):  # A fit would put a small one with any of its parts.
-            waiting += _by_label(rows, components[rows])
+            waiting += grouped(rows, components[rows])
             continue
         labels, has_evidence = _fitted(record, rows, limits.fewest_sets(len(rows)))
         if np.count_nonzero(np.bincount(labels) > 1) > 1:
-            waiting += _by_label(rows, labels)
+            waiting += grouped(rows, labels)
             blind_cuts += not has_evidence
         else:  # No second group, as in a clique or a star: fits would shed nodes one by one.
             waiting += cut_evenly(record.network, rows, limits)
             blind_cuts += 1
     return parts, blind_cuts
-
-
-def _by_label(rows: Array, labels: Array) -> list[Array]:
-    order = np.argsort(labels, kind="stable")
-    return np.split(rows[order], 1 + np.flatnonzero(np.diff(labels[order])))
 
 
 def cut_evenly(network: Network, rows: Array, limits: Limits) -> list[Array]:

@@ -37,13 +37,8 @@ def fit_sparse(network: Network, options: Options) -> Record:
     arcs = network.oriented()
     start = find_start(arcs, options)
     options = replace(options, weight_power=start.weight_power)
-    problem = SparseProblem(
-        start.graph,
-        start.features,
-        start.h,
-        options.alpha_for(start.h, DEFAULT_ALPHA),
-        LEARN if options.overlap is None else options.overlap,
-    )
+    overlap = LEARN if options.overlap is None else options.overlap
+    problem = SparseProblem(start.graph, options.alpha_for(start.h, DEFAULT_ALPHA), overlap)
     if options.method == "map":
         seed, sweeps = options.stream(Stream.ASCENT), len(ascent_plan(start.graph))
         moments, trace, score = run_task(

@@ -46,7 +46,7 @@ def without_empty(record: Record, named: int) -> Record:
     if len(used) == h:
         return record
     held = (record.moments.matrix().T @ one_hot(labels, h))[:, used]
-    names = largest_columns(held).astype(np.int32)
+    names = largest_columns(held.tocsr().sorted_indices()).clip(0)
     names[used] = np.arange(len(used))
     samples = None if record.samples is None else renamed_samples(record.samples, names)
     return replace(record, moments=folded(record.moments, names, len(used)), samples=samples)

@@ -23,7 +23,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import logsumexp, softmax
 
-from .._arrays import Array, dot, folds, row_argmax
+from .._arrays import Array, dot, folds, largest_columns
 from .._runtime.workers import run_task
 from ..inputs.layers import added_up, with_terms
 from ..inputs.network import Layer, Network
@@ -142,7 +142,7 @@ def _power(network: Network, layer: Layer, options: Options) -> float:
 def _as_counts(network: Network, layer: Layer, power: float) -> Layer:
     """Return the layer with its weights raised to ``power``, in the unit of a fit of it alone."""
     alone = _alone(network, layer)
-    total = make_multigraph(alone.adjacency, alone.directed, power).counts.sum(dtype=np.float64) / 2
+    total = make_multigraph(alone.adjacency, alone.directed, power).edges
     weights = relative_weights(sparse.csr_array(layer.weights[None]), power).astype(np.float64)
     return layer._replace(weights=weights * (total / weights.sum()), power=power)
 
@@ -233,7 +233,7 @@ def _first_trials(trials: _Trials, init: sparse.csr_array | None) -> Iterator[li
     """Yield batches of trials, each for the case that those before it showed nothing."""
     totals = trials.totals
     if init is not None:
-        yield [trials.of_labels(row_argmax(init.indptr, init.indices, init.data), 0)]
+        yield [trials.of_labels(largest_columns(init), 0)]
     # Each layer gets the same noise, and then the same weight. In the plain sum, the densest wins.
     starts = [totals**-0.5, 1 / totals][: 1 if totals.max() < 2 * totals.min() else 2]
     yield [trials.searched(strengths, 0) for strengths in starts]

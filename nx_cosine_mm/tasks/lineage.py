@@ -9,7 +9,7 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, one_hot, row_argmax
+from .._arrays import Array, cross_table, largest_columns, one_hot
 from ..inputs.hosts import is_missing
 from ..inputs.labels import read_partition
 from ..inputs.network import canonical_numbers
@@ -24,7 +24,7 @@ def continuing(record: Record, earlier: Record) -> Record:
     Any other community gets an id that the line has not used. Labels from ``fixed`` stay.
     """
     heirs: dict[int, int] = {}
-    for k, parent, _ in sorted(descents(record, earlier), key=lambda each: -each[2]):
+    for k, parent in _chief_parents(kinship(record, earlier)).items():
         heirs.setdefault(parent, k)
     ids = {k: earlier.ids[parent] for parent, k in heirs.items()}
     unused = count(earlier.next_id)
@@ -67,12 +67,7 @@ def continuations(record: Record, earlier: Any) -> dict[int, Hashable | None]:
     found = _chief_parents(
         _shared(record.nodes, record.labels, nodes, before, (record.h, len(names)))
     )
-    return dict.fromkeys(range(record.h)) | {k: names[parent] for k, parent, _ in found}
-
-
-def descents(record: Record, earlier: Record) -> list[tuple[int, int, float]]:
-    """Return each community that continues an earlier one, that one, and the nodes in both."""
-    return _chief_parents(kinship(record, earlier))
+    return dict.fromkeys(range(record.h)) | {k: names[parent] for k, parent in found.items()}
 
 
 def kinship(record: Record, earlier: Record) -> sparse.csr_array:
@@ -111,19 +106,17 @@ def major_overlaps(
     labels: Array, others: Array, sizes: Array, other_sizes: Array
 ) -> sparse.coo_array:
     """Return the nodes with each pair of labels, where those are half of the smaller size."""
-    shared = sparse.coo_array((np.ones(len(labels)), (labels, others)))
-    shared.sum_duplicates()
+    shared = cross_table(labels, others).tocoo()
     shared.data[2 * shared.data < np.minimum(sizes[shared.row], other_sizes[shared.col])] = 0
     shared.eliminate_zeros()
     return shared
 
 
-def _chief_parents(shared: sparse.csr_array) -> list[tuple[int, int, float]]:
-    if not shared.nnz:
-        return []
-    heirs = np.flatnonzero(np.diff(shared.indptr))
-    parents = row_argmax(np.unique(shared.indptr), shared.indices, shared.data)
-    return list(zip(heirs.tolist(), parents.tolist(), shared[heirs, parents].tolist(), strict=True))
+def _chief_parents(shared: sparse.csr_array) -> dict[int, int]:
+    """Return the earlier community that each shares most with, those that share most first."""
+    parents = largest_columns(shared).tolist()
+    order = np.argsort(-shared.max(axis=1).toarray().ravel(), kind="stable").tolist()
+    return {k: parents[k] for k in order if parents[k] >= 0}
 
 
 def with_names(record: Record, given: Any) -> Record:

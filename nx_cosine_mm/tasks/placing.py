@@ -21,7 +21,7 @@ from .._runtime.workers import map_tasks, run_task
 from ..budgets import Schedule
 from ..inputs.memberships import with_labels
 from ..inputs.network import Network, nearest_labels
-from ..models.features import Features, community_counts, related_features
+from ..models.features import community_counts, make_features
 from ..models.multigraph import (
     IN,
     INNER,
@@ -33,9 +33,9 @@ from ..models.multigraph import (
     make_multigraph,
 )
 from ..models.priors import DEFAULT_ALPHA, rough_density
-from ..models.sparse.chain import SparseChain, SparseProblem, grade
+from ..models.sparse.chain import SparseChain, SparseProblem, grade, initial_state
 from ..models.sparse.posterior import size_prior
-from ..models.sparse.state import MAX_MEMBERSHIPS, SparseState, pure_state
+from ..models.sparse.state import MAX_MEMBERSHIPS, SparseState
 from ..models.sparse.sweeps import MEMBERSHIPS
 from ..options import Options, Stream
 from ..sampling.alignment import hardened, matching, renamed
@@ -65,20 +65,18 @@ def holding(
     The sweeps visit the nodes of their graph, and look up any neighbour in the state. So that has
     the new nodes, then a row for the proposal, and then their old neighbours.
     """
-    graph, features, h, alpha, overlap, _ = problem
-    width = 1 if overlap == 0 else min(h, MAX_MEMBERSHIPS)
-    state = pure_state(graph, features, labels, alpha, width)
-    _hold_parameters(state, graph, held, overlap)
-    links, described = graph.matrix()[new], features.matrix()[new]
+    graph, state = problem.graph, initial_state(problem, labels)
+    _hold_parameters(state, graph, held, problem.overlap)
+    links = graph.matrix()[new]
     nodes = np.concatenate([new, new[:1], np.setdiff1d(links.indices, new)])
     rows = state.rows[np.append(nodes, graph.n)]
     state = state._replace(rows=rows, pure_label=state.pure_label[nodes])
     place = np.empty(graph.n, np.int32)
     place[nodes], place[new] = np.arange(len(nodes)), np.arange(len(new))
     stats = graph.stats[new] * _WEIGHTLESS
-    graph = Multigraph(links.indptr.astype(np.int64), place[links.indices], links.data, stats)
-    arrays = described.indptr.astype(np.int64), described.indices.astype(np.int32), described.data
-    return problem._replace(graph=graph, features=Features(*arrays, *features[3:])), state, nodes
+    features = graph.features and graph.features.with_counts(graph.features.matrix()[new])
+    edges = links.indptr.astype(np.int64), place[links.indices], links.data
+    return problem._replace(graph=Multigraph(*edges, stats, features)), state, nodes
 
 
 def at_means(state: SparseState, means: sparse.csr_array) -> SparseState:
@@ -121,7 +119,7 @@ def found(network: Network, held: Held, labels: Array, options: Options) -> Foun
     own = _founded_groups(inside, options)
     labels, more = labels.copy(), int(own.max()) + 1
     labels[rows] = np.where(own < 0, -1, h + own)
-    totals = block_totals(graph, (labels - h + 1).clip(0).astype(np.int32), more + 1)
+    totals = block_totals(graph, (labels - h + 1).clip(0))
     volumes, shares = (totals[:, each] / totals[:, each].sum(axis=0) for each in ([OUT, IN], NODES))
     growth = float(1 / max(volumes[0].mean(), 1 / graph.n))
     rho, eps, proportions = held.parameters * [[growth], [growth], [shares[0]]]
@@ -153,8 +151,8 @@ def place(
     h, attributes = held.parameters.shape[1], options.counts
     is_new = np.diff(held.means.indptr) == 0
     labels = nearest_labels(network.adjacency, labels)
-    betas = learn_concentrations(attributes, graph, labels.clip(0)) if attributes else []
-    features = related_features(attributes, betas, graph.n)
+    betas = learn_concentrations(attributes, graph, labels.clip(0))
+    graph = graph.with_features(make_features(attributes, betas))
     if blocks := list(compress(attributes, np.isfinite(betas))):
         counts = sparse.hstack(blocks, format="csr")
         labels = nearest_labels(network.adjacency, _by_attributes(counts, labels, is_new, h))
@@ -164,7 +162,7 @@ def place(
     labels = labels.clip(0).astype(np.int32)
     held = held._replace(means=with_labels(held.means, np.flatnonzero(is_new), labels[is_new]))
     alpha = options.alpha_for(h, DEFAULT_ALPHA)
-    whole = SparseProblem(graph, features, h, alpha, options.overlap or 0.0)
+    whole = SparseProblem(graph, alpha, options.overlap or 0.0)
     problem, state, nodes = holding(whole, held, labels, new)
     schedule = budgets.placing_schedule(problem.graph)
     tables = _by_mode(held.means, modes[: schedule.chains], nodes)
@@ -181,8 +179,7 @@ def _by_attributes(counts: sparse.csr_array, labels: Array, is_new: Array, h: in
     totals = community_counts(counts[labels >= 0], labels[labels >= 0], h)
     homes = sparse.diags_array(1 / np.maximum(totals.sum(axis=0), 1)) @ totals.T
     labels = labels.copy()
-    if len(rows):
-        labels[rows] = largest_columns(counts[rows] @ homes)
+    labels[rows] = largest_columns((counts[rows] @ homes).sorted_indices()).clip(0)
     return labels
 
 

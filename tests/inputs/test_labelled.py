@@ -193,15 +193,15 @@ def test_the_totals_of_rare_words_are_sparse_and_right():
     rng, (n, h) = np.random.default_rng(0), (60, 40)
     words = sparse.csr_array((rng.random((n, 30)) < np.linspace(0.02, 0.4, 30)) * 0.3)
     table, labels = features.make_features([words[:, words.sum(0) > 0]], [2.0]), np.arange(n) % h
-    totals = features.feature_totals(table, labels, h)
-    assert np.diff(totals.starts).min() < h
+    described = features.described_by(table, labels, h)
+    assert np.diff(described[1].starts).min() < h
     for i, k in rng.integers([n, h], size=(300, 2)):
-        before = features.feature_evidence(table, totals)
-        features.count_features(table, totals, i, labels[i], -1.0)
-        old, new = (features.log_predictive(table, totals, i, each) for each in (labels[i], k))
-        features.count_features(table, totals, i, k, 1.0)
+        before = features.feature_evidence(described)
+        features.count_features(described, i, labels[i], -1.0)
+        old, new = (features.log_predictive(described, i, each) for each in (labels[i], k))
+        features.count_features(described, i, k, 1.0)
         labels[i] = k
-        afresh = features.feature_evidence(table, features.feature_totals(table, labels, h))
+        afresh = features.feature_evidence(features.described_by(table, labels, h))
         assert before + new - old == pytest.approx(afresh, abs=1e-6)
 
 

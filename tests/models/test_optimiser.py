@@ -9,7 +9,6 @@ from scipy import sparse
 
 from nx_cosine_mm import budgets, cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import planted
-from nx_cosine_mm.models.features import no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.models.sparse.chain import SparseProblem, initial_state
 from nx_cosine_mm.models.sparse.focus import new_workspace
@@ -22,8 +21,8 @@ from nx_cosine_mm.models.sparse.state import as_point
 def test_a_node_is_mixed_when_that_has_more_mass_by_quadrature(log_odds):
     graph = nx.compose(nx.complete_graph(range(31)), nx.complete_graph(range(30, 61)))
     multigraph = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
-    labels, alpha, features = np.int32(np.arange(61) > 30), np.full(2, 4.0), no_features(61)
-    problem = SparseProblem(multigraph, features, 2, alpha, 0.5)
+    labels, alpha = np.int32(np.arange(61) > 30), np.full(2, 4.0)
+    problem = SparseProblem(multigraph, alpha, 0.5)
     state = initial_state(problem, labels)
     communities, log_shares = state.communities[:2], state.sizes["log_share"]
     communities["out"], communities["into"] = multigraph.stats[:, :2].T @ np.eye(2)[labels]
@@ -33,13 +32,13 @@ def test_a_node_is_mixed_when_that_has_more_mass_by_quadrature(log_odds):
         weights = np.eye(2)[labels]
         weights[30] = 1 - weight, weight
         point = as_point(state)._replace(memberships=sparse.csr_array(weights))
-        return log_posterior(multigraph, features, alpha, point)
+        return log_posterior(multigraph, alpha, point)
 
     pure = density(0)
     mass = np.mean([math.exp(density(weight) - pure) for weight in np.linspace(0.005, 0.995, 100)])
     log_shares[2] = log_odds - math.log(mass)  # Sets the posterior odds of being mixed.
     workspace = new_workspace(multigraph, 2)[:]
-    sweep_trials(multigraph[:], state[:4], workspace, new_screen(state), 1.1, True)
+    sweep_trials(multigraph.arrays, state[:4], workspace, new_screen(state), 1.1, True)
     assert (state.nodes["length"][30] == 2) == (log_odds > 0)
 
 
@@ -67,7 +66,7 @@ def test_the_trace_is_the_stated_posterior_with_laplaces_widths():
     multigraph, labels = make_multigraph(graph, directed=False), np.zeros(200, np.int32)
     for k, group in enumerate(truth):
         labels[group] = k
-    problem, gaps = SparseProblem(multigraph, no_features(200), 4, np.full(4, 4.0), LEARN), []
+    problem, gaps = SparseProblem(multigraph, np.full(4, 4.0), LEARN), []
     for sweeps in (1, 2, 6):
         state = initial_state(problem, labels)
         trace = ascend(problem, state, [Sweep(1.3, True)] * sweeps)
@@ -77,6 +76,6 @@ def test_the_trace_is_the_stated_posterior_with_laplaces_widths():
         # The Jacobian that takes the parameters to their logarithms.
         jacobian = np.log([*state.rates, *state.proportions, pure, 1 - pure]).sum()
         jacobian += np.log(np.divide(mixed, 1 - pure)).sum()
-        stated = log_posterior(multigraph, problem.features, problem.alpha, point)
+        stated = log_posterior(multigraph, problem.alpha, point)
         gaps.append(trace[-1] - stated - widths - jacobian)
     assert np.ptp(gaps) < 1e-3

@@ -10,7 +10,7 @@ import pytest
 from helpers import WRAPPING, sharing_cliques, z_scores
 from scipy import sparse, special, stats
 
-from nx_cosine_mm.models.features import feature_change, make_features, move_features, no_features
+from nx_cosine_mm.models.features import feature_change, make_features, move_features
 from nx_cosine_mm.models.moments import DOMINANT
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.models.priors import CONCENTRATIONS
@@ -123,8 +123,9 @@ def new_chain(weights, alpha, overlap=LEARN, words=None, anchored=False, held=0)
     multigraph = make_multigraph(
         sparse.csr_array(weights), directed=bool((weights != weights.T).any())
     )
-    features = no_features(n) if words is None else make_features([sparse.csr_array(words)], [BETA])
-    problem = SparseProblem(multigraph, features, h, alpha, overlap)
+    features = None if words is None else make_features([sparse.csr_array(words)], [BETA])
+    multigraph = multigraph.with_features(features)
+    problem = SparseProblem(multigraph, alpha, overlap)
     state = initial_state(problem, np.arange(n, dtype=np.int32) % h)
     state.nodes["anchored"][held] = anchored
     chain = SparseChain(problem, state, np.random.default_rng(0))
@@ -251,13 +252,13 @@ def mixed_chain(request):
 
 
 def test_the_stated_posterior_is_the_sum_of_scipys_densities(mixed_chain):
-    weights, words, chain, multigraph, features = mixed_chain
+    weights, words, chain, multigraph, _ = mixed_chain
     gaps, trace = [], np.empty(1)
     for _ in range(20):
         point, alpha = as_point(chain.state), chain.state.communities["alpha"][:-1]
         rho, eps, *_, shares = point.parameters
         assert shares[0] == pytest.approx(0.4) == 1 - shares[1:].sum()
-        stated = log_posterior(multigraph, features, alpha, point)
+        stated = log_posterior(multigraph, alpha, point)
         gaps.append(stated - by_scipy(weights, words, alpha, point))
         chain.sample(trace)
         expected = log_likelihood(weights, point.memberships.toarray(), rho, eps)
@@ -285,7 +286,7 @@ def test_each_incremental_change_is_a_change_in_the_stated_posterior(
     }
 
     def stated():
-        return log_posterior(graph, features, communities["alpha"][:-1], as_point(state))
+        return log_posterior(graph, communities["alpha"][:-1], as_point(state))
 
     def score(row):
         return focus.row_score(row, communities, sizes, node, around, entries, table)
@@ -317,7 +318,7 @@ def test_each_incremental_change_is_a_change_in_the_stated_posterior(
 def test_a_warm_up_gives_homes_to_just_the_anchored_nodes_that_stay_pure():
     graph = nx.to_scipy_sparse_array(sharing_cliques(), dtype=float)
     n = graph.shape[0]
-    problem = SparseProblem(make_multigraph(graph, False), no_features(n), 2, np.full(2, 4.0), 0.1)
+    problem = SparseProblem(make_multigraph(graph, False), np.full(2, 4.0), 0.1)
     labels, shares = np.int32(np.arange(n) >= n // 2), []
     is_shared = np.diff(graph.indptr) == np.diff(graph.indptr).max()
     for seed in range(10):

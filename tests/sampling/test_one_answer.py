@@ -67,7 +67,7 @@ def test_a_large_real_graph_has_no_fused_community(shared):
 
 def test_a_group_that_a_part_has_outgrown_is_freed():
     graph = make_multigraph(nx.to_scipy_sparse_array(continents(0), dtype=float), directed=False)
-    groups = contract(graph, np.int32(np.repeat(range(6), [100] * 4 + [25] * 2)), 6)
+    groups = contract(graph, np.int32(np.repeat(range(6), [100] * 4 + [25] * 2)))
     assert mending._freed(groups, np.zeros(6, np.int32), 0.1).tolist() == [0, 0, 0, 0, 1, 2]
     assert not mending._freed(groups, np.zeros(6, np.int32), 0.001).any()
 

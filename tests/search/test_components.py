@@ -13,7 +13,6 @@ from sklearn.neighbors import kneighbors_graph
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.case import groups_of
-from nx_cosine_mm.models.features import no_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.search.mending import components_of, connected
 from nx_cosine_mm.search.moves import Assignment
@@ -141,7 +140,7 @@ def test_scores_are_against_one_community_and_the_same_among_candidates(scattere
     among = cosine_mixed_membership(graph, range(1, 12), method="map", seed=0)
     whole = make_multigraph(nx.to_scipy_sparse_array(graph, dtype=float), directed=False)
     labels = np.int32(list(free.hard.labels.values()))
-    partition = Assignment(whole, no_features(230), labels, np.random.default_rng(0))
+    partition = Assignment(whole, labels, np.random.default_rng(0))
     partition.greedy_sweeps()
     assert free.h_scores[1] == 0
     assert free.h_scores[9] == pytest.approx(score(partition), rel=0.03)

@@ -13,7 +13,7 @@ from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.case import groups_of
 from nx_cosine_mm.benchmark.stability import relabelled_nodes
 from nx_cosine_mm.benchmark.synthetic import from_the_model, planted, users_and_items
-from nx_cosine_mm.models.features import make_features, no_features
+from nx_cosine_mm.models.features import make_features
 from nx_cosine_mm.models.multigraph import make_multigraph
 from nx_cosine_mm.search import beliefs, propagation
 from nx_cosine_mm.search.beliefs import Beliefs, Rates
@@ -41,7 +41,7 @@ def connected(graph, truth):
 def settled(matrix, labels, rates, shares=None, directed=False):
     h = labels.max() + 1
     graph = make_multigraph(matrix, directed)
-    found = Beliefs(graph, no_features(graph.n), labels, h, np.random.default_rng(0))
+    found = Beliefs(graph, labels, h, np.random.default_rng(0))
     found.shares = found.shares if shares is None else shares
     return found, np.mean([found.sweep(rates).evidence for _ in range(40)][-10:])
 
@@ -114,7 +114,7 @@ def test_memory_does_not_grow_with_h():
     def peak(h):
         tracemalloc.start()
         labels, rng = np.arange(graph.n) % h, np.random.default_rng(0)
-        Beliefs(graph, no_features(graph.n), labels, h, rng).sweep(Rates(0.5, 0.5))
+        Beliefs(graph, labels, h, rng).sweep(Rates(0.5, 0.5))
         most = tracemalloc.get_traced_memory()[1]
         tracemalloc.stop()
         return most
@@ -207,8 +207,8 @@ def test_polishing_keeps_the_names_of_unequal_communities():
     matrix, weights = from_the_model([70, 400, 100, 300, 150, 200], 8, 0.48, 0, seed=0)
     matrix, truth = connected(matrix, groups_of(weights.argmax(axis=1)))
     graph, labels, rng = make_multigraph(matrix, False), labels_of(truth), np.random.default_rng(0)
-    given = as_found(Assignment(graph, no_features(graph.n), labels, rng))
-    found = propagation.Propagation(graph, no_features(graph.n), rng, lambda _: 0).polished(given)
+    given = as_found(Assignment(graph, labels, rng))
+    found = propagation.Propagation(graph, rng).polished(given)
     assert found.score > given.score
     assert np.mean(found.labels == labels) > 0.75
 
@@ -220,7 +220,7 @@ def test_attributes_bear_on_the_beliefs():
 
     def right(hints):
         features = make_features([sparse.csr_array(np.eye(5)[hints])], [5.0])
-        found = Beliefs(graph, features, labels, 5, rng)
+        found = Beliefs(graph.with_features(features), labels, 5, rng)
         evidence = [found.sweep(Rates(0.6, 0.4)).evidence for _ in range(30)][-1]
         return np.mean(found.most_probable() == labels), evidence
 

@@ -10,16 +10,10 @@ from scipy import sparse, special, stats
 from nx_cosine_mm.benchmark import cliques
 from nx_cosine_mm.benchmark.synthetic import planted
 from nx_cosine_mm.budgets import Effort
-from nx_cosine_mm.models.features import (
-    feature_evidence,
-    feature_totals,
-    make_features,
-    no_features,
-    pooled_features,
-)
+from nx_cosine_mm.models.features import described_by, feature_evidence, make_features
 from nx_cosine_mm.models.multigraph import NODES, block_totals, make_multigraph
 from nx_cosine_mm.models.priors import best_concentration
-from nx_cosine_mm.search.coarsening import contract
+from nx_cosine_mm.search.coarsening import coarsened, contract
 from nx_cosine_mm.search.core import Part, find_core
 from nx_cosine_mm.search.descent import Search
 from nx_cosine_mm.search.evidence import background, log_evidence
@@ -32,12 +26,12 @@ both_rules = pytest.mark.parametrize("by_density", [False, True])
 
 def partition_of(multigraph, labels, **options):
     rng = np.random.default_rng(0)
-    return Assignment(multigraph, no_features(multigraph.n), labels, rng, **options)
+    return Assignment(multigraph, labels, rng, **options)
 
 
 def search_of(multigraph, gibbs_sweeps=2, seed=0):
     rng = np.random.default_rng(seed)
-    return Search(multigraph, no_features(multigraph.n), Effort(gibbs_sweeps, 1), rng)
+    return Search(multigraph, Effort(gibbs_sweeps, 1), rng)
 
 
 def multigraph_of(graph):
@@ -76,7 +70,7 @@ def test_a_gibbs_sweep_draws_from_the_likelihood_at_the_held_rates(directed):
     known = np.where(nodes == 36, -1, labels)
     rng, drawn = np.random.default_rng(0), []
     for _ in range(6000):
-        partition = Assignment(multigraph, no_features(37), labels, rng, known=known)
+        partition = Assignment(multigraph, labels, rng, known=known)
         partition.gibbs_sweeps(1)
         drawn.append(partition.labels[free])
     exact, shares = chances_by_numpy(multigraph, labels, free), np.bincount(drawn) / len(drawn)
@@ -102,7 +96,7 @@ def test_affinity_is_a_negative_binomial_against_a_poisson():
         multigraph_of(nx.ring_of_cliques(12, 5)),
         np.arange(60, dtype=np.int32) // 3,
     )
-    groups = contract(multigraph, labels, 20)
+    groups = contract(multigraph, labels)
     pairs, degrees = np.triu_indices(20, 1), groups.stats[:, 0]
     counts, mean = groups.matrix().toarray()[pairs].astype(int), np.outer(degrees, degrees)[pairs]
     mean *= counts.sum() / mean.sum()
@@ -119,22 +113,22 @@ def test_totals_kept_through_moves_equal_fresh_ones(multigraph, size):
     rng, groups = np.random.default_rng(0), np.arange(multigraph.n, dtype=np.int32) // size
     count = multigraph.n // size
     words = make_features([sparse.csr_array(rng.poisson(0.5, (multigraph.n, 6)) * 1.0)], [5.0])
-    level = contract(multigraph, groups, count), pooled_features(words, groups, count)
-    partition = Assignment(*level, np.arange(count) % 4, rng)
+    level = coarsened(multigraph.with_features(words), groups)
+    partition = Assignment(level, np.arange(count) % 4, rng)
     before = log_evidence(partition.totals)
     partition.gibbs_sweeps(20, is_balanced=True)
     partition.greedy_sweeps()
     labels = partition.labels[groups]
     assert np.allclose(partition.totals, block_totals(multigraph, labels, 4))
-    fresh = feature_evidence(words, feature_totals(words, labels, 4))
-    assert feature_evidence(level[1], partition.feature_totals) == pytest.approx(fresh)
+    fresh = feature_evidence(described_by(words, labels, 4))
+    assert feature_evidence(partition.described) == pytest.approx(fresh)
     assert log_evidence(partition.totals) > before
 
 
 @both_rules
 def test_contraction_and_merging_equal_recomputation(multigraph, by_density):
     labels = np.arange(multigraph.n, dtype=np.int32) // 6
-    coarse, members = contract(multigraph, labels, 8), np.eye(8)[labels]
+    coarse, members = contract(multigraph, labels), np.eye(8)[labels]
     between = members.T @ multigraph.matrix() @ members * (1 - np.eye(8))
     assert np.allclose(coarse.matrix().toarray(), between)
     assert np.allclose(coarse.stats, block_totals(multigraph, labels, 8))
@@ -199,7 +193,7 @@ def test_a_leaf_is_not_searched_but_follows_its_neighbour():
 def test_a_search_from_drafts_gives_h_communities_and_finds_clear_ones(h, size):
     multigraph = multigraph_of(nx.ring_of_cliques(h, size))
     effort, rng = Effort(3, 1, is_drafted=True), np.random.default_rng(0)
-    found = Search(multigraph, no_features(h * size), effort, rng).divide(h)
+    found = Search(multigraph, effort, rng).divide(h)
     assert len(np.unique(found.labels)) == found.h == h
     assert size == 2 or (found.labels.reshape(h, size) == found.labels[::size, None]).all()
 
@@ -209,6 +203,6 @@ def test_a_search_from_drafts_keeps_cliques_beside_a_loose_community():
     effort, sizes = Effort(3, 1, is_drafted=True), []
     for seed in range(20):
         graph = multigraph_of(nx.Graph(draw(seed)[0]))
-        search = Search(graph, no_features(graph.n), effort, np.random.default_rng(seed))
+        search = Search(graph, effort, np.random.default_rng(seed))
         sizes.append(sorted(np.bincount(search.divide(h).labels)))
     assert sizes.count([8, 8, 1000]) >= 19

@@ -14,9 +14,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._arrays import Array, row_of_entries
+from ..._arrays import Array, kernel_arrays, row_of_entries
 from ..._runtime.workers import blocks, tick
-from ..features import Features, described_by
 from ..moments import Moments
 from ..multigraph import Multigraph
 from ..variates import new_streams
@@ -46,17 +45,20 @@ class SparseProblem(NamedTuple):
     """The data, the prior and, if the user gave one, the start."""
 
     graph: Multigraph
-    features: Features
-    h: int
     alpha: Array
     overlap: float  # The prior share of mixed nodes, or `LEARN`.
     memberships: sparse.csr_array | None = None
+
+    @property
+    def h(self) -> int:
+        """The number of communities."""
+        return len(self.alpha)
 
 
 def initial_state(problem: SparseProblem, labels: Array) -> SparseState:
     """Return a state with these dominant communities, graded as the user's start is."""
     width = 1 if problem.overlap == 0 else min(problem.h, MAX_MEMBERSHIPS)
-    state = pure_state(problem.graph, problem.features, labels, problem.alpha, width)
+    state = pure_state(problem.graph, labels, problem.alpha, width)
     if problem.memberships is not None:
         grade(state, problem.memberships, width)
     return state
@@ -64,8 +66,7 @@ def initial_state(problem: SparseProblem, labels: Array) -> SparseState:
 
 def with_leanings(state: SparseState, table: sparse.csr_array) -> SparseState:
     """Return the state of a chain whose nodes lean towards these dominant communities."""
-    indptr, indices = table.indptr.astype(np.int64), table.indices.astype(np.int32)
-    return state._replace(leanings=(indptr, indices, table.data.astype(np.float32)))
+    return state._replace(leanings=kernel_arrays(table.astype(np.float32)))
 
 
 def grade(state: SparseState, table: sparse.csr_array, width: int) -> None:
@@ -91,9 +92,11 @@ def parameter_table(rates: Array, proportions: Array) -> Array:
     return np.stack([rates[:-1], np.full(len(proportions), rates[-1]), proportions])
 
 
-def block_length(graph: Multigraph, features: Features) -> int:
+def block_length(graph: Multigraph) -> int:
     """Return how many sweeps a kernel may do before it returns to Python."""
-    return max(1, _BLOCK_WORK // (graph.work + len(features.indices)))
+    return max(
+        1, _BLOCK_WORK // (graph.work + (len(graph.features.indices) if graph.features else 0))
+    )
 
 
 class SparseChain:
@@ -112,7 +115,7 @@ class SparseChain:
         self._halves = halves
         self.state = state
         self.repeats = Repeats(1, 0, 0) if problem.overlap == 0 else Repeats(1, 1, 1)
-        self.block = block_length(problem.graph, problem.features)
+        self.block = block_length(problem.graph)
         self._problem = problem
         self._rng = rng
         self._scratch = new_statistics(state)[:], new_workspace(problem.graph, problem.h)[:]
@@ -143,12 +146,12 @@ class SparseChain:
         return moments
 
     def _advance(self, trace: Array, keep: bool, halves: int) -> tuple[int, int]:
-        graph, features = self._problem[:2]
+        graph = self._problem.graph
         state = self.state
         self.dominant = np.empty((len(trace) if keep else 0, graph.n), np.int32)
         return run_sweeps(
-            graph[:],
-            described_by(features, state.feature_totals),
+            graph.arrays,
+            graph.features and state.feature_totals and (graph.features, state.feature_totals),
             (state[:5], state.leanings),
             self._scratch,
             (*self._tally, self.dominant),

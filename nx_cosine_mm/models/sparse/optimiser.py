@@ -56,7 +56,7 @@ class Sweep(NamedTuple):
 
 def ascend(problem: SparseProblem, state: SparseState, sweeps: Sequence[Sweep]) -> Array:
     """Take ``state`` to a mode with the same dominant communities; return the objective's path."""
-    graph, arrays = problem.graph[:], state[:4]
+    graph, arrays = problem.graph.arrays, state[:4]
     statistics = new_statistics(state)
     workspace = new_workspace(problem.graph, state.h)[:]
     screen = new_screen(state)

@@ -17,8 +17,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import gammaln, xlogy
 
-from ..._arrays import Array, row_argmax, row_of_entries
-from ..features import Features, feature_evidence, feature_totals
+from ..._arrays import Array, largest_columns, row_of_entries
+from ..features import described_by, feature_evidence
 from ..multigraph import IN, OUT, SELF, Multigraph
 from ..priors import BACKGROUND_EXPOSURE, density_prior
 
@@ -45,14 +45,14 @@ class Point(NamedTuple):
     parameters: Parameters
 
 
-def log_posterior(graph: Multigraph, features: Features, alpha: Array, point: Point) -> float:
+def log_posterior(graph: Multigraph, alpha: Array, point: Point) -> float:
     """Return the log posterior density at ``point``, up to a constant."""
     memberships = point.memberships
     h = len(alpha)
-    dominant = row_argmax(memberships.indptr, memberships.indices, memberships.data)
+    dominant = largest_columns(memberships)
     return (
         log_likelihood(graph, point)
-        + feature_evidence(features, feature_totals(features, dominant, h))
+        + feature_evidence(described_by(graph.features, dominant, h))
         + _log_prior_of_memberships(alpha, point)
         + log_prior_of_parameters(point.parameters)
     )

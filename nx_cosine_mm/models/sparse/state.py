@@ -8,7 +8,7 @@ from scipy.special import comb, gammaln
 
 from ..._arrays import Array, Arrays, row_of_entries
 from ..._runtime.kernels import Struct, helper, struct_type
-from ..features import Features, Totals, feature_totals
+from ..features import Totals, feature_totals
 from ..multigraph import INNER, Multigraph, block_totals, exposures, outside
 from ..priors import best_concentration, rough_density
 from .posterior import Parameters, Point, size_prior
@@ -50,7 +50,7 @@ class SparseState(NamedTuple):
     communities: Array
     sizes: Array
     concentration: Array  # Of the prior of the proportions: one entry.
-    feature_totals: Totals
+    feature_totals: Totals | None
     # In CSR form, what other times add to the log prior of each node's dominant community.
     leanings: Arrays = (np.zeros(0, np.int64), np.zeros(0, np.int32), np.zeros(0, np.float32))
 
@@ -80,9 +80,7 @@ class SparseState(NamedTuple):
         return self.communities["proportion"][:-1]
 
 
-def pure_state(
-    graph: Multigraph, features: Features, labels: Array, alpha: Array, width: int
-) -> SparseState:
+def pure_state(graph: Multigraph, labels: Array, alpha: Array, width: int) -> SparseState:
     """Return a state with each node wholly in its label. The parameters are yet to be drawn."""
     h = len(alpha)
     rows = np.zeros(graph.n + 1, _ROW)
@@ -90,14 +88,14 @@ def pure_state(
     rows["home"] = -1
     rows["member"][:-1, 0] = labels
     communities = np.zeros(h + 1, _COMMUNITY)
-    communities["rate"] = _rates_of(block_totals(graph, labels.astype(np.int32), h))
+    communities["rate"] = _rates_of(block_totals(graph, labels, h))
     communities["proportion"][:h] = 1 / h
     communities["alpha"][:h] = alpha
     communities["log_gamma_alpha"][:h] = gammaln(alpha)
     sizes = np.zeros(width + 1, _SIZE)
     sizes["prior"][2:] = size_prior(width - 1)
     concentration = np.array([best_concentration(np.bincount(labels, minlength=h))])
-    totals = feature_totals(features, labels, h)
+    totals = graph.features and feature_totals(graph.features, labels, h)
     return SparseState(rows, labels.astype(np.uint32), communities, sizes, concentration, totals)
 
 

@@ -158,7 +158,7 @@ class Epoch:
         return prefers(graph, own.labels_of(nodes), other.labels_of(nodes))
 
     def _division(self, nodes: Array) -> Division:
-        edges = self._linked[0].counts.sum(dtype=np.float64) / 2
+        edges = self._linked[0].edges
         return Division(self.labels_of(nodes), self.start.score / edges)
 
     @cached_property

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import betaln, expit
 
-from ..._arrays import Array, one_hot, row_argmax
+from ..._arrays import Array, cross_table, largest_columns, one_hot
 from ...record import Record
 
 
@@ -60,8 +60,7 @@ def events_between(earlier: Record, later: Record) -> Iterator[Event]:
     """Yield the deaths, splits, mergers and births. Each id that begins or ends is in one."""
     old, new, places = placed_ids(earlier), placed_ids(later), earlier.network.rows_of(later.nodes)
     stayed = np.flatnonzero((places >= 0) & (old[places] >= 0) & (new >= 0))
-    shape = old.max() + 1, new.max() + 1
-    shared = sparse.csr_array((np.ones(len(stayed)), (old[places[stayed]], new[stayed])), shape)
+    shared = cross_table(old[places[stayed]], new[stayed], (old.max() + 1, new.max() + 1))
     before, after = _Side(old, shared), _Side(new, shared.T.tocsr())
     begun, ended = (sorted(a.sizes.keys() - b.sizes) for a, b in ((after, before), (before, after)))
     born, died = set(filter(after.is_mostly_away, begun)), set(filter(before.is_mostly_away, ended))
@@ -121,19 +120,16 @@ class _End:
 
     def usual(self, places: Array) -> Array:
         """Return in each chain the community that holds most of these nodes."""
-        cells = np.arange(len(self.chains)).repeat(len(places)), self.chains[:, places].ravel()
-        votes = sparse.csr_array((np.ones(len(cells[0])), cells))
-        return row_argmax(votes.indptr, votes.indices, votes.data)
+        chains = np.arange(len(self.chains)).repeat(len(places))
+        return largest_columns(cross_table(chains, self.chains[:, places].ravel()))
 
     def ends_at(self, other: "_End") -> list[Array]:
         """Return for each chain whether under half of each community is in any one at ``other``."""
         stays = np.flatnonzero((self.across >= 0) & (self.ids >= 0))
         ended = []
         for own, theirs in zip(self.chains, other.chains, strict=True):
-            cells = own[stays], theirs[self.across[stays]]
-            shared = sparse.csr_array(
-                (np.ones(len(stays)), cells), (own.max() + 1, theirs.max() + 1)
-            )
+            shape = own.max() + 1, theirs.max() + 1
+            shared = cross_table(own[stays], theirs[self.across[stays]], shape)
             ended.append(2 * shared.max(axis=1).toarray().ravel() < np.bincount(own, self.ids >= 0))
         return ended
 

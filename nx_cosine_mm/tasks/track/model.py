@@ -9,9 +9,9 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._arrays import Array, numbered_apart
+from ..._arrays import Array, kernel_arrays, numbered_apart
 from ..._runtime.workers import map_tasks
-from ...models.features import Features, related_features
+from ...models.features import Features, make_features
 from ...models.multigraph import Multigraph, make_multigraph
 from ...options import Guide, Stream, Version
 from ...sampling.sparse import own_start, step_of
@@ -42,11 +42,12 @@ def in_epoch(stretch: Stretch, epoch: Epoch, copies: slice) -> Snapshot:
     blocks = stretch.options.counts
     is_labelled = sparse.diags_array(1.0 * (labels >= 0))
     blocks = [is_labelled @ block for block in blocks]
-    learnt = learn_concentrations(blocks, graph, labels.clip(0)) if blocks else []
+    learnt = learn_concentrations(blocks, graph, labels.clip(0))
     # The labels may have followed the attributes. The epoch has judged those by its edges alone.
     used = {epoch.stretch.options.attributes[at].name for at in epoch.start.related}
     names: list[Hashable] = [each.name for each in stretch.options.attributes]
     concentrations = tuple(np.where([name in used for name in names], learnt, np.inf).tolist())
+    graph = graph.with_features(make_features(stretch.options.counts, concentrations))
     return Snapshot(stretch, epoch, copies, graph, concentrations, labels >= epoch.start.h)
 
 
@@ -65,9 +66,11 @@ def as_copies(snapshots: Sequence[Snapshot], epochs: Array, rng: np.random.Gener
     table["weight"], table["trust"] = evidence_shares(stretches, labels + 1, rng)
     is_known = np.concatenate([_is_known(each) for each in stretches])
     table["is_held"] = is_known | np.concatenate([each.is_alone for each in snapshots])
-    graph, features = _side_by_side(snapshots)
-    is_seen = is_known | (np.diff(graph.indptr) > 0) | (np.diff(features.indptr) > 0)
-    return Copies(graph, features, table, order, is_seen, epochs)
+    graph = _side_by_side([each.graph for each in snapshots])
+    is_seen = is_known | (np.diff(graph.indptr) > 0)
+    if graph.features:
+        is_seen |= np.diff(graph.features.indptr) > 0
+    return Copies(graph, table, order, is_seen, epochs)
 
 
 def _is_known(stretch: Stretch) -> Array:
@@ -75,21 +78,16 @@ def _is_known(stretch: Stretch) -> Array:
     return np.zeros(len(stretch.nodes), np.bool_) if known is None else known >= 0
 
 
-def _side_by_side(snapshots: Sequence[Snapshot]) -> tuple[Multigraph, Features]:
-    """Return one graph and one table of attributes, in which the snapshots share nothing."""
-    graphs = [each.graph for each in snapshots]
-    features = [
-        related_features(stretch.options.counts, concentrations, graph.n)
-        for stretch, _, _, graph, concentrations, _ in snapshots
-    ]
-
-    def diagonal(parts: Sequence[Multigraph | Features]) -> tuple[Array, Array, Array]:
-        table = sparse.block_diag([each.matrix() for each in parts], format="csr")
-        return table.indptr.astype(np.int64), table.indices.astype(np.int32), table.data
-
-    columns = (np.concatenate([each[at] for each in features]) for at in (3, 4))
-    stats = np.vstack([each.stats for each in graphs])
-    return Multigraph(*diagonal(graphs), stats), Features(*diagonal(features), *columns)
+def _side_by_side(graphs: Sequence[Multigraph]) -> Multigraph:
+    """Return one graph, in which these share no edge and no column of attributes."""
+    edges = kernel_arrays(sparse.block_diag([each.matrix() for each in graphs], format="csr"))
+    whole = Multigraph(*edges, np.vstack([each.stats for each in graphs]))
+    if not (features := [each.features for each in graphs if each.features]):
+        return whole
+    tables = [each.features.matrix() if each.features else np.zeros((each.n, 0)) for each in graphs]
+    counts = kernel_arrays(sparse.csr_array(sparse.block_diag(tables)))
+    pseudo, sign = (np.concatenate([each[at] for each in features]) for at in (3, 4))
+    return whole.with_features(Features(*counts, pseudo, sign))
 
 
 class Model:
