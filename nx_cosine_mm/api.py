@@ -17,8 +17,8 @@ from .tasks.cautions import warn_about
 from .tasks.fit import fit
 from .tasks.layers import with_layers_weighed
 from .tasks.lineage import continuing
-from .tasks.track import fit_timeline
-from .tasks.track.snapshots import read_snapshots
+from .timeline import fit_timeline
+from .timeline.snapshots import read_snapshots
 
 
 def cosine_mixed_membership(  # noqa: PLR0913

@@ -14,7 +14,7 @@ from .exceptions import NotAvailableError
 from .inputs.network import Network
 from .models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Mode, Moments
 from .options import Options
-from .search import Choice
+from .search.choosing import Choice
 
 
 @dataclass(frozen=True, eq=False)

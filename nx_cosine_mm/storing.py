@@ -21,7 +21,7 @@ from .inputs.layers import with_terms
 from .inputs.network import Layer, Network
 from .models.moments import BELONGS, DOMINANT, Mode, Moments
 from .options import Guide, Options, Version
-from .search import BY_COMPONENTS, BY_LABELS, BY_SCORE, IN_A_CONTINUUM
+from .search.choosing import BY_COMPONENTS, BY_LABELS, BY_SCORE, IN_A_CONTINUUM
 
 FORMAT = 12  # Raise it with any change of layout, and add a step to `_migrated`.
 

@@ -29,6 +29,8 @@ LAYERS = [
     "arguments",
     "sampling",
     "tasks",
+    "tree",
+    "timeline",
     "tables",
     "plots",
     "results",
@@ -198,17 +200,14 @@ def imports_of(path):
             yield ".".join([*above, *filter(None, [node.module])])
 
 
-@pytest.mark.parametrize(
-    ("inner", "owner"), [(r"numba\b", "_runtime"), (r"nx_cosine_mm\.search\.", "search")]
-)
-def test_only_one_package_reaches_inside(inner, owner):
+def test_only_the_runtime_touches_numba():
     package = ROOT / "nx_cosine_mm"
     users = {
         path.relative_to(package).parts[0]
         for path in package.rglob("*.py")
-        if any(re.match(inner, name) for name in imports_of(path))
+        if any(re.match(r"numba\b", name) for name in imports_of(path))
     }
-    assert users == {owner}
+    assert users == {"_runtime"}
 
 
 def test_the_page_on_architecture_names_real_files():

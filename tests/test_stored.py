@@ -10,8 +10,8 @@ import pytest
 from helpers import SIDES, UNCONVERGED, as_sets, barbell
 
 from nx_cosine_mm import Diagnostics, cosine_mixed_membership, storing
+from nx_cosine_mm import tree as tree_task
 from nx_cosine_mm.tasks import refit
-from nx_cosine_mm.tasks import tree as tree_task
 
 pytestmark = pytest.mark.skipif(np.__version__ < "2", reason="NumPy 1 cannot open these arrays")
 

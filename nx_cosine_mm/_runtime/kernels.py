@@ -25,7 +25,8 @@ from numba.extending import register_jitable
 
 Function = TypeVar("Function", bound=Callable[..., Any])
 
-COMPILED = ("_runtime", "models", "search")  # The packages that hold kernels and helpers.
+# The packages that hold kernels and helpers.
+COMPILED = ("_runtime", "models", "search", "tree", "timeline")
 # A kernel's sums and products may be reordered, so that they vectorise. Infinities keep their
 # meaning. A helper does as its caller does.
 _OPTIONS: dict[str, Any] = {"error_model": "numpy", "fastmath": {"reassoc", "contract", "nsz"}}

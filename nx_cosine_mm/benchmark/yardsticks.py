@@ -10,7 +10,7 @@ from ..models.priors import DEFAULT_ALPHA
 from ..models.sparse.chain import SparseChain, SparseProblem, initial_state
 from ..models.sparse.posterior import LEARN
 from ..options import Options
-from ..search import find_start
+from ..search.pipeline import find_start
 from .case import Method, Outcome, Task, groups_of
 
 

@@ -6,7 +6,7 @@ from typing import Any
 from ..exceptions import require
 from ..record import Record, lacks_draws
 from ..tasks.refit import scores_of
-from ..tasks.tree import branch_support
+from ..tree import branch_support
 from .communities import draw_communities
 from .fit import draw_h_scores, draw_traces
 from .flows import draw_levels

@@ -6,7 +6,7 @@ from typing import Any
 import numpy as np
 
 from ..record import Record
-from ..search import BY_SCORE
+from ..search.choosing import BY_SCORE
 from .colours import colour
 
 _LINEAR_RANGE = 20  # Over a wider range of h, a linear axis would crowd the small values.

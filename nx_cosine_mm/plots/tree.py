@@ -6,8 +6,8 @@ import numpy as np
 
 from .._arrays import Array
 from ..record import Record
-from ..search import Hierarchy
-from ..tasks.tree import branch_support, hierarchy_of, level_cuts
+from ..tree import branch_support, hierarchy_of, level_cuts
+from ..tree.growing import Hierarchy
 from .colours import gathered, gathered_name
 from .naming import community_name
 

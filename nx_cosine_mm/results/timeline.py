@@ -12,7 +12,7 @@ from ..plots.flows import draw_timeline
 from ..record import Record
 from ..tables.nodes import node_columns, node_index
 from ..tasks.lineage import kinship
-from ..tasks.track.events import Event, events_between
+from ..timeline.events import Event, events_between
 from .result import Result
 from .view import Immutable, checked_index
 

@@ -9,9 +9,9 @@ import numpy as np
 from .._arrays import Array
 from ..exceptions import require
 from ..record import Record
-from ..search import Hierarchy, largest_first
 from ..tables.nodes import node_index
-from ..tasks.tree import branch_support, hierarchy_of, level_cuts
+from ..tree import branch_support, hierarchy_of, level_cuts
+from ..tree.growing import Hierarchy, largest_first
 from .view import Immutable, split_nodes
 
 

@@ -19,7 +19,7 @@ from ..models.paper.hamiltonian import HamiltonianChain
 from ..models.paper.likelihood import absent_edges
 from ..options import Options, Stream
 from ..record import Record
-from ..search import find_start
+from ..search.pipeline import find_start
 from .diagnostics import diagnose
 from .pooling import as_record, pool_best_mode
 from .runs import Run, run_chain

@@ -35,7 +35,7 @@ from ..models.sparse.sweeps import MEMBERSHIPS, PARAMETERS
 from ..models.sparse.tally import cap_rivals
 from ..options import Options, Stream
 from ..record import Record
-from ..search import Start
+from ..search.start import Start
 from .diagnostics import diagnose, monte_carlo_error
 from .extending import can_lengthen, doubled, is_worth_lengthening, variance_factor, widened
 from .pooling import Pool, agreements, as_record

@@ -21,7 +21,7 @@ from ..record import Diagnostics, Record
 from ..sampling.diagnostics import GOOD_DRIFT, GOOD_ERROR, GOOD_SET_AGREEMENT
 from ..sampling.extending import advised, rough_cost
 from ..sampling.traces import FEWEST_DRAWS
-from ..search import IN_A_CONTINUUM
+from ..search.choosing import IN_A_CONTINUUM
 
 _LONGER = 4  # So many times the paper's burn-in anneals as many times more often.
 _Remedy = tuple[dict[str, int], Schedule, str]  # Its options, the run that it means, and a remark.

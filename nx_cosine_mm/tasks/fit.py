@@ -20,7 +20,8 @@ from ..record import Record
 from ..sampling.diagnostics import diagnose_ascent
 from ..sampling.paper import fit_paper
 from ..sampling.sparse import sample_sparse
-from ..search import Start, find_start
+from ..search.pipeline import find_start
+from ..search.start import Start
 from .assemble import assembled
 from .labelling import labelled, with_all_nodes, without_empty
 from .parameters import all_parameters

@@ -11,7 +11,8 @@ from ..models.moments import BELONGS, DOMINANT, MEAN, Mode, Moments
 from ..options import Stream
 from ..record import Record
 from ..sampling.regrouping import folded, label_type, moved, moved_samples, redraw, renamed_samples
-from ..search import Start, components_of
+from ..search.mending import components_of
+from ..search.start import Start
 
 # With more communities than this, an isolated node's prior is cut to the largest of them.
 _MAX_ENTRIES = 64

@@ -29,7 +29,11 @@ from ..inputs.layers import added_up, with_terms
 from ..inputs.network import Layer, Network
 from ..models.multigraph import make_multigraph, relative_weights
 from ..options import Options
-from ..search import DECISIVE, Start, find_start, has_no_scale, learn_power
+from ..search.continuum import has_no_scale
+from ..search.pipeline import find_start
+from ..search.score import DECISIVE
+from ..search.start import Start
+from ..search.weight_power import learn_power
 
 _PARTS = 5  # A fifth of the pairs is hidden at a time. With more, faint groups could not be found.
 _MOST_ROUNDS = 8  # Enough to replace the first estimates, which are from the poorest divisions.

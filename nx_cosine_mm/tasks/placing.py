@@ -41,7 +41,9 @@ from ..options import Options, Stream
 from ..sampling.alignment import hardened, matching, renamed
 from ..sampling.pooling import Pool, Pooled
 from ..sampling.runs import Run, run_chain
-from ..search import find_founders, find_start, learn_concentrations
+from ..search.attribute_strengths import learn_concentrations
+from ..search.births import find_founders
+from ..search.pipeline import find_start
 
 # The new nodes' degrees are multiplied by this, and the communities' volumes divided. Each product
 # stays, but the volumes no longer feel where the new nodes go: they are held too.

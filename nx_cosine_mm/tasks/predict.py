@@ -19,7 +19,7 @@ from ..record import Record
 from ..sampling.diagnostics import with_placed
 from ..sampling.pooling import Pooled
 from ..sampling.regrouping import label_type, redraw
-from ..search import Choice
+from ..search.choosing import Choice
 from .fit import fitted_degrees
 from .labelling import joined, with_priors
 from .layers import weighed_as

@@ -14,7 +14,7 @@ from ..inputs.read_layers import read_strengths
 from ..inputs.stand_ins import with_data
 from ..options import Options
 from ..record import Record
-from ..search import find_start
+from ..search.pipeline import find_start
 from .cautions import warn_about
 from .fit import fit
 from .layers import at_strengths

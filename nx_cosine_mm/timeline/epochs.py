@@ -15,12 +15,14 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._arrays import Array
-from ...inputs.attributes import Attribute
-from ...inputs.network import Network, canonical_numbers
-from ...models.multigraph import Multigraph, make_multigraph, relative_weights
-from ...options import Options
-from ...search import DECISIVE, Division, find_start, prefers, rejects
+from .._arrays import Array
+from ..inputs.attributes import Attribute
+from ..inputs.network import Network, canonical_numbers
+from ..models.multigraph import Multigraph, make_multigraph, relative_weights
+from ..options import Options
+from ..search.pipeline import find_start
+from ..search.score import DECISIVE
+from .contrast import Division, prefers, rejects
 
 # A sum scores at least as a part that it repeats. With this share of that, it hides the groups.
 _WASHED_OUT = 0.5

@@ -14,10 +14,10 @@ from scipy import sparse
 from .._arrays import Array, Arrays, cross_table, kernel_arrays
 from .._runtime.kernels import helper, kernel
 from ..models.multigraph import Multigraph
-from .core import Part, all_of
-from .descent import Search
-from .propagation import Propagation
-from .tree import EFFORT, Divided, Hierarchy, tree_through
+from ..search.core import Part, all_of
+from ..search.descent import Search
+from ..search.propagation import Propagation
+from .growing import EFFORT, Divided, Hierarchy, tree_through
 
 SEARCHES = 10  # Their mean has a standard error of about .05 where they disagree.
 # A search lacks this share of the edges, or all would follow the same accidents of the graph.

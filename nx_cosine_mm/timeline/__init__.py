@@ -7,15 +7,15 @@ from itertools import pairwise
 
 import numpy as np
 
-from ...budgets import Schedule, first_schedule
-from ...exceptions import CommunityWarning, EmptySnapshotWarning, warn
-from ...inputs.network import Network
-from ...options import Options
-from ...record import Record
-from ...sampling.extending import variance_factor, widened
-from ..cautions import cautions
-from ..fit import fit
-from ..layers import with_layers_weighed
+from ..budgets import Schedule, first_schedule
+from ..exceptions import CommunityWarning, EmptySnapshotWarning, warn
+from ..inputs.network import Network
+from ..options import Options
+from ..record import Record
+from ..sampling.extending import variance_factor, widened
+from ..tasks.cautions import cautions
+from ..tasks.fit import fit
+from ..tasks.layers import with_layers_weighed
 from .epochs import Epoch, as_stretches, find_epochs
 from .events import probabilities
 from .ids import with_ids

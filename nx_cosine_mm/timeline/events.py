@@ -14,8 +14,8 @@ import numpy as np
 from scipy import sparse
 from scipy.special import betaln, expit
 
-from ..._arrays import Array, cross_table, largest_columns, one_hot
-from ...record import Record
+from .._arrays import Array, cross_table, largest_columns, one_hot
+from ..record import Record
 
 
 class Event(NamedTuple):

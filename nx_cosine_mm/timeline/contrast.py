@@ -11,9 +11,9 @@ from scipy.special import gammaln
 from .._arrays import Array, cross_table, dot, largest_columns, renumber
 from ..inputs.network import nearest_labels
 from ..models.multigraph import Multigraph, block_totals
-from .evidence import log_gain
-from .propagation import is_faint
-from .score import DECISIVE, Found
+from ..search.evidence import log_gain
+from ..search.propagation import is_faint
+from ..search.score import DECISIVE, Found
 
 # Of the agreement beyond chance (Cohen, 1960). With less, two divisions are unrelated. Faint ones
 # of the same groups have .15 to .4.

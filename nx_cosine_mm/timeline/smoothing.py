@@ -19,8 +19,8 @@ from .._runtime.kernels import Struct, as_int64, helper, kernel, struct_type
 from ..models.features import Described, count_features, log_predictive
 from ..models.special import exp, log
 from ..models.variates import uniform
-from .evidence import background
-from .moves import PER_EDGE, PER_NODE, fill_gains, hold_prices, list_near, move
+from ..search.evidence import background
+from ..search.moves import PER_EDGE, PER_NODE, fill_gains, hold_prices, list_near, move
 
 WIDTH = 6  # The communities that a row lists.
 # A copy's rows: its messages to the copies before and after it, and two sums over the kept sweeps.

@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..._arrays import Array, scrambled
+from .._arrays import Array, scrambled
 from .epochs import Stretch
 
 

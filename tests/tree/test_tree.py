@@ -12,11 +12,11 @@ from scipy.stats import entropy
 from sklearn.metrics import adjusted_mutual_info_score
 
 from nx_cosine_mm import Tree, cosine_mixed_membership
+from nx_cosine_mm import tree as tree_task
 from nx_cosine_mm.benchmark.synthetic import planted, three_levels
 from nx_cosine_mm.plots.colours import rgb
-from nx_cosine_mm.search import Hierarchy
-from nx_cosine_mm.search.support import best_matches
-from nx_cosine_mm.tasks import tree as tree_task
+from nx_cosine_mm.tree.growing import Hierarchy
+from nx_cosine_mm.tree.support import best_matches
 
 
 def quickly(*arguments, **options):

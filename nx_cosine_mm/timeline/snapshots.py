@@ -5,13 +5,13 @@ from dataclasses import replace
 from itertools import pairwise
 from typing import Any
 
-from ...arguments import read_call
-from ...inputs.aligning import Roll
-from ...inputs.hosts import has_attributes, is_missing
-from ...inputs.matrices import unstacked
-from ...inputs.network import Network, NoEdgesError
-from ...inputs.read import plain_flag
-from ...options import Options
+from ..arguments import read_call
+from ..inputs.aligning import Roll
+from ..inputs.hosts import has_attributes, is_missing
+from ..inputs.matrices import unstacked
+from ..inputs.network import Network, NoEdgesError
+from ..inputs.read import plain_flag
+from ..options import Options
 
 
 def read_snapshots(

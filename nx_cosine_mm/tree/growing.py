@@ -19,13 +19,13 @@ from ..budgets import Effort
 from ..inputs.network import Network
 from ..models.features import make_features
 from ..models.multigraph import Multigraph
-from .attribute_strengths import learn_concentrations
-from .coarsening import contract
-from .components import SMALL
-from .core import Core, Part, all_of, find_core
-from .dendrogram import after_merges, densest_first, most_evident
-from .descent import Search, fine_groups
-from .mending import connected, largest_of, pieces_of
+from ..search.attribute_strengths import learn_concentrations
+from ..search.coarsening import contract
+from ..search.components import SMALL
+from ..search.core import Core, Part, all_of, find_core
+from ..search.dendrogram import after_merges, densest_first, most_evident
+from ..search.descent import Search, fine_groups
+from ..search.mending import connected, largest_of, pieces_of
 
 _BEYOND = 2  # The leaves are about so many times the communities of most evidence.
 EFFORT = Effort(gibbs_sweeps=2)  # As for a rung of a descent.

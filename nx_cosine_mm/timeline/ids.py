@@ -6,9 +6,9 @@ from itertools import count
 
 import numpy as np
 
-from ..._arrays import Array
-from ...record import Record
-from ..lineage import major_overlaps, renamed_as
+from .._arrays import Array
+from ..record import Record
+from ..tasks.lineage import major_overlaps, renamed_as
 
 
 def with_ids(records: Sequence[Record], numbers: Sequence[Array]) -> list[Record]:

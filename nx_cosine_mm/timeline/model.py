@@ -9,15 +9,18 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from ..._arrays import Array, kernel_arrays, numbered_apart
-from ..._runtime.workers import map_tasks
-from ...models.features import Features, make_features
-from ...models.multigraph import Multigraph, make_multigraph
-from ...options import Guide, Stream, Version
-from ...sampling.sparse import own_start, step_of
-from ...search import ACTIVE, COPY, Copies, History, Start, learn_concentrations, smooth
+from .._arrays import Array, kernel_arrays, numbered_apart
+from .._runtime.workers import map_tasks
+from ..models.features import Features, make_features
+from ..models.multigraph import Multigraph, make_multigraph
+from ..options import Guide, Stream, Version
+from ..sampling.sparse import own_start, step_of
+from ..search.attribute_strengths import learn_concentrations
+from ..search.start import Start
 from .epochs import Epoch, Stretch
+from .history import ACTIVE, Copies, History, smooth
 from .repeats import evidence_shares
+from .smoothing import COPY
 
 # A node with no edge is placed if other times take its prior this far from the shares to certainty.
 _FORESEEN = 0.2

@@ -9,8 +9,9 @@ from .._runtime.workers import map_tasks, run_task
 from ..exceptions import NotAvailableError
 from ..options import Stream
 from ..record import Record
-from ..search import SEARCHES, Divided, Hierarchy, agreement, are_components, grow_tree
-from .refit import kept_workers
+from ..tasks.refit import kept_workers
+from .growing import Divided, Hierarchy, grow_tree
+from .support import SEARCHES, agreement, are_components
 
 
 def hierarchy_of(record: Record) -> Hierarchy:
