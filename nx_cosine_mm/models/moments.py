@@ -72,17 +72,29 @@ class Moments(NamedTuple):
         rho, eps, _ = self.parameters
         return Mode(sparse.csr_array(units, shape=self.shape), rho, float(eps[0]))
 
+    def only(self, entries: Array) -> "Moments":
+        """Return these entries, in this order."""
+        return Moments(
+            self.rows[entries], self.columns[entries], self.values[entries], self.parameters
+        )
+
     def in_order(self) -> "Moments":
         """Return these moments with their entries sorted by row, and then by column."""
         keys = self.rows.astype(np.int64) * self.parameters.shape[1] + self.columns
-        order = np.argsort(keys, kind="stable")
-        return Moments(self.rows[order], self.columns[order], self.values[order], self.parameters)
+        return self.only(np.argsort(keys, kind="stable"))
 
     def relabelled(self, new: Array) -> "Moments":
         """Return these moments with community k renamed ``new[k]``."""
         return self._replace(
             columns=new[self.columns], parameters=self.parameters[:, new.argsort()]
         )
+
+
+def joined(first: Moments, second: Moments) -> Moments:
+    """Return the entries of both, in the order of the rows, with the parameters of the second."""
+    rows, columns, values = map(np.concatenate, zip(first[:3], second[:3], strict=True))
+    both = Moments(rows.astype(np.int32), columns.astype(np.int32), values, second.parameters)
+    return both.only(np.argsort(rows, kind="stable"))
 
 
 def combine(parts: Iterable[Moments], weights: Iterable[float]) -> Moments:

@@ -1,1 +1,5 @@
-"""Pictures of a result. matplotlib is imported only when one is drawn."""
+"""Pictures of a result.
+
+`colours`, `layout`, `notebook` and `interactive` need no Matplotlib. The other modules import it,
+and so are themselves imported only when a picture is drawn.
+"""

@@ -1,4 +1,4 @@
-"""One colour per community, the same in every picture; and one for all the small components.
+"""A community's colour and name, the same in every picture. Small components share theirs.
 
 References are in docs/bibliography.md.
 """
@@ -23,6 +23,7 @@ PALETTE = np.array([list(bytes.fromhex(hue)) for hue in (_SAFE + _FURTHER).split
 DISTINCT = len(_SAFE.split())
 GREY = np.full(3, 0.5)
 
+_LABEL_LENGTH = 24
 _FEW = 10  # Up to so many communities, each has a safe colour and a line in the legend.
 _SMALL = 0.1  # Of the nodes of the largest connected group of communities.
 
@@ -71,16 +72,13 @@ def gathered_name(is_gathered: Array) -> str:
     return f"{is_gathered.sum():,} small components"
 
 
-def shelved(radii: Array, above: Array) -> Array:
-    """Return places for discs of these radii, in rows under the box of the points ``above``."""
-    left, bottom = above.min(axis=0)
-    right, top = above.max(axis=0)
-    widths = 2 * radii + 0.5
-    width = max(right - left, np.sqrt((widths**2).sum()))  # Very many make a square.
-    starts = np.cumsum(widths) - widths
-    rows, across = np.divmod(starts, width)
-    heights = np.zeros(int(rows[-1]) + 1)
-    np.maximum.at(heights, rows.astype(int), widths)
-    down = (np.cumsum(heights) - heights / 2)[rows.astype(int)] + 0.05 * (top - bottom)
-    across -= across[np.searchsorted(rows, rows)]  # Each row starts at the left edge.
-    return np.column_stack([(left + right - width) / 2 + across + widths / 2, bottom - down])
+def text_of(node: object) -> str:
+    """Return a node's label as text of a length that fits a table or a plot."""
+    text = str(node)
+    return text if len(text) <= _LABEL_LENGTH else text[: _LABEL_LENGTH - 1] + "…"
+
+
+def community_name(record: Record, k: int, number: int | None = None) -> str:
+    """Return a community's number, or the one that is given, and its name if it has one."""
+    number = k if number is None else number
+    return str(number) if record.names[k] is None else f"{number}: {text_of(record.names[k])}"

@@ -3,14 +3,18 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection
+from matplotlib.lines import Line2D
+from matplotlib.patches import Circle
 from scipy import sparse
 
 from .._arrays import Array
 from ..record import Record
 from ..tables.communities import edge_weights, shared_members
-from .colours import gathered, gathered_name, ink_on
+from .colours import community_name, gathered, gathered_name, ink_on
 from .layout import centres_of
-from .naming import community_name, place_legend
+from .naming import place_legend
+from .spacing import keep_apart
 
 _MOST_DISCS = 100
 _LINKS_PER_DISC = 4  # Its heaviest. More lines would hide which those are.
@@ -25,10 +29,6 @@ _SHARED = {"color": "black", "ls": (0, (2, 1))}
 
 def draw_communities(record: Record, ax: Any, colours: Array) -> None:
     """Draw a disc for each large community, with an area in proportion to its size."""
-    from matplotlib.patches import Circle
-
-    from .spacing import keep_apart
-
     is_gathered = gathered(record)
     shown = np.flatnonzero(~is_gathered)[:_MOST_DISCS]
     weights = edge_weights(record)[shown][:, shown]
@@ -62,9 +62,6 @@ def _draw_links(
     ax: Any, centres: Array, table: sparse.csr_array, bend: float, look: dict[str, Any], name: str
 ) -> list[Any]:
     """Draw each row's heaviest entries of a symmetric table, as wide as they are; return a key."""
-    from matplotlib.collections import LineCollection
-    from matplotlib.lines import Line2D
-
     links = sparse.triu(table, 1, format="coo")
     if not links.nnz:
         return []

@@ -4,29 +4,14 @@ from textwrap import wrap
 from typing import Any
 
 import numpy as np
+from matplotlib.ticker import MaxNLocator
 
 from ..record import Record
-from ..search.choosing import BY_SCORE
 from .colours import colour
+from .notebook import why_this_h
 
 _LINEAR_RANGE = 20  # Over a wider range of h, a linear axis would crowd the small values.
 _TITLE_WIDTH = 64  # In letters.
-
-
-def why_this_h(record: Record) -> str:
-    """Return a sentence that says why h was chosen; nothing if it was given."""
-    if not record.h_reason or not (scores := record.h_scores):
-        return ""
-    best = max(scores, key=scores.__getitem__)
-    if record.h_reason != BY_SCORE:
-        reason = record.h_reason
-    elif scores[best] == scores.get(record.h):
-        reason = "it has the best score"
-    elif best > record.h:
-        reason = f"finer divisions, up to the best score at {best:,}, gain little for their detail"
-    else:
-        reason = "it scores near the best, and no community joins parts that are hardly linked"
-    return f"h is {record.h:,} because {reason}."
 
 
 def draw_traces(record: Record, ax: Any) -> None:
@@ -51,8 +36,6 @@ def draw_traces(record: Record, ax: Any) -> None:
 
 def draw_h_scores(record: Record, scores: dict[int, float], ax: Any) -> None:
     """Draw the score of each h that was tried; mark the levels and h itself, and say why."""
-    from matplotlib.ticker import MaxNLocator
-
     ax.plot(list(scores), list(scores.values()), ".-", color=colour(0), lw=1)
     ax.plot([record.h], [scores[record.h]], "o", color=colour(5), ms=10)
     if others := [h for h in record.levels if h != record.h and h in scores]:

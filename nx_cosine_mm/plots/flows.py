@@ -5,12 +5,13 @@ from itertools import pairwise
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 from scipy import sparse
 
 from .._arrays import Array, cross_table, largest_columns
 from ..record import Record
-from .colours import gathered, gathered_name, usual_colours
-from .naming import community_name, text_of
+from .colours import community_name, gathered, gathered_name, text_of, usual_colours
+from .spacing import keep_apart
 
 _GAPS = 0.2  # The gaps in a column take this share of the most nodes in any.
 _HALF_WIDTH = 0.06  # Of a block, where the levels are 1 apart.
@@ -29,8 +30,6 @@ def draw_levels(levels: dict[int, Record], chosen: int, ax: Any) -> None:
 
 def draw_timeline(records: dict[Hashable, Record], ax: Any) -> None:
     """Draw a column for each time, with the communities under their ids."""
-    from .spacing import keep_apart
-
     _draw_flows(list(records.values()), [record.ids for record in records.values()], ax)
     step = -(-len(records) // _MOST_TICKS)
     times = [text_of(time) for time in records][::step]
@@ -41,8 +40,6 @@ def draw_timeline(records: dict[Hashable, Record], ax: Any) -> None:
 
 def _draw_flows(records: list[Record], numbers: Sequence[Sequence[int]], ax: Any) -> None:
     """Draw a column of blocks for each record, and a ribbon for the nodes that two blocks share."""
-    from .spacing import keep_apart
-
     columns, colours, names = zip(*map(_blocks, records, numbers), strict=True)
     flows = [_shared(*left, *right) for left, right in pairwise(zip(records, columns, strict=True))]
     sizes = [np.bincount(column) for column in columns]
@@ -94,8 +91,6 @@ def _stack(sizes: Array, keys: Array, height: int) -> Array:
 def _draw_ribbons(
     flow: sparse.coo_array, x: int, left: Array, right: Array, colours: Array, ax: Any
 ) -> None:
-    from matplotlib.collections import PolyCollection
-
     start = _ends(flow.row, right[flow.col], flow.data, left)
     end = _ends(flow.col, left[flow.row], flow.data, right)
     shown = flow.data >= _LEAST_FLOW * flow.data.sum()

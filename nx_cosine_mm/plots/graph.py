@@ -3,6 +3,10 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection, PathCollection
+from matplotlib.patches import Circle, Polygon
+from matplotlib.path import Path
+from matplotlib.transforms import IdentityTransform
 from scipy.spatial import ConvexHull
 
 from .._arrays import Array
@@ -11,6 +15,7 @@ from ..tables.nodes import BRIDGE, DOUBTFUL, roles
 from .colours import gathered
 from .layout import edge_opacity, given_layout, layout, shown_edges, stacked
 from .naming import add_legend, chosen_names, name_nodes, notable_names, number_communities
+from .spacing import keep_apart
 from .style import Style, for_edges, for_nodes, palette
 
 _MOST_EDGES = 20_000
@@ -25,8 +30,6 @@ _MOST_SPOKES = 200  # With more, each is drawn fainter.
 
 def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
     """Draw the edges, the nodes and the names."""
-    from .spacing import keep_apart
-
     points = layout(record) if style.pos is None else given_layout(record, style.pos)
     names = chosen_names(record, style.labels)
     colours = palette(record, style.colors)
@@ -60,8 +63,6 @@ def draw_graph(record: Record, ax: Any, style: Style, hulls: bool) -> None:
 
 
 def _draw_edges(record: Record, ax: Any, points: Array, style: Style) -> None:
-    from matplotlib.collections import LineCollection
-
     shown, tails, heads = shown_edges(record, _MOST_EDGES)
     ends = np.stack([points[tails], points[heads]], axis=1)
     opacity = edge_opacity(points, tails, heads)
@@ -86,18 +87,12 @@ def _draw_rims(record: Record, ax: Any, points: Array, sizes: Array) -> list[Any
 
 
 def _key(name: str, line: str) -> Any:
-    from matplotlib.patches import Circle
-
     return Circle((0, 0), fc="0.6" if line == "-" else "0.9", ec="black", ls=line, label=name)
 
 
 def _draw_pies(
     record: Record, ax: Any, points: Array, sizes: Array, colours: Array, node_color: Any
 ) -> None:
-    from matplotlib.collections import PathCollection
-    from matplotlib.path import Path
-    from matplotlib.transforms import IdentityTransform
-
     if node_color is not None:
         ax.scatter(*points.T, sizes, for_nodes(record, node_color, "node_color"), lw=0, zorder=2)
         return
@@ -123,10 +118,6 @@ def _draw_pies(
 
 def draw_hulls(record: Record, ax: Any, points: Array, colours: Array, margin: float) -> None:
     """Draw the hulls. If far members would stretch one over others, they get a spoke instead."""
-    from matplotlib.collections import LineCollection
-    from matplotlib.patches import Polygon
-    from matplotlib.path import Path
-
     cover = record.cover.tocsc()
     spokes = []
     owners = []

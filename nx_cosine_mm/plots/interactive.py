@@ -11,9 +11,8 @@ from ..exceptions import require
 from ..record import Record
 from ..tables.graphs import edge_arrays
 from ..tables.nodes import BRIDGE, CORE, DOUBT, DOUBTFUL, roles
-from .colours import GREY, as_hex, gathered, gathered_name, usual_colours
+from .colours import GREY, as_hex, community_name, gathered, gathered_name, usual_colours
 from .layout import edge_opacity, given_layout, layout, shown_edges, stacked
-from .naming import community_name
 
 _MOST_IN_LEGEND = 100  # Each takes two traces, and a browser slows down with their number.
 _MOST_EDGES = 6_000  # Lines cost a browser far more than points do.

@@ -11,7 +11,7 @@ from ..inputs.aligning import rows_of_nodes
 from ..inputs.hosts import is_pandas
 from ..record import Record
 from ..tables.graphs import edge_arrays
-from .colours import gathered, shelved
+from .colours import gathered
 
 # Above this many points, forces between all pairs are slow, and bridges too many to set apart.
 _MOST_FOR_FORCES = 300
@@ -110,7 +110,7 @@ def _all_centres(between: sparse.csr_array, radii: Array, is_gathered: Array) ->
     centres[main] = centres_of(between[main][:, main], radii[main])
     if is_gathered.any():
         corners = [centres[main] + sign * radii[main, None] for sign in (-1, 1)]
-        centres[is_gathered] = shelved(radii[is_gathered], np.vstack(corners))
+        centres[is_gathered] = _shelved(radii[is_gathered], np.vstack(corners))
     return centres
 
 
@@ -171,3 +171,18 @@ def edge_opacity(points: Array, tails: Array, heads: Array) -> float:
     span = np.ptp(points, axis=0).max() or 1.0
     ink = np.linalg.norm(points[tails] - points[heads], axis=1).sum() / span
     return float(np.clip((_FULL_INK / max(ink, _FULL_INK)) ** 0.6, 0.01, 0.6))
+
+
+def _shelved(radii: Array, above: Array) -> Array:
+    """Return places for discs of these radii, in rows under the box of the points ``above``."""
+    left, bottom = above.min(axis=0)
+    right, top = above.max(axis=0)
+    widths = 2 * radii + 0.5
+    width = max(right - left, np.sqrt((widths**2).sum()))  # Very many make a square.
+    starts = np.cumsum(widths) - widths
+    rows, across = np.divmod(starts, width)
+    heights = np.zeros(int(rows[-1]) + 1)
+    np.maximum.at(heights, rows.astype(int), widths)
+    down = (np.cumsum(heights) - heights / 2)[rows.astype(int)] + 0.05 * (top - bottom)
+    across -= across[np.searchsorted(rows, rows)]  # Each row starts at the left edge.
+    return np.column_stack([(left + right - width) / 2 + across + widths / 2, bottom - down])

@@ -5,13 +5,13 @@ from numbers import Number
 from typing import Any
 
 import numpy as np
+from matplotlib.patches import Patch
+from matplotlib.patheffects import withStroke
 
 from .._arrays import Array
 from ..record import Record
 from ..tables.nodes import BRIDGE, DOUBTFUL, degrees, roles, typical_members
-from .colours import DISTINCT, gathered, gathered_name, ink_on
-
-_LABEL_LENGTH = 24
+from .colours import DISTINCT, community_name, gathered, gathered_name, ink_on, text_of
 
 _ALL_NAMED = 70
 # The most of each kind that are named among many nodes.
@@ -22,18 +22,6 @@ _MOST_NUMBERED = 60
 _FONT = 7.5  # In points.
 
 
-def text_of(node: object) -> str:
-    """Return a node's label as text of a length that fits a table or a plot."""
-    text = str(node)
-    return text if len(text) <= _LABEL_LENGTH else text[: _LABEL_LENGTH - 1] + "…"
-
-
-def community_name(record: Record, k: int, number: int | None = None) -> str:
-    """Return a community's number, or the one that is given, and its name if it has one."""
-    number = k if number is None else number
-    return str(number) if record.names[k] is None else f"{number}: {text_of(record.names[k])}"
-
-
 def needs_numbers(record: Record) -> bool:
     """Tell whether the communities are too many to tell apart by colour."""
     return int(np.count_nonzero(~gathered(record))) > DISTINCT
@@ -41,8 +29,6 @@ def needs_numbers(record: Record) -> bool:
 
 def add_legend(record: Record, ax: Any, colours: Array | None, keys: Sequence[Any] = ()) -> None:
     """Put beside the axes a key to the communities, if colour tells them apart, and ``keys``."""
-    from matplotlib.patches import Patch
-
     is_gathered = gathered(record)
     patches = []
     if colours is not None and not needs_numbers(record):
@@ -96,8 +82,6 @@ def _among_many(node: object) -> str:
 
 def name_nodes(ax: Any, points: Array, names: dict[int, str]) -> list[Any]:
     """Write names on their nodes, from where `keep_apart` moves them; return the texts."""
-    from matplotlib.patheffects import withStroke
-
     return [
         ax.text(
             *points[row],

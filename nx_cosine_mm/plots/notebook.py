@@ -7,10 +7,9 @@ from typing import Any
 import numpy as np
 
 from ..record import Record
+from ..search.choosing import BY_SCORE
 from ..tables.communities import community_columns
-from .colours import as_hex, usual_colours
-from .fit import why_this_h
-from .naming import community_name, text_of
+from .colours import as_hex, community_name, text_of, usual_colours
 
 _COMMUNITIES_SHOWN = 12
 _LAYERS_SHOWN = 3
@@ -114,3 +113,19 @@ def _row(tag: str, cells: Iterable[str]) -> str:
 def _text(text: str) -> str:
     # JupyterLab looks for formulas before it parses the HTML, so keep dollar signs apart too.
     return escape(text).replace("$", "<span>&#36;</span>")
+
+
+def why_this_h(record: Record) -> str:
+    """Return a sentence that says why h was chosen; nothing if it was given."""
+    if not record.h_reason or not (scores := record.h_scores):
+        return ""
+    best = max(scores, key=scores.__getitem__)
+    if record.h_reason != BY_SCORE:
+        reason = record.h_reason
+    elif scores[best] == scores.get(record.h):
+        reason = "it has the best score"
+    elif best > record.h:
+        reason = f"finer divisions, up to the best score at {best:,}, gain little for their detail"
+    else:
+        reason = "it scores near the best, and no community joins parts that are hardly linked"
+    return f"h is {record.h:,} because {reason}."

@@ -3,12 +3,15 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import PolyCollection
 
 from .._arrays import Array
 from ..record import Record
 from ..tables.graphs import edge_arrays
+from .colours import community_name
 from .layout import node_order, stacked
-from .naming import add_legend, community_name
+from .naming import add_legend
+from .spacing import keep_apart
 
 _MOST_BARS = 3000
 _MOST_PIXELS = 400
@@ -18,8 +21,6 @@ def _label_axis(
     record: Record, axis: Any, order: Array, names: dict[int, str], rotation: int
 ) -> None:
     """Name the nodes along an axis, or number the communities that have room for it."""
-    from .spacing import keep_apart
-
     if names:
         axis.set_ticks(
             np.flatnonzero(np.isin(order, list(names))) + 0.5,
@@ -47,8 +48,6 @@ def _label_axis(
 
 def draw_bars(record: Record, ax: Any, names: dict[int, str], colours: Array) -> None:
     """Draw a stacked bar for each node, or for an even sample of very many."""
-    from matplotlib.collections import PolyCollection
-
     order = node_order(record)
     step = -(-len(order) // _MOST_BARS)
     rows, communities, low, high = stacked(record.means[order[::step]])

@@ -1,4 +1,4 @@
-"""Keep the texts of a picture apart. This imports Matplotlib, so import it only to draw.
+"""Keep the texts of a picture apart.
 
 Only when a picture is drawn are its size and its scale known. So the texts are placed then, and
 again whenever it is resized or zoomed.

@@ -4,6 +4,8 @@ from collections.abc import Hashable, Mapping, Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
+from matplotlib import colormaps
+from matplotlib.colors import Normalize, is_color_like, to_rgb, to_rgba_array
 
 from .._arrays import Array
 from ..inputs.hosts import is_igraph
@@ -26,9 +28,6 @@ class Style(NamedTuple):
 
 def palette(record: Record, colors: Any) -> Array:
     """Return red, green and blue for each community."""
-    from matplotlib import colormaps
-    from matplotlib.colors import to_rgb, to_rgba_array
-
     usual = usual_colours(record)
     if colors is None:
         return usual
@@ -130,9 +129,6 @@ def _as_sizes(given: Any) -> Array:
 
 
 def _as_colours(given: Any) -> Array:
-    from matplotlib import colormaps
-    from matplotlib.colors import Normalize, is_color_like, to_rgba_array
-
     if not is_color_like(given) and all(isinstance(x, int | float | np.number) for x in given):
         return np.asarray(colormaps["viridis"](Normalize()(np.asarray(given))))  # As nx.draw does.
     return np.asarray(to_rgba_array(given))

@@ -3,13 +3,15 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.collections import LineCollection, PolyCollection
+from matplotlib.lines import Line2D
 
 from .._arrays import Array
 from ..record import Record
 from ..tree import branch_support, hierarchy_of, level_cuts
 from ..tree.growing import Hierarchy
-from .colours import gathered, gathered_name
-from .naming import community_name
+from .colours import community_name, gathered, gathered_name
+from .spacing import keep_apart
 
 _INK = (0.25, 0.25, 0.25)  # For a branch that holds several communities.
 _WIDTHS = (0.3, 3.0)  # In points, at a support of 0 and of 1.
@@ -20,8 +22,6 @@ _MARGIN = 1.04  # A root's stem goes a little beyond the last merge.
 
 def draw_tree(record: Record, ax: Any, colours: Array) -> None:
     """Draw the branches, with each leaf as tall as its nodes are many; and mark the levels."""
-    from .spacing import keep_apart
-
     tree = hierarchy_of(record)
     sizes = tree.totals(np.bincount(tree.leaves))
     tops = tree.offsets(sizes)
@@ -57,8 +57,6 @@ def _communities(record: Record, tree: Hierarchy) -> Array:
 
 def _draw_branches(record: Record, ax: Any, middles: Array, heights: Array, colours: Array) -> None:
     """Draw each branch from its own merge to its parent's. The last height is that of the edge."""
-    from matplotlib.collections import LineCollection
-
     tree = hierarchy_of(record)
     count = len(heights) - 1
     parents = np.full(count, count)
@@ -76,8 +74,6 @@ def _draw_branches(record: Record, ax: Any, middles: Array, heights: Array, colo
 
 def _draw_bands(record: Record, ax: Any, tops: Array, colours: Array, width: float) -> None:
     """Draw a band for each community, and its name, size and support where there is room."""
-    from matplotlib.collections import PolyCollection
-
     tree, sizes = hierarchy_of(record), record.sizes
     branches = np.empty(len(sizes), np.int64)
     branches[record.labels] = tree.cut(len(sizes))
@@ -103,8 +99,6 @@ def _draw_bands(record: Record, ax: Any, tops: Array, colours: Array, width: flo
 
 
 def _add_key(ax: Any) -> None:
-    from matplotlib.lines import Line2D
-
     keys = [Line2D([], [], color=_INK, lw=_width(x), label=f"{x:g}") for x in (1, 0.9, 0.5)]
     place = {"loc": "upper left", "bbox_to_anchor": (1, 0), "frameon": False, "fontsize": 8}
     ax.legend(handles=keys, title="Support", title_fontsize=8, ncols=3, columnspacing=0.8, **place)

@@ -3,13 +3,16 @@
 from typing import Any
 
 import numpy as np
+from matplotlib.lines import Line2D
+from matplotlib.patches import Patch
+from matplotlib.ticker import PercentFormatter
 from scipy import sparse
 
 from .._arrays import Array, one_hot
 from ..models.moments import BELONGS, DOMINANT
 from ..record import Record
-from .colours import as_hex, gathered, gathered_name, ink_on
-from .naming import community_name, place_legend
+from .colours import as_hex, community_name, gathered, gathered_name, ink_on
+from .naming import place_legend
 
 _MOST_BARS = 45
 _PARTNERS = 4  # The communities that take most from one are shown apart, and the rest as one.
@@ -59,8 +62,6 @@ def _bars(record: Record) -> tuple[sparse.csr_array, Array, list[str]]:
 
 def draw_uncertainty(record: Record, ax: Any, colours: Array) -> None:
     """Draw a bar for each large community: what stays from the left, what leaves from the right."""
-    from matplotlib.ticker import PercentFormatter
-
     weights, shown, names = _bars(record)
     first, second, leaving = (weights @ each for each in trade(record))
     places = np.arange(len(shown))
@@ -95,9 +96,6 @@ def _draw_partners(ax: Any, place: int, shares: Array, colours: Array) -> None:
 
 def _keys(colours: Array) -> list[Any]:
     """Return the legend's keys, as they would look for the first community."""
-    from matplotlib.lines import Line2D
-    from matplotlib.patches import Patch
-
     line: dict[str, Any] = {"xdata": [], "ydata": [], "solid_capstyle": "butt"}
     other = as_hex(colours[1 % len(colours)])
     return [

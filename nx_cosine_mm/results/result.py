@@ -10,12 +10,11 @@ import networkx as nx
 import numpy as np
 
 from .._arrays import Array, frozen
+from ..exceptions import require
 from ..inputs.hosts import is_anndata
 from ..plots.colours import as_hex, usual_colours
-from ..plots.draw import draw
 from ..plots.interactive import explore
 from ..plots.notebook import as_html, headline
-from ..plots.style import Style
 from ..record import Diagnostics, kept_samples
 from ..tables.communities import community_graph, community_table
 from ..tables.layers import layer_table
@@ -884,6 +883,9 @@ class Result(View):
         >>> result.plot("bars", ax=Figure().subplots()).get_ylabel()
         'Membership'
         """
+        require("matplotlib", "plot")
+        from ..plots.draw import Style, draw
+
         style = Style(pos, labels, colors, node_color, node_size, edge_color, width)
         return draw(self._record, kind, ax, style, lambda k: self.at(k)._record)
 

@@ -8,7 +8,6 @@ import numpy as np
 
 from .._arrays import Array, frozen
 from ..exceptions import require
-from ..plots.flows import draw_timeline
 from ..record import Record
 from ..tables.nodes import node_columns, node_index
 from ..tasks.lineage import kinship
@@ -200,6 +199,9 @@ class Timeline(Immutable, Sequence[Result | None]):
         >>> track(graphs, method="map", seed=0).plot().get_xlabel()
         'Time'
         """
+        require("matplotlib", "plot")
+        from ..plots.flows import draw_timeline
+
         if ax is None:
             pyplot = require("matplotlib.pyplot", "plot")
             _, ax = pyplot.subplots(figsize=(9, 5), layout="constrained")

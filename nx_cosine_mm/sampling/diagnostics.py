@@ -30,7 +30,7 @@ def diagnose(histories: list[ChainHistory], pooled: Pooled, schedule: Schedule) 
         acceptance=float(np.mean([history.acceptance for history in histories])),
         agreement=pooled.agreement,
         pooled=tuple(pooled.included.tolist()),
-        mc_error=monte_carlo_error(pooled, draws),
+        mc_error=monte_carlo_error(pooled.variance, draws),
         set_agreement=pooled.set_agreement,
         drift=trend,
     )
@@ -40,7 +40,7 @@ def with_placed(fit: Diagnostics, pooled: Pooled, draws: int, share: float) -> D
     """Return a sampler's diagnostics once new nodes, this share of all, are counted in."""
     if fit.mc_error is None or fit.set_agreement is None:
         return fit
-    error = (1 - share) * fit.mc_error + share * monte_carlo_error(pooled, draws)
+    error = (1 - share) * fit.mc_error + share * monte_carlo_error(pooled.variance, draws)
     agreement = (1 - share) * fit.set_agreement + share * pooled.set_agreement
     converged = fit.converged and error <= GOOD_ERROR and agreement >= GOOD_SET_AGREEMENT
     return replace(fit, converged=converged, mc_error=error, set_agreement=agreement)
@@ -54,14 +54,14 @@ def diagnose_ascent(trace: Array, n: int) -> Diagnostics:
 def is_precise(pooled: Pooled, draws: int) -> bool:
     """Tell whether more chains would leave the pooled memberships much as they are."""
     sets_agree = not pooled.set_agreement < GOOD_SET_AGREEMENT  # One chain has no such sets.
-    is_small = monte_carlo_error(pooled, draws) <= GOOD_ERROR
+    is_small = monte_carlo_error(pooled.variance, draws) <= GOOD_ERROR
     return bool(is_small and sets_agree and pooled.included.all())
 
 
-def monte_carlo_error(pooled: Pooled, draws: int) -> float:
+def monte_carlo_error(variance: Array, draws: int) -> float:
     """Return the standard error of a node's pooled memberships, on average over the nodes.
 
     It is by batch means. Membership that leaves one community enters another, so the variances are
     summed over the communities and halved.
     """
-    return np.nan if draws < FEWEST_DRAWS else float(np.sqrt(pooled.variance / 2).mean())
+    return np.nan if draws < FEWEST_DRAWS else float(np.sqrt(variance / 2).mean())

@@ -15,7 +15,6 @@ from ..budgets import (
 )
 from ..inputs.network import Network
 from ..models.paper.chain import PaperChain, PaperProblem
-from ..models.paper.hamiltonian import HamiltonianChain
 from ..models.paper.likelihood import absent_edges
 from ..options import Options, Stream
 from ..record import Record
@@ -23,8 +22,6 @@ from ..search.pipeline import find_start
 from .diagnostics import diagnose
 from .pooling import as_record, pool_best_mode
 from .runs import Run, run_chain
-
-_SAMPLERS = {"mcmc": (PaperChain, PAPER_SCHEDULE), "hmc": (HamiltonianChain, HMC_SCHEDULE)}
 
 
 def check_size(n: int, h: int = 1) -> None:
@@ -52,21 +49,21 @@ def fit_paper(network: Network, options: Options) -> Record:
         absent_edges(network.adjacency, network.directed),
         options.alpha_for(h, default=1 / h),
         options.as_printed,
+        options.method == "hmc",
         None if options.init is None else options.init.toarray(),
     )
-    kind, lengths = _SAMPLERS[options.method]
+    lengths = HMC_SCHEDULE if problem.is_hamiltonian else PAPER_SCHEDULE
     chains, burn_in, draws = schedule = options.schedule(lengths)
     seeds = [options.stream(Stream.CHAIN, chain) for chain in range(chains)]
-    run = partial(_run, kind, problem, schedule)
-    runs = map_tasks(run, seeds, stage="Sampling", steps=burn_in + draws)
+    runs = map_tasks(
+        partial(_run, problem, schedule), seeds, stage="Sampling", steps=burn_in + draws
+    )
     pooled = pool_best_mode(runs)
     diagnostics = diagnose([run.history for run in runs], pooled, schedule)
     return as_record(network, options, pooled, diagnostics, schedule).with_choice(choice)
 
 
-def _run(
-    kind: type[PaperChain], problem: PaperProblem, schedule: Schedule, seed: np.random.SeedSequence
-) -> Run:
-    chain = kind(problem, np.random.default_rng(seed))
+def _run(problem: PaperProblem, schedule: Schedule, seed: np.random.SeedSequence) -> Run:
+    chain = PaperChain(problem, np.random.default_rng(seed))
     stride = draw_stride(schedule, chain.state.n)
     return run_chain(chain, schedule.burn_in, schedule.draws, stride)

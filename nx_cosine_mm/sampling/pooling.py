@@ -1,5 +1,6 @@
 """Average the chains of a fit, once their labels are aligned."""
 
+from functools import cached_property
 from itertools import compress
 from typing import NamedTuple
 
@@ -15,6 +16,7 @@ from ..record import Diagnostics, Record
 from .alignment import consensus, hardened, matching, renamed, tally_votes, votes
 from .regrouping import folded, label_type, renamed_samples
 from .runs import Run
+from .traces import ChainHistory
 
 # Two tables dispute a node if they give it different labels, and this share of its membership
 # would have to move to make them equal. Less than that is the noise of a node in doubt.
@@ -61,7 +63,7 @@ class Pool:
         # The even and the odd chains are also pooled apart, as two fits would be.
         groups = (ballots, ballots[::2], ballots[1::2])
         self._all, *self._sets = (_ChainSet(group, self._named) for group in groups if group)
-        self._count = 0
+        self.histories: list[ChainHistory] = []
         self._total: Moments | None = None
         self._samples: list[Array] = []
         self._set_totals = [sparse.csr_array(runs[0].moments.shape)] * 2
@@ -86,24 +88,25 @@ class Pool:
         count, total = self._strata.get(moments.shape[1], (0, 0))
         self._strata[moments.shape[1]] = count + 1, total + chain.matrix()
         self._squares += chain.squared_lengths()
-        self._count += 1
+        self.histories.append(run.history)
+        for stale in ("variance", "set_agreement"):
+            vars(self).pop(stale, None)
+
+    @property
+    def _count(self) -> int:
+        return len(self.histories)
 
     @property
     def pooled(self) -> Pooled:
         """The means of the chains so far. Keeping them would hold the sums in memory twice."""
         assert self._total is not None
-        count = self._count
-        moments = combine([self._total], [1 / count])
-        return Pooled(
-            moments,
-            np.concatenate(self._samples),
-            included=np.ones(count, np.bool_),
-            set_agreement=self._set_agreement(),
-            variance=self._variance(),
-        )
+        moments, samples = combine([self._total], [1 / self._count]), np.concatenate(self._samples)
+        included = np.ones(self._count, np.bool_)
+        return Pooled(moments, samples, included, self.set_agreement, self.variance)
 
-    def _variance(self) -> Array:
-        """Return that of each node's pooled memberships, from the chains that have the same h.
+    @cached_property
+    def variance(self) -> Array:
+        """That of each node's pooled memberships, from the chains that have the same h.
 
         Every seed gives each h as many chains, so the differences between them are no error.
         """
@@ -111,7 +114,9 @@ class Pool:
         freedom = self._count - len(self._strata) or np.nan
         return np.asarray(np.maximum(self._squares - means, 0) / (freedom * self._count))
 
-    def _set_agreement(self) -> float:
+    @cached_property
+    def set_agreement(self) -> float:
+        """The share of nodes that the even and the odd chains do not dispute."""
         if self._count == 1:
             return np.nan
         sizes = (self._count - self._count // 2, self._count // 2)

@@ -17,24 +17,23 @@ def folded(moments: Moments, names: Array, h: int) -> Moments:
     return _regrouped(moments, names[moments.columns], one_hot(names, h))
 
 
-def moved(moments: Moments, old: Array, new: Array) -> Moments:
+def moved(
+    moments: Moments, samples: Array | None, old: Array, new: Array
+) -> tuple[Moments, Array | None]:
     """Give what each node has of its ``old`` community to its ``new`` one, which may be new."""
-    rows, columns = moments.rows, moments.columns
+    rows, columns, *_ = moments
     before = moments.shape[1]
     h = max(before, int(new.max()) + 1)
     sizes = np.bincount(old, minlength=before)
     [empty] = np.nonzero(sizes == 0)
     cells = np.append(old, empty), np.append(new, empty)
     shares = sparse.csr_array((1 / np.maximum(sizes, 1)[cells[0]], cells), (before, h))
-    return _regrouped(moments, np.where(columns == old[rows], new[rows], columns), shares)
-
-
-def moved_samples(samples: Array, old: Array, new: Array, h: int) -> Array:
-    """Return the draws after the same move, which leaves h communities."""
-    [rows] = np.nonzero(old != new)
-    samples = samples.astype(label_type(h))
-    samples[:, rows] = np.where(samples[:, rows] == old[rows], new[rows], samples[:, rows])
-    return samples
+    moments = _regrouped(moments, np.where(columns == old[rows], new[rows], columns), shares)
+    if samples is not None:
+        [rows] = np.nonzero(old != new)
+        samples = samples.astype(label_type(h))
+        samples[:, rows] = np.where(samples[:, rows] == old[rows], new[rows], samples[:, rows])
+    return moments, samples
 
 
 def _regrouped(moments: Moments, columns: Array, shares: sparse.csr_array) -> Moments:
@@ -73,6 +72,11 @@ def renamed_samples(samples: Array, new: Array) -> Array:
     for row, draw in zip(renamed, samples, strict=True):  # NumPy copies an index to 64 bits.
         names.take(draw, out=row)
     return renamed
+
+
+def evenly_spaced(samples: Array, count: int) -> Array:
+    """Return so many of the draws, to go beside those of another fit."""
+    return np.asarray(samples[np.arange(count) * len(samples) // count])
 
 
 def redraw(

@@ -1,33 +1,19 @@
 """Run one chain, and sum up its draws where it ran."""
 
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
 from .._arrays import Array
 from .._runtime.workers import blocks
 from ..models.moments import Moments, combine
+from ..models.paper.chain import PaperChain
+from ..models.sparse.chain import SparseChain
 from .alignment import matching, votes
 from .regrouping import label_type, renamed_samples
 from .traces import ChainHistory, readings
 
 MAX_TRACE = 2000  # Longer traces are thinned, so that memory does not grow with the draws.
-
-
-class Chain(Protocol):
-    """A chain that moves in blocks of sweeps, since compiled code cannot see Ctrl-C."""
-
-    block: int  # The sweeps in a block. It depends on the graph, never on the clock.
-    dominant: Array  # Each node's dominant community, with a row per draw of the last `sample`.
-
-    def burn_in(self, sweeps: int) -> None:
-        """Move towards the posterior, and keep nothing."""
-
-    def sample(self, trace: Array) -> tuple[int, int]:
-        """Tally a draw for each log-likelihood put in ``trace``; count accepted and all moves."""
-
-    def take_moments(self) -> Moments:
-        """Return the means of the tallied draws, and start a new tally."""
 
 
 class Run(NamedTuple):
@@ -48,10 +34,13 @@ class Half(NamedTuple):
     length: int
 
 
-def run_chain(chain: Chain, burn_in: int, draws: int, stride: int, named: int = 0) -> Run:
+def run_chain(
+    chain: PaperChain | SparseChain, burn_in: int, draws: int, stride: int, named: int = 0
+) -> Run:
     """Run a chain, and keep one draw in ``stride`` whole.
 
-    The halves of its draws are tallied apart, to show whether it still drifts.
+    It moves in blocks of sweeps, since compiled code cannot see Ctrl-C. The halves of its draws are
+    tallied apart, to show whether it still drifts.
     """
     chain.burn_in(burn_in)
     trace_stride = -(-draws // MAX_TRACE)
@@ -77,21 +66,18 @@ def summarise(halves: list[Half], trace: Array, acceptance: float, named: int = 
     """Return the run that has these halves: two, or one if there is only one draw."""
     first, last = halves[0], halves[-1]
     middle = len(trace) // 2
-    changes = readings(last.moments, trace[middle:]) - readings(
-        first.moments, trace[: max(middle, 1)]
-    )
+    before = readings(first.moments, trace[: max(middle, 1)])
+    changes = readings(last.moments, trace[middle:]) - before
     squares = np.mean([half.moments.squared_lengths() for half in halves], axis=0)
     if first is not last:
         new = matching(votes(first.moments), votes(last.moments), named)
-        first = Half(
-            first.moments.relabelled(new), renamed_samples(first.samples, new), first.length
-        )
-        halves = [first, last]
-    parts, samples, lengths = zip(*halves, strict=True)
+        moments, samples, length = first
+        halves = [Half(moments.relabelled(new), renamed_samples(samples, new), length), last]
+    parts, draws, lengths = zip(*halves, strict=True)
     return Run(
         combine(parts, np.divide(lengths, sum(lengths))),
         squares,
         ChainHistory(trace, changes, acceptance),
-        np.concatenate(samples),
+        np.concatenate(draws),
         named,
     )

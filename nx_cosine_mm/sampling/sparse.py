@@ -41,7 +41,7 @@ from .extending import can_lengthen, doubled, is_worth_lengthening, variance_fac
 from .pooling import Pool, agreements, as_record
 from .regrouping import redraw
 from .runs import Run, run_chain
-from .traces import ChainHistory, drift
+from .traces import drift
 
 # However few the chains, half have the reported h, so that its communities keep their majority.
 _STEPS = (0, 0, -1, 1, 0, -0.5, 0.5, 0)
@@ -56,31 +56,9 @@ class _Checkpoint(NamedTuple):
     score: float  # Of its start.
 
 
-class _New(NamedTuple):
-    """A chain that is yet to search."""
-
-    seed: np.random.SeedSequence
-    number: int
-
-    @classmethod
-    def numbered(cls, chain: int, options: Options) -> "_New":
-        """Return a fit's chain."""
-        return cls(options.stream(Stream.CHAIN, chain), chain)
-
-
-_Origin = _Checkpoint | _New
-
-
-class _ChainSummary(NamedTuple):
-    """The little that is kept of every chain."""
-
-    history: ChainHistory
-    score: float
-
-
 class _FinishedChain(NamedTuple):
     run: Run
-    summary: _ChainSummary
+    score: float
     checkpoint: _Checkpoint | None  # Kept only while the chain may be asked to go on.
 
 
@@ -91,6 +69,7 @@ class _Job(NamedTuple):
     problem: SparseProblem
     schedule: Schedule
     resumable: bool
+    seeds: np.random.SeedSequence  # A chain adds its number to the key.
 
 
 def step_of(chain: int) -> float:
@@ -121,23 +100,19 @@ def sample_sparse(
     job, pool, finished = _first_chains(start, problem, asked)
     agreement = float(agreements([each.run for each in finished]).min())
     modes = tuple(each.run.moments.mode() for each in finished)
-    summaries = [each.summary for each in finished]
-    held = len(finished)
-    while chains := range(len(summaries), min(len(summaries) + held, job.schedule.chains)):
-        finished.clear()  # So that memory does not grow with the chains.
-        finished = _run(job, [_New.numbered(chain, options) for chain in chains])
-        for each in finished:
+    score, held = max(each.score for each in finished), len(finished)
+    finished.clear()  # Only one round is held at a time, so memory does not grow with the chains.
+    for first in range(held, job.schedule.chains, held):
+        for each in _run(job, range(job.schedule.chains)[first : first + held]):
             pool.add(each.run)
-            summaries.append(each.summary)
-    finished.clear()
+            score = max(score, each.score)
     pooled = pool.pooled._replace(agreement=agreement)
     if start.versions:  # Chains that repeat a version may be no news.
-        repeats = max(len(summaries) / len(start.versions), 1)
+        repeats = max(job.schedule.chains / len(start.versions), 1)
         pooled = pooled._replace(variance=repeats * pooled.variance)
-    histories = [summary.history for summary in summaries]
-    diagnostics = diagnose(histories, pooled, _whole_run(job))
+    diagnostics = diagnose(pool.histories, pooled, _whole_run(job))
     record = as_record(network, options, pooled, diagnostics, job.schedule)
-    return replace(record, modes=modes, score=max(summary.score for summary in summaries))
+    return replace(record, modes=modes, score=score)
 
 
 def _scored(start: Start, options: Options) -> Start:
@@ -157,16 +132,15 @@ def _first_chains(
     trend = 0.0
     while True:
         resumable = options.burn_in is None and can_lengthen(schedule, graph)
-        job = _Job(start, problem, schedule, resumable)
+        job = _Job(start, problem, schedule, resumable, options.stream(Stream.CHAIN))
         new = range(len(finished) + len(begun), min(schedule.chains, budgets.held_chains(graph)))
-        finished += _run(job, [*begun, *(_New.numbered(at, options) for at in new)])
+        finished += _run(job, [*begun, *new])
         pool = Pool([each.run for each in finished])
         if options.chains is None and (wider := _wider(pool, schedule, graph)):
             step = budgets.draw_stride(wider, graph.n) // budgets.draw_stride(schedule, graph.n)
             schedule, finished, begun = wider, [_thinned(each, step) for each in finished], []
         else:
-            histories = [each.summary.history for each in finished]
-            before, trend = trend, drift(histories, graph.n, *_whole_run(job)[1:])
+            before, trend = trend, drift(pool.histories, graph.n, *_whole_run(job)[1:])
             if not (resumable and is_worth_lengthening(schedule, trend, before, graph)):
                 return job, pool, finished
             schedule = options.schedule(doubled(schedule))
@@ -195,18 +169,17 @@ def _first_schedule(start: Start, options: Options) -> Schedule:
 
 
 def _wider(pool: Pool, schedule: Schedule, graph: Multigraph) -> Schedule | None:
-    pooled = pool.pooled
-    factor = variance_factor(monte_carlo_error(pooled, schedule.draws), pooled.set_agreement)
+    factor = variance_factor(monte_carlo_error(pool.variance, schedule.draws), pool.set_agreement)
     return widened(schedule, factor, graph)
 
 
-def _run(job: _Job, origins: Sequence[_Origin]) -> list[_FinishedChain]:
+def _run(job: _Job, origins: Sequence[_Checkpoint | int]) -> list[_FinishedChain]:
     sweeps = job.schedule.burn_in + job.schedule.draws
     return map_tasks(partial(_advance, job), origins, stage="Sampling", steps=sweeps)
 
 
-def _advance(job: _Job, origin: _Origin) -> _FinishedChain:
-    """Run a new chain, or an earlier one further, to the end of the job's schedule."""
+def _advance(job: _Job, origin: _Checkpoint | int) -> _FinishedChain:
+    """Run the chain of this number, or an earlier one further, to the end of the job's schedule."""
     # A copy, so that a task which an executor runs again starts from the same place.
     state, rng, done, score = (
         deepcopy(origin) if isinstance(origin, _Checkpoint) else _begin(job, origin)
@@ -223,23 +196,23 @@ def _advance(job: _Job, origin: _Origin) -> _FinishedChain:
     cap_rivals(run.moments, anchored)
     redraw(run.samples, run.moments, anchored & ~state.nodes["known"], stream, stride)
     checkpoint = _Checkpoint(state, rng, burn_in + draws, score) if job.resumable else None
-    summary = _ChainSummary(run.history, score)
-    return _FinishedChain(run, summary, checkpoint)
+    return _FinishedChain(run, score, checkpoint)
 
 
 def _with_h(problem: SparseProblem, h: int) -> SparseProblem:
     return problem._replace(alpha=np.resize(problem.alpha, h))
 
 
-def _begin(job: _Job, new: _New) -> _Checkpoint:
+def _begin(job: _Job, chain: int) -> _Checkpoint:
     """Search for a partition, unless a start is given; find its anchors and its overlap."""
     start, leanings = job.start, None
-    rng = np.random.default_rng(new.seed)
+    key = (*job.seeds.spawn_key, chain)
+    rng = np.random.default_rng(np.random.SeedSequence(job.seeds.entropy, spawn_key=key))
     if start.versions:
-        labels, leanings = start.versions[new.number % len(start.versions)]
+        labels, leanings = start.versions[chain % len(start.versions)]
         start = start._replace(h=leanings.shape[1], labels=start.connect(labels))
     elif job.problem.memberships is None:
-        start = own_start(start, new.number, rng)
+        start = own_start(start, chain, rng)
     problem = _with_h(job.problem, start.h)
     state = initial_state(problem, start.labels)
     state = state if leanings is None else with_leanings(state, leanings)

@@ -42,7 +42,7 @@ class Rates(NamedTuple):
     affinity: float  # About the share of the edges that are due to the communities.
 
 
-class Sweep(NamedTuple):
+class Estimate(NamedTuple):
     """What one sweep found."""
 
     evidence: float  # The Bethe estimate of the log Bayes factor against one community.
@@ -79,7 +79,7 @@ class Beliefs:
             together = np.zeros(graph.n, np.int32)
             self._pooled, self._pooled_gap = _left_out(graph.features, together, 1)[1:]
 
-    def sweep(self, rates: Rates, priors: sparse.csr_array | None = None) -> Sweep:
+    def sweep(self, rates: Rates, priors: sparse.csr_array | None = None) -> Estimate:
         """Renew every message once.
 
         ``priors`` has the log-likelihood ratio of whatever else is known of a node, by community.
@@ -102,7 +102,7 @@ class Beliefs:
         )
         evidence, inside, exposed = sums[0].tolist()
         evidence += gap + self._of_background(rates.eps) - self._of_background(edges / exposure)
-        return Sweep(evidence, self._rates(inside, exposed, mean_share))
+        return Estimate(evidence, self._rates(inside, exposed, mean_share))
 
     def without_groups(self, rates: Rates) -> float:
         """Return the evidence that these rates would have if every belief were just the shares.

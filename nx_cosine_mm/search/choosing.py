@@ -22,16 +22,16 @@ from .curve import Curve, Merit
 from .dendrogram import densest_first, distinct_cuts, most_evident
 from .evidence import log_evidence
 from .mending import connected, unfused
-from .score import log_affinity
+from .score import between_evidence
 
-# The price of a nat of entropy, in units of the misfit. The range was chosen by trial: higher
-# prices merge the classes of a school, and a narrower range makes h change with the nodes' names.
-_PRICES = np.geomspace(1, 12, 21)
-# The prices could as well be so many times as high, or as low, which gives the plausible h. At 2,
+# The penalty weights of a nat of entropy, in units of the misfit. The range was chosen by trial:
+# higher ones merge the classes of a school, and a narrower range makes h change with nodes' names.
+_PENALTIES = np.geomspace(1, 12, 21)
+# They could as well be so many times as high, or as low, which gives the plausible h. At 2,
 # fewer nodes are sure, and those are no steadier.
-_PRICE_DOUBT = 1.5
+_PENALTY_DOUBT = 1.5
 _PLAUSIBLE = 3.0  # In nats. An h with a twentieth of the evidence of another is still plausible.
-_COARSE_PRICE = 3.0  # For a coarser level. At this price the first clear cut often wins.
+_COARSE_PENALTY = 3.0  # For a coarser level. With it, the first clear cut often wins.
 _FLAT = 0.95  # With this share of the best score, a level leaves little for finer cuts to add.
 _MOST_LEVELS = 4  # As many as a reader will look at.
 
@@ -85,18 +85,18 @@ class Count(NamedTuple):
         return round(self.h * math.pow(end / self.h, abs(step)))
 
 
-def merit(price: float) -> Merit:
+def merit(penalty: float) -> Merit:
     """Return the function that weighs a partition's score against the entropy of its labels."""
-    return lambda found: found.score / (1 + price * found.entropy)
+    return lambda found: found.score / (1 + penalty * found.entropy)
 
 
 def default_h(curve: Curve) -> int:
-    """Return the geometric mean, over the prices, of the h of most merit.
+    """Return the geometric mean, over the penalties, of the h of most merit.
 
-    Where many are about as good, chance decides which is best at one price. The mean moves
-    smoothly with the scores, and for clear groups every price gives the same h.
+    Where many are about as good, chance decides which is best at one penalty. The mean moves
+    smoothly with the scores, and for clear groups every penalty gives the same h.
     """
-    return curve.settle(partial(_at_prices, curve, _PRICES * _misfit(curve)))
+    return curve.settle(partial(_at_penalties, curve, _PENALTIES * _misfit(curve)))
 
 
 def default_count(curve: Curve, graph: Multigraph) -> Count:
@@ -107,10 +107,12 @@ def default_count(curve: Curve, graph: Multigraph) -> Count:
     if (h := default_h(curve)) == 1:
         return Count(1, 1, 1)
     curve.add([h])
-    prices = _PRICES * _misfit(curve)
-    others = [_at_prices(curve, prices * factor) for factor in (_PRICE_DOUBT, 1 / _PRICE_DOUBT)]
+    penalties = _PENALTIES * _misfit(curve)
+    others = [
+        _at_penalties(curve, penalties * factor) for factor in (_PENALTY_DOUBT, 1 / _PENALTY_DOUBT)
+    ]
     if curve.is_faint:  # Its scores are sums over partitions, so a few nats mean something.
-        worth = merit(float(np.median(prices)))
+        worth = merit(float(np.median(penalties)))
         bar = worth(curve.best(h=h))
         near = (each._replace(score=each.score + _PLAUSIBLE) for each in curve.found())
         others += [each.h for each in near if worth(each) >= bar]
@@ -128,8 +130,8 @@ def _fewest_cuts(curve: Curve, graph: Multigraph, h: int) -> int:
     return fewest
 
 
-def _at_prices(curve: Curve, prices: Array) -> int:
-    return round(geometric_mean(curve.best(merit(price)).h for price in prices))
+def _at_penalties(curve: Curve, penalties: Array) -> int:
+    return round(geometric_mean(curve.best(merit(penalty)).h for penalty in penalties))
 
 
 def _misfit(curve: Curve) -> float:
@@ -140,16 +142,16 @@ def _misfit(curve: Curve) -> float:
     a flat peak. The evidence of belief propagation is a sum over partitions, and needs none.
     """
     best = curve.best()
-    left = log_affinity(curve.core.graph, best.labels, best.h)
+    left = between_evidence(curve.core.graph, best.labels)
     return (left + (0 if curve.is_faint else curve.nodes**0.5)) / max(best.score, 1)
 
 
-def prices_in_nats(graph: Multigraph, labels: Array) -> Array:
-    """Return what a nat of entropy costs in score at each price, near one partition."""
-    totals = block_totals(graph, labels, h := int(labels.max()) + 1)
+def penalties_in_nats(graph: Multigraph, labels: Array) -> Array:
+    """Return what a nat of entropy costs in score at each penalty, near one partition."""
+    totals = block_totals(graph, labels)
     score = max(log_evidence(totals) - log_evidence(block_totals(graph, 0 * labels, 1)), 1)
-    prices = _PRICES * (log_affinity(graph, labels, h) + graph.n**0.5) / score
-    return np.asarray(score * prices / (1 + prices * entr(totals[:, NODES] / graph.n).sum()))
+    penalties = _PENALTIES * (between_evidence(graph, labels) + graph.n**0.5) / score
+    return np.asarray(score * penalties / (1 + penalties * entr(totals[:, NODES] / graph.n).sum()))
 
 
 def with_levels(curve: Curve, h: int, reason: str, fewest: int) -> Choice:
@@ -159,7 +161,7 @@ def with_levels(curve: Curve, h: int, reason: str, fewest: int) -> Choice:
         labels = run_task(louvain, curve.core.graph, graph_rng(0))
         others = [int(labels.max()) + 1]
     else:
-        coarse, fine = (curve.best(merit(price)).h for price in (_COARSE_PRICE, 0))
+        coarse, fine = (curve.best(merit(penalty)).h for penalty in (_COARSE_PENALTY, 0))
         others = [fine, coarse] if curve.is_faint else [*_nested(curve, h, fine), coarse]
     levels = list(dict.fromkeys([h, *(k for k in others if k >= max(fewest, 2))]))[:_MOST_LEVELS]
     curve.add(levels)
@@ -179,17 +181,17 @@ def _nested(curve: Curve, h: int, fine: int) -> list[int]:
     is_flat = curve.best(h=clear).score >= _FLAT * curve.best().score
     if is_flat and not curve.is_grouped and clear <= groups.n:  # Another descent may start finer.
         fine = most_evident(groups, merges.pairs, clear)
-        if fine > clear:  # A descent is blind to affinity, and may lose a subgroup or add one.
+        if fine > clear:  # A descent has one rate between all, and may lose or add a subgroup.
             near = range(fine - 1, min(fine + 1, curve.core.graph.n) + 1)
             curve.search(near)
-            fine = max(near, key=partial(_with_affinity, curve))
+            fine = max(near, key=partial(_with_between, curve))
     return [fine, *distinct]
 
 
-def _with_affinity(curve: Curve, h: int) -> float:
+def _with_between(curve: Curve, h: int) -> float:
     """Return the best score of this h, if each pair of communities may have its own rate."""
     graph = curve.core.graph
-    return max(each.score + log_affinity(graph, each.labels, h) for each in curve.found(h))
+    return max(each.score + between_evidence(graph, each.labels) for each in curve.found(h))
 
 
 def among(scores: dict[int, float]) -> Choice:

@@ -16,7 +16,7 @@ from .._arrays import Array, Arrays, cross_table
 from .._runtime.kernels import as_int64, helper, kernel
 from ..models.multigraph import Multigraph, block_totals, exposure_between
 from .evidence import log_evidence
-from .score import log_affinity
+from .score import between_evidence
 
 # What is held of a set beside its two volumes: its groups, and the density at which it formed.
 _GROUPS, _CEILING = 2, 3
@@ -67,7 +67,7 @@ def most_evident(groups: Multigraph, pairs: Array, fewest: int) -> int:
     @cache
     def evidence(k: int) -> float:
         labels = after_merges(groups.n, pairs[: groups.n - k])
-        return log_evidence(block_totals(groups, labels, k)) + log_affinity(groups, labels, k)
+        return log_evidence(block_totals(groups, labels, k)) + between_evidence(groups, labels)
 
     k = step = fewest = max(fewest, groups.n - len(pairs))
     while step:  # Climb, by steps that double while they gain and are otherwise halved.

@@ -19,7 +19,7 @@ from .coarsening import coarsened, contract, find_groups
 from .evidence import log_evidence
 from .merges import merge_to
 from .moves import Assignment
-from .score import Found, as_found, log_affinity
+from .score import Found, as_found, between_evidence
 
 _GROUPS = 4  # Coarsening ends at so many groups for each community, to leave merging some choice.
 _FINER = 3  # The groups' resolution, over that at which modularity would find the communities.
@@ -31,7 +31,7 @@ RULES = (False, True)
 _DRAFTS = (1.5, 3)
 # Drafts of fewer communities agree on only a few dozen groups, and a search of those scores less.
 _FEWEST_DRAFTED = 6
-_MOST_FOR_AFFINITY = 64  # Among more communities, it favours cutting large ones into equal parts.
+_MOST_FOR_BETWEEN = 64  # Among more communities, it favours cutting large ones into equal parts.
 _SAME = 6.0  # In nats: the worth of an edge or two. Nodes in doubt make up such a difference.
 
 
@@ -62,7 +62,7 @@ class Search:
             levels = self._coarsen(best[0].labels if best else np.zeros(n, np.int32), h)
             rivals, gains = [], []
             for by_density in RULES:
-                rivals.append(self._with_affinity(self._attempt(levels, h, by_density)))
+                rivals.append(self._with_between(self._attempt(levels, h, by_density)))
                 gains += [rivals[-1].worth - each.worth for each in best]
                 if gains and gains[0] > _SAME:  # The second rule is for when the first is stuck.
                     break
@@ -122,13 +122,13 @@ class Search:
         # The second draft cuts a loose community in pieces, which can then outlast a small clique.
         drafted = search.merged(of_each(groups, first.labels), h, by_density=False)
         if drafted.score > 0:
-            rivals.append(search._with_affinity(drafted))
+            rivals.append(search._with_between(drafted))
         return self._better(rivals).labels[groups]
 
-    def _with_affinity(self, found: Found) -> Found:
-        if found.h > _MOST_FOR_AFFINITY:
+    def _with_between(self, found: Found) -> Found:
+        if found.h > _MOST_FOR_BETWEEN:
             return found
-        return found._replace(affinity=log_affinity(self._nodes.graph, found.labels, found.h))
+        return found._replace(between=between_evidence(self._nodes.graph, found.labels))
 
     def _better(self, rivals: list[Found]) -> Found:
         """Choose in proportion to the evidence, so that equal modes get equal shares."""

@@ -37,9 +37,9 @@ class Pairs(NamedTuple):
 
 def log_evidence(totals: Array) -> float:
     """Return the log of the partition's prior times the likelihood of the edges given it."""
-    return log_marginal_likelihood(totals, totals.sum(axis=0, keepdims=True)) + log_partition_prior(
-        totals[:, NODES]
-    )
+    totals = totals[totals[:, NODES] > 0]
+    whole = totals.sum(axis=0, keepdims=True)
+    return log_marginal_likelihood(totals, whole) + log_partition_prior(totals[:, NODES])
 
 
 def log_gain(totals: Array) -> float:

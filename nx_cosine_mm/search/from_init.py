@@ -2,7 +2,7 @@
 
 New nodes may found communities, and old communities split and merge where the graph has changed.
 Most real communities could be split for some more evidence. So a split must pay at the highest
-price of detail by which h is chosen, and a merger at the lowest. And neither is made if it would
+penalty for detail by which h is chosen, and a merger at the lowest. And neither is made if it would
 have paid on the earlier graph too: the earlier fit then passed it over, perhaps as h was given.
 
 Each test costs as much as there are communities. So a rough gain puts the changes in order, and the
@@ -40,14 +40,14 @@ from ..models.multigraph import (
     outside,
 )
 from ..options import Earlier, Options, graph_rng
-from .choosing import prices_in_nats
+from .choosing import penalties_in_nats
 from .coarsening import contract
 from .curve import Curve
 from .dendrogram import after_merges, densest_first
 from .descent import Search, fine_groups
 from .evidence import log_evidence
 from .mending import connected
-from .score import DECISIVE
+from .score import DECISIVE, entropy
 from .start import Start
 
 _EFFORT = Effort(gibbs_sweeps=2)  # A split that is clear enough to be made is easy to find.
@@ -103,20 +103,20 @@ def _find_births(graph: Multigraph, labels: Array, free: Array, is_new: Array) -
     return births if pays else np.full(graph.n, -1)
 
 
-class _Division:
-    """A partition of one graph, which weighs changes: their evidence, less the price of detail."""
+class _Penalised:
+    """A partition of one graph, which weighs changes by their evidence and their detail."""
 
     def __init__(self, graph: Multigraph, labels: Array) -> None:
         self._graph = graph
         self._links = graph.matrix()
-        self._prices = prices_in_nats(graph, renumber(labels)[0])
+        self._penalties = penalties_in_nats(graph, renumber(labels)[0])
         self.relabel(labels)
 
     def relabel(self, labels: Array) -> None:
-        """Take up these labels, and keep the prices."""
+        """Take up these labels, and keep the penalties."""
         self.labels = labels.astype(np.int32)
         self.groups = contract(self._graph, self.labels)
-        self._evidence, self._entropy = _measures(self.groups.stats)
+        self._evidence = log_evidence(self.groups.stats)
 
     def inside(self, k: int) -> tuple[Array, sparse.csr_array]:
         """Return the members of a community, and the edges among them."""
@@ -166,7 +166,7 @@ class _Division:
         totals[first] += totals[second]
         totals[first, INNER] += counts[near][indices[near] == second].sum()
         totals[second] = 0
-        return self._pays(totals, self._prices[0])
+        return self._pays(totals, self._penalties[0])
 
     def split_pays(self, k: int, halves: Array) -> bool:
         """Tell whether a community is decisively better with its members in these two halves."""
@@ -174,16 +174,12 @@ class _Division:
         parts = block_totals(
             Multigraph(*kernel_arrays(inner), self._graph.stats[members]), halves, 2
         )
-        return self._pays(np.vstack([np.delete(self.groups.stats, k, 0), parts]), self._prices[-1])
+        others = np.delete(self.groups.stats, k, 0)
+        return self._pays(np.vstack([others, parts]), self._penalties[-1])
 
-    def _pays(self, totals: Array, price: float) -> bool:
-        evidence, entropy = _measures(totals)
-        return bool(evidence - self._evidence - price * (entropy - self._entropy) > DECISIVE)
-
-
-def _measures(totals: Array) -> tuple[float, float]:
-    totals = totals[totals[:, NODES] > 0]
-    return log_evidence(totals), float(entr(totals[:, NODES] / totals[:, NODES].sum()).sum())
+    def _pays(self, totals: Array, penalty: float) -> bool:
+        detail = entropy(totals[:, NODES]) - entropy(self.groups.stats[:, NODES])
+        return bool(log_evidence(totals) - self._evidence - penalty * detail > DECISIVE)
 
 
 class _Change:
@@ -192,12 +188,12 @@ class _Change:
     def __init__(self, start: Start, earlier: Earlier) -> None:
         self._earlier = earlier
         self._rows = earlier.rows[start.rows]
-        self.now = _Division(start.graph, start.labels)
+        self.now = _Penalised(start.graph, start.labels)
 
     @cached_property
-    def _then(self) -> _Division:
+    def _then(self) -> _Penalised:
         """The earlier graph. Its community k + 1 is the present k, and 0 has all other nodes."""
-        return _Division(make_multigraph(*self._earlier[:3]), self._earlier_labels())
+        return _Penalised(make_multigraph(*self._earlier[:3]), self._earlier_labels())
 
     def _earlier_labels(self) -> Array:
         """Return the labels on the earlier graph. A node that has gone takes a neighbour's."""

@@ -165,8 +165,7 @@ def traded(graph: Multigraph, labels: Array, rng: np.random.Generator) -> Array:
     cut = unfused(graph, labels)
     if cut is labels:
         return labels
-    groups = contract(graph, cut)
-    return merge_to(groups, int(labels.max()) + 1, True, rng)[0][cut]
+    return merge_to(contract(graph, cut), int(labels.max()) + 1, True, rng)[0][cut]
 
 
 def _cut(graph: Multigraph, labels: Array, known: Array | None, rng: np.random.Generator) -> Array:
@@ -225,11 +224,9 @@ def _freed(groups: Multigraph, parts: Array, rate: float) -> Array:
 def _new_owner(groups: Multigraph, owners: Array, part: int, rate: float) -> int:
     """Return the community for a part that leaves its own."""
     h = int(owners.max()) + 1
-    apart = np.where(np.arange(groups.n) == part, h, owners).astype(np.int32)
-    communities = contract(groups, apart)
+    communities = contract(groups, np.where(np.arange(groups.n) == part, h, owners))
     stats = communities.stats
-    before = block_totals(groups, owners, h)
-    gain = log_evidence(stats[stats[:, NODES] > 0]) - log_evidence(before[before[:, NODES] > 0])
+    gain = log_evidence(stats) - log_evidence(block_totals(groups, owners))
     links = slice(*communities.indptr[h:])
     others = communities.indices[links]
     exposure = exposure_between(stats, h, others)

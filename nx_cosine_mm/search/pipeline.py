@@ -15,7 +15,7 @@ from ..inputs.network import Network
 from ..models.features import make_features
 from ..options import Guide, Options, Stream
 from .attribute_strengths import learn_concentrations
-from .choosing import Choice, Count
+from .choosing import Count
 from .core import Part
 from .from_init import at_init
 from .settling import by_edges, unsearched, with_attributes
@@ -139,9 +139,6 @@ def with_isolates(start: Start, n: int) -> Start:
     if not (isolates := int(is_isolated.sum())):
         return start
     standalone[is_isolated] = start.components + np.arange(isolates)
-    choice = start.choice
-    if choice is not None:  # They have no edges, and so change no score.
-        scores = {1: 0.0} | {h + isolates: score for h, score in choice.scores.items()}
-        levels = tuple(h + isolates for h in choice.levels)
-        choice = Choice(choice.h + isolates, scores, levels, choice.reason)
+    # They have no edges, and so change no score.
+    choice = start.choice and start.choice.shifted(start.choice.h + isolates, n)
     return start._replace(standalone=standalone, choice=choice)

@@ -17,7 +17,7 @@ from .._arrays import Array, dot, renumber
 from .._runtime.workers import tick
 from ..models.multigraph import NODES, Multigraph
 from ..models.priors import log_partition_prior
-from .beliefs import Beliefs, Rates, Sweep, critical_affinity
+from .beliefs import Beliefs, Estimate, Rates, critical_affinity
 from .coarsening import contract
 from .merges import merge_to
 from .moves import Assignment
@@ -107,7 +107,7 @@ class Propagation(NamedTuple):
         priors = None if self.known is None else _priors_of(self.known, h)
         offset = 0.0 if priors is None else priors.sum()
         limit = critical_affinity(self.graph) * _ABOVE_THE_LIMIT
-        last = Sweep(-math.inf, Rates(1 - limit, limit))
+        last = Estimate(-math.inf, Rates(1 - limit, limit))
         results = []
         for learns_shares in stages:
             last = _settle(beliefs, last, priors, learns_shares)
@@ -130,8 +130,8 @@ def _priors_of(known: Array, h: int) -> sparse.csr_array:
 
 
 def _settle(
-    beliefs: Beliefs, start: Sweep, priors: sparse.csr_array | None, learns_shares: bool
-) -> Sweep:
+    beliefs: Beliefs, start: Estimate, priors: sparse.csr_array | None, learns_shares: bool
+) -> Estimate:
     """Sweep, and learn the parameters, until the evidence stops rising; return it and the rates."""
     before, rates = start
     for turn in range(_MOST_ROUNDS):
@@ -149,7 +149,7 @@ def _settle(
         if not is_held and evidence - before < _LEAST_GAIN + _LEAST_SHARE * abs(evidence):
             break
         before = evidence
-    return Sweep(min(evidence, trace[-1]), rates)
+    return Estimate(min(evidence, trace[-1]), rates)
 
 
 def _as_found(beliefs: Beliefs, graph: Multigraph, evidence: float, is_drawn: bool) -> Found:

@@ -1,10 +1,10 @@
 """The score that partitions are compared by, whether or not h is given.
 
-*Affinity* credits a partition for pairs of communities that are closer than the rest. With one
-background rate, two classes of one grade are best merged, for nothing else explains the edges
-between them. The full model explains those by mixed memberships. To stand in for that, the search
-compares partitions of a given h as if each pair of communities had a background rate of its own.
-The score of an h leaves that out: it would make a community of every overlap.
+The *between-community evidence* credits a partition for pairs of communities that are closer than
+the rest. With one background rate, two classes of one grade are best merged, for nothing else
+explains the edges between them. The full model explains those by mixed memberships. To stand in for
+that, the search compares partitions of a given h as if each pair of communities had a background
+rate of its own. The score of an h leaves that out: it would make a community of every overlap.
 
 The *overcount* keeps a weighted sum of layers from showing more evidence than the layers hold.
 Beside a faint layer's edges, one of a strong layer counts as several. That is right for the
@@ -59,12 +59,12 @@ class Found(NamedTuple):
     h: int
     score: float
     entropy: float
-    affinity: float = 0.0  # Worked out only where partitions of one h are compared.
+    between: float = 0.0  # Its `between_evidence`, where partitions of one h are compared.
 
     @property
     def worth(self) -> float:
         """What partitions of one h are compared by."""
-        return self.score + self.affinity
+        return self.score + self.between
 
 
 def as_found(partition: Assignment) -> Found:
@@ -92,10 +92,10 @@ def score(found: Assignment) -> float:
     return gain + log_partition_prior(found.totals[:, NODES])
 
 
-def log_affinity(graph: Multigraph, labels: Array, h: int) -> float:
+def between_evidence(graph: Multigraph, labels: Array) -> float:
     """Return the log Bayes factor of a rate for each pair of communities, against one for all."""
     groups = contract(graph, labels)
-    if h < 3 or not (edges := groups.edges):
+    if groups.n < 3 or not (edges := groups.edges):
         return 0.0
     exposures, repeats = _all_exposures(groups.stats)
     background = edges / dot(exposures, repeats)

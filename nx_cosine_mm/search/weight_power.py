@@ -40,7 +40,7 @@ _NEARLY_BEST = 0.9  # The power moves from 1 only as far as that gains more than
 _FEWEST_TO_TEST = 100  # On fewer weights, even clear groups often fail the test below.
 
 
-class _Edges(NamedTuple):
+class _Weights(NamedTuple):
     """Each linked pair once, with its weight and the part that this is hidden in."""
 
     n: int
@@ -88,7 +88,7 @@ def learn_power(adjacency: sparse.csr_array, directed: bool, options: Options) -
     return max(power for power in _POWERS if ratios[power] >= enough)
 
 
-def _edges(adjacency: sparse.csr_array, directed: bool) -> _Edges:
+def _edges(adjacency: sparse.csr_array, directed: bool) -> _Weights:
     matrix = sparse.csr_array(
         (relative_weights(adjacency), adjacency.indices, adjacency.indptr), shape=adjacency.shape
     )
@@ -98,10 +98,10 @@ def _edges(adjacency: sparse.csr_array, directed: bool) -> _Edges:
     weights = matrix.data[once].astype(np.float64)
     ranks = (scipy.stats.rankdata(weights) - 0.5) / len(weights)
     tails, heads = tails[once], matrix.indices[once]
-    return _Edges(matrix.shape[0], tails, heads, weights, ranks, folds(tails, heads, _PARTS))
+    return _Weights(matrix.shape[0], tails, heads, weights, ranks, folds(tails, heads, _PARTS))
 
 
-def _trial(edges: _Edges, part: int, power: float) -> _Trial:
+def _trial(edges: _Weights, part: int, power: float) -> _Trial:
     """Divide the graph without one part of its edges, and see where the heavier of those lie."""
     hidden = edges.parts == part
     if hidden.all() or not hidden.any():
@@ -123,7 +123,7 @@ def _divided(graph: Multigraph, rng: np.random.Generator) -> Array:
     return max(found, key=lambda each: (each.h > 1, each.score)).labels  # One tests nothing.
 
 
-def _expected_ranks(edges: _Edges, hidden: Array) -> Array:
+def _expected_ranks(edges: _Weights, hidden: Array) -> Array:
     """Predict the hidden ranks from the others at each end, as some nodes have only heavy edges."""
     ends = np.append(edges.tails[~hidden], edges.heads[~hidden])
     ranks = edges.ranks[~hidden]
@@ -138,7 +138,7 @@ def _z(trials: list[_Trial]) -> float:
     return sum(trial.covariance for trial in trials) / variance**0.5 if variance else 0.0
 
 
-def _signal_to_noise(edges: _Edges, trials: list[_Trial], power: float) -> float:
+def _signal_to_noise(edges: _Weights, trials: list[_Trial], power: float) -> float:
     """Return the hidden weights' modularity at this power, in units of its standard error.
 
     Counts are in units of their own dispersion, so their standard error is the root of their sum.

@@ -23,7 +23,7 @@ def link_probability(record: Record, pairs: Iterable[Any]) -> Array:
     tails, heads = ends.T
     pooled = _pooled_mode(record)
     if record.degrees is None:
-        probability = np.minimum(_affinity(pooled, tails, heads), 1)
+        probability = np.minimum(_pair_rates(pooled, tails, heads), 1)
     else:
         scale = _degree_factors(record.network, record.degrees, tails, heads)
         # A node that took no part in the chains has only its pooled means.
@@ -33,7 +33,7 @@ def link_probability(record: Record, pairs: Iterable[Any]) -> Array:
             fitted = (np.diff(record.modes[0].units.indptr) > 0)[ends].all(axis=1)
         for chosen, modes in ((fitted, record.modes), (~fitted, (pooled,))):
             for mode in modes:
-                rates = scale[chosen] * _affinity(mode, tails[chosen], heads[chosen])
+                rates = scale[chosen] * _pair_rates(mode, tails[chosen], heads[chosen])
                 probability[chosen] -= np.expm1(-rates) / len(modes)
     return np.where(tails == heads, 0.0, probability)  # Neither model has loops.
 
@@ -72,7 +72,7 @@ def _pooled_mode(record: Record) -> Mode:
     return Mode(record.moments.matrix(UNIT), rho, eps[0])
 
 
-def _affinity(mode: Mode, tails: Array, heads: Array) -> Array:
+def _pair_rates(mode: Mode, tails: Array, heads: Array) -> Array:
     return mode.eps + (mode.units[tails] * mode.units[heads]) @ mode.rho
 
 

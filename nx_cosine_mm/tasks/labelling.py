@@ -7,10 +7,10 @@ from scipy import sparse
 
 from .._arrays import Array, largest_columns, one_hot
 from ..budgets import cut_tries
-from ..models.moments import BELONGS, DOMINANT, MEAN, Mode, Moments
+from ..models.moments import BELONGS, DOMINANT, MEAN, Mode, Moments, joined
 from ..options import Stream
 from ..record import Record
-from ..sampling.regrouping import folded, label_type, moved, moved_samples, redraw, renamed_samples
+from ..sampling.regrouping import folded, label_type, moved, redraw, renamed_samples
 from ..search.mending import components_of
 from ..search.start import Start
 
@@ -29,11 +29,7 @@ def labelled(record: Record, start: Start) -> Record:
     labels = _into_empty(labels, start.cut(labels, cut_tries(start.graph)), start.h)
     if np.array_equal(labels, likeliest):
         return replace(record, labels=labels)
-    moments = moved(record.moments, likeliest, labels)
-    h = moments.shape[1]
-    samples = (
-        None if record.samples is None else moved_samples(record.samples, likeliest, labels, h)
-    )
+    moments, samples = moved(record.moments, record.samples, likeliest, labels)
     return replace(record, moments=moments, samples=samples, labels=labels)
 
 
@@ -66,7 +62,7 @@ def with_all_nodes(record: Record, start: Start, degrees: Array) -> Record:
     n, rows, moments = record.network.n, start.rows, record.moments
     if start.standalone is not None and not start.spans and not start.named:
         moments = _within_components(moments, record.labels, components_of(start.graph))
-    moments = moments._replace(rows=rows[moments.rows])
+    moments = moments._replace(rows=rows.astype(np.int32)[moments.rows])
     if start.standalone is not None:
         moments = _with_components(moments, start.standalone, record.network.has_edges())
     moments = with_priors(moments, n)
@@ -121,11 +117,10 @@ def _within_components(moments: Moments, labels: Array, components: Array) -> Mo
     home[labels] = components
     keep = (home[columns] == components[rows]) | (home[columns] < 0)
     keep |= np.bincount(rows, keep * values[:, MEAN])[rows] == 0
-    rows = rows[keep]
-    values = values[keep]
+    rows, columns, values, _ = moments.only(keep)
     # A draw in another component's community still counts against the label's probability.
     values[:, :DOMINANT] /= np.bincount(rows, values[:, MEAN])[rows, None]
-    return Moments(rows, columns[keep], np.minimum(values, 1), moments.parameters)
+    return Moments(rows, columns, np.minimum(values, 1), moments.parameters)
 
 
 def _with_components(moments: Moments, standalone: Array, has_edges: Array) -> Moments:
@@ -147,6 +142,8 @@ def _with_components(moments: Moments, standalone: Array, has_edges: Array) -> M
 def with_priors(moments: Moments, n: int) -> Moments:
     """Give each node that is still missing the prior."""
     absent = np.flatnonzero(np.bincount(moments.rows, minlength=n) == 0)
+    if not len(absent):
+        return moments
     proportions = moments.parameters[2]
     columns = np.argsort(-proportions, kind="stable")[:_MAX_ENTRIES]
     share = proportions[columns] / proportions[columns].sum()
@@ -155,18 +152,6 @@ def with_priors(moments: Moments, n: int) -> Moments:
     prior = np.tile(np.column_stack([share, share, never, share, share, never]), (len(absent), 1))
     rows, columns = np.repeat(absent, len(columns)), np.tile(columns, len(absent))
     return joined(moments, Moments(rows, columns, prior, moments.parameters))
-
-
-def joined(first: Moments, second: Moments) -> Moments:
-    """Return the entries of both, in the order of the rows, with the parameters of the second."""
-    if not len(second.rows):
-        return first._replace(rows=first.rows.astype(np.int32))
-    rows, columns, values = (
-        np.concatenate(pair) for pair in zip(first[:3], second[:3], strict=True)
-    )
-    order = np.argsort(rows, kind="stable")
-    rows, columns = rows[order].astype(np.int32), columns[order].astype(np.int32)
-    return Moments(rows, columns, values[order], second.parameters)
 
 
 def _with_empty_rows(table: sparse.csr_array, rows: Array, n: int) -> sparse.csr_array:

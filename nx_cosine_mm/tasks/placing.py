@@ -109,7 +109,7 @@ class Founded(NamedTuple):
     growth: float = 1.0  # The factor of the old rates, as they are now against more edges.
 
 
-def found(network: Network, held: Held, labels: Array, options: Options) -> Founded:
+def with_births(network: Network, held: Held, labels: Array, options: Options) -> Founded:
     """Give a community to each group of new rows, which have no ``held.means`` and the label -1."""
     network = network.oriented()
     graph = make_multigraph(network.adjacency, network.directed, options.weight_power or 0.0)

@@ -6,25 +6,24 @@ from typing import Any, NamedTuple
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, numbered_apart, row_of_entries
+from .._arrays import Array, numbered_apart
 from ..exceptions import ConvergenceWarning, IsolatedNodesWarning, warn
 from ..inputs.aligning import Roll, check_order
 from ..inputs.attributes import Attribute, read_attributes
 from ..inputs.network import Layer, Network
 from ..inputs.read_layers import read_input
 from ..inputs.weights import kept_weight
-from ..models.moments import MEAN, Mode, Moments
+from ..models.moments import MEAN, Mode, Moments, joined
 from ..options import Options, Stream
 from ..record import Record
 from ..sampling.diagnostics import with_placed
-from ..sampling.pooling import Pooled
-from ..sampling.regrouping import label_type, redraw
+from ..sampling.regrouping import evenly_spaced, label_type, redraw
 from ..search.choosing import Choice
 from .fit import fitted_degrees
-from .labelling import joined, with_priors
+from .labelling import with_priors
 from .layers import weighed_as
 from .lineage import as_continuation
-from .placing import Held, found, place
+from .placing import Held, place, with_births
 from .refit import kept_options
 
 
@@ -141,7 +140,7 @@ def predicted(record: Record, grown: Grown) -> Record:
     options = _held(record, grown)
     held = Held(means, record.moments.parameters, _volumes(record, grown))
     labels = np.where(is_old & record.is_placed[before], record.labels[before], -1)
-    held, labels, growth = found(network, held, labels, options)
+    held, labels, growth = with_births(network, held, labels, options)
     moments = moments._replace(parameters=held.parameters)
     only_old = sparse.diags_array(is_old.astype(np.float32))
     modes = tuple(
@@ -163,7 +162,7 @@ def predicted(record: Record, grown: Grown) -> Record:
     if record.samples is not None:
         samples = record.samples.take(before, axis=1).astype(label_type(moments.shape[1]))
         if pooled is not None:
-            samples[:, new] = _spread(pooled, len(samples))
+            samples[:, new] = evenly_spaced(pooled.samples, len(samples))
         redraw(samples, moments, is_lost, np.random.PCG64(options.stream(Stream.ISOLATES)))
     _warn(record.diagnostics.converged and not diagnostics.converged, int(is_lost.sum()))
     later = Record(
@@ -221,7 +220,7 @@ def _moved(moments: Moments, before: Array) -> Moments:
     row[before[before >= 0]] = np.flatnonzero(before >= 0)
     rows = row[moments.rows]
     order = np.argsort(rows, kind="stable")[np.count_nonzero(rows < 0) :]
-    return Moments(rows[order], moments.columns[order], moments.values[order], moments.parameters)
+    return moments._replace(rows=rows).only(order)
 
 
 def _volumes(record: Record, grown: Grown) -> Array:
@@ -230,17 +229,9 @@ def _volumes(record: Record, grown: Grown) -> Array:
     return np.asarray(volumes[::-1] if grown.is_flipped else volumes)
 
 
-def _spread(pooled: Pooled, count: int) -> Array:
-    """Return so many draws, evenly spaced among those that were kept."""
-    return np.asarray(pooled.samples[np.arange(count) * len(pooled.samples) // count])
-
-
 def _standalone(record: Record, network: Network, labels: Array) -> Array | None:
     """Return a number for each community that stood alone, if no edge leaves it now."""
     is_alone = np.bincount(record.labels, record.stands_alone, labels.max() + 1) > 0
-    tails, heads = (
-        labels[row_of_entries(network.adjacency.indptr)],
-        labels[network.adjacency.indices],
-    )
+    tails, heads = labels[np.array(network.adjacency.nonzero())]
     is_alone[tails[tails != heads]] = is_alone[heads[tails != heads]] = False
     return numbered_apart(labels, is_alone[labels] & network.has_edges())

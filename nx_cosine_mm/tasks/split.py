@@ -19,12 +19,12 @@ from .._arrays import Array, dot, numbered_apart, row_of_entries
 from ..arguments import checked_h
 from ..exceptions import ConvergenceWarning, NoEvidenceWarning, warn
 from ..inputs.network import Network
-from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, STATISTICS, UNIT, Moments
+from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, STATISTICS, UNIT, Moments, joined
 from ..models.multigraph import relative_weights
 from ..models.priors import BACKGROUND_EXPOSURE
 from ..options import Options, Stream
 from ..record import Diagnostics, Record
-from ..sampling.regrouping import label_type, redraw
+from ..sampling.regrouping import evenly_spaced, label_type, redraw
 from .cautions import cautions
 from .fit import fit
 from .labelling import without_empty
@@ -62,7 +62,7 @@ def with_split(record: Record, given: Any, h: Any) -> Record:
         again = "\nRefit the result that was split, and split again."
         again *= isinstance(caution, ConvergenceWarning)
         warn(type(caution)(f"Inside community {given!r}: {caution}{again}"))
-    return _joined(record, community, inner)
+    return _with_parts(record, community, inner)
 
 
 def _number_of(record: Record, given: Any) -> int:
@@ -94,7 +94,7 @@ def _options_inside(record: Record, members: Array, h: int | tuple[int, ...] | N
     return replace(options, attributes=attributes, known=None, names=())
 
 
-def _joined(record: Record, community: int, inner: Record) -> Record:
+def _with_parts(record: Record, community: int, inner: Record) -> Record:
     """Return the record in which the parts of ``inner`` replace the community."""
     whole = record
     if record.h + inner.h - 1 > record.network.n:  # No fit could have so many.
@@ -138,9 +138,7 @@ def spliced(whole: Record, community: int, inner: Record) -> Record:
     if whole.samples is not None and inner.samples is not None:
         drawn = np.empty((len(whole.samples), len(near)), np.int32)
         is_member = whole.labels[near] == community
-        drawn[:, is_member] = inner.samples[
-            np.arange(len(drawn)) * len(inner.samples) // len(drawn)
-        ]
+        drawn[:, is_member] = evenly_spaced(inner.samples, len(drawn))
         redraw(drawn, given, ~is_member, np.random.PCG64(whole.options.stream(Stream.SPLIT)))
         samples = whole.samples.astype(label_type(h + parts - 1))
         samples[:, near] = np.where(samples[:, near] == community, numbers[drawn], samples[:, near])
@@ -169,13 +167,11 @@ def _given(inner: Moments, members: Array, near: Array, network: Network, power:
     owners = row_of_entries(links.indptr)
     values = np.zeros((links.nnz, len(STATISTICS)))
     values[:, :MIXED] = (links.data / links.sum(axis=1)[owners])[:, None]
-    rows = near.searchsorted(np.append(members[inner.rows], others[owners]))
-    order = np.argsort(rows, kind="stable")
-    values = np.vstack([inner.values, values])[order]
+    outer = Moments(near.searchsorted(others[owners]), links.indices, values, inner.parameters)
+    given = joined(inner._replace(rows=near.searchsorted(members[inner.rows])), outer)
+    values = given.values
     values[:, BELONGS] = values[:, [BELONGS, DOMINANT]].max(axis=1)  # With no edge inside, too.
-    return Moments(
-        rows[order], np.append(inner.columns, links.indices)[order], values, inner.parameters
-    )
+    return given
 
 
 def _multiplied(whole: Moments, numbers: Array, given: Moments, near: Array) -> Moments:
@@ -190,14 +186,11 @@ def _multiplied(whole: Moments, numbers: Array, given: Moments, near: Array) -> 
     # A node is mixed if it was, or else if it is among the parts.
     was_mixed, was_pure = outer[:, MIXED], outer[:, DOMINANT] - outer[:, MIXED]
     values[:, MIXED] = was_mixed * inner[:, DOMINANT] + was_pure.clip(0) * inner[:, MIXED]
-    rows = np.append(whole.rows[is_kept], whole.rows[entries[entries >= 0]])
-    columns = np.append(whole.columns[is_kept], numbers[given.columns[entries >= 0]])
     parameters = whole.parameters[:, np.append(np.arange(whole.shape[1]), 0 * numbers[1:])]
     parameters[:, numbers] = whole.parameters[:, [community]]
     parameters[2, numbers] *= given.parameters[2]
-    order = np.argsort(rows, kind="stable")
-    values = np.vstack([whole.values[is_kept], values])
-    return Moments(rows[order], columns[order], values[order], parameters)
+    rows, columns = whole.rows[entries[entries >= 0]], numbers[given.columns[entries >= 0]]
+    return joined(whole.only(is_kept), Moments(rows, columns, values, parameters))
 
 
 def _worse(whole: Diagnostics, inner: Diagnostics) -> Diagnostics:

@@ -15,7 +15,7 @@ from nx_cosine_mm._runtime.kernels import kernel
 from nx_cosine_mm.benchmark.synthetic import block_model
 from nx_cosine_mm.benchmark.yardsticks import algorithm_1
 from nx_cosine_mm.models.paper.chain import PaperChain, PaperProblem
-from nx_cosine_mm.models.paper.hamiltonian import HamiltonianChain, fill_gradient, sweep_paths
+from nx_cosine_mm.models.paper.hamiltonian import fill_gradient, sweep_paths
 from nx_cosine_mm.models.paper.likelihood import FLOOR, absent_edges
 from nx_cosine_mm.models.paper.moves import recompute, sweep_redraws
 
@@ -46,15 +46,18 @@ def by_quadrature(adjacency, alpha):
     return np.array([(weight * moment).sum() / weight.sum() for moment in moments])
 
 
-def new_chain(adjacency, alpha, as_printed=False, kind=PaperChain):
+def new_chain(adjacency, alpha, as_printed=False, method="mcmc"):
     absent = absent_edges(
         sparse.csr_array(adjacency), directed=bool((adjacency != adjacency.T).any())
     )
-    return kind(PaperProblem(absent, np.array(alpha, float), as_printed), np.random.default_rng(0))
+    return PaperChain(
+        PaperProblem(absent, np.array(alpha, float), as_printed, method == "hmc"),
+        np.random.default_rng(0),
+    )
 
 
-def by_sampling(adjacency, alpha, as_printed=False, kind=PaperChain):
-    chain, units = new_chain(adjacency, alpha, as_printed, kind), []
+def by_sampling(adjacency, alpha, as_printed=False, method="mcmc"):
+    chain, units = new_chain(adjacency, alpha, as_printed, method), []
     chain.burn_in(500)
     for _ in range(8000):
         chain.sample(np.empty(10))
@@ -64,9 +67,9 @@ def by_sampling(adjacency, alpha, as_printed=False, kind=PaperChain):
 
 @pytest.mark.parametrize("adjacency", [PATH, PAW, ARCS], ids=["path", "paw", "directed"])
 @pytest.mark.parametrize("alpha", [(0.5, 0.5), (2, 2), (0.8, 3)])
-@pytest.mark.parametrize("kind", [PaperChain, HamiltonianChain])
-def test_moments_agree_with_quadrature(adjacency, alpha, kind):
-    draws = by_sampling(adjacency, alpha, kind=kind)
+@pytest.mark.parametrize("method", ["mcmc", "hmc"])
+def test_moments_agree_with_quadrature(adjacency, alpha, method):
+    draws = by_sampling(adjacency, alpha, method=method)
     assert z_scores(draws, by_quadrature(adjacency, alpha), 3e-4).max() < 4
 
 
@@ -100,7 +103,7 @@ def test_each_hamiltonian_move_keeps_the_posterior_alone(adjacency, paths):
     starts, exact = exact_draws(adjacency, (0.8, 3), 4000), by_quadrature(adjacency, (0.8, 3))
 
     def largest_z(adjacency, alpha):
-        chain, units = new_chain(adjacency, alpha, kind=HamiltonianChain), []
+        chain, units = new_chain(adjacency, alpha, method="hmc"), []
         chain.path.steps[:] = 0.7  # So long that a wrong acceptance ratio would show.
         absent, alpha, *_ = chain._problem
         for start in starts:
@@ -117,7 +120,7 @@ def test_each_hamiltonian_move_keeps_the_posterior_alone(adjacency, paths):
 @pytest.mark.parametrize("directed", [False, True])
 def test_the_gradient_is_that_of_the_formula(directed):
     adjacency = nx.to_numpy_array(nx.gnp_random_graph(9, 0.4, seed=0, directed=directed))
-    chain = new_chain(adjacency, [0.3, 1, 2, 0.1], kind=HamiltonianChain)
+    chain = new_chain(adjacency, [0.3, 1, 2, 0.1], method="hmc")
     (absent, alpha, *_), others = chain._problem, chain.state.units[:, 1:9]
 
     def log_density(x):
@@ -150,11 +153,11 @@ def test_the_printed_ratio_fails_because_it_counts_the_prior_twice():
 
 @pytest.mark.parametrize("directed", [False, True])
 @pytest.mark.parametrize("density", [0.05, 0.95])
-@pytest.mark.parametrize("kind", [PaperChain, HamiltonianChain])
-def test_the_kept_likelihood_equals_the_formula(directed, density, kind):
+@pytest.mark.parametrize("method", ["mcmc", "hmc"])
+def test_the_kept_likelihood_equals_the_formula(directed, density, method):
     adjacency = nx.to_numpy_array(nx.gnp_random_graph(150, density, seed=0, directed=directed))
     chain, trace = (
-        new_chain(adjacency, [0.02] * 6, kind=kind),
+        new_chain(adjacency, [0.02] * 6, method=method),
         np.empty(5),
     )  # Tiny cosines, so products underflow.
     assert any(chain.sample(trace)[0] > 0 for _ in range(200))  # Until a move is accepted.

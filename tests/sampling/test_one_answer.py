@@ -169,12 +169,10 @@ def test_regrouped_means_are_those_of_the_regrouped_draws(seed):
     draws, names = rng.integers(5, size=(30, 40)), rng.integers(3, size=5)
     old, new = rng.integers(5, size=40), rng.integers(6, size=40)
     new[0] = 5
+    moments, moved = regrouping.moved(pure_moments(draws, 5), draws, old, new)
     for found, expected in [
         (regrouping.folded(pure_moments(draws, 5), names, 3), pure_moments(names[draws], 3)),
-        (
-            regrouping.moved(pure_moments(draws, 5), old, new),
-            pure_moments(regrouping.moved_samples(draws, old, new, 6), 6),
-        ),
+        (moments, pure_moments(moved, 6)),
     ]:
         for statistic in (MEAN, SQUARE, DOMINANT):
             assert np.allclose(*(each.matrix(statistic).toarray() for each in (found, expected)))

@@ -19,7 +19,7 @@ from nx_cosine_mm.search.descent import Search
 from nx_cosine_mm.search.evidence import background, log_evidence
 from nx_cosine_mm.search.merges import merge_to
 from nx_cosine_mm.search.moves import Assignment
-from nx_cosine_mm.search.score import log_affinity
+from nx_cosine_mm.search.score import between_evidence
 
 both_rules = pytest.mark.parametrize("by_density", [False, True])
 
@@ -91,7 +91,7 @@ def test_thinning_leaves_the_share_of_sweeps_that_a_node_is_away():
     assert np.mean(away) > 0.08  # Greedy moves would give 0.
 
 
-def test_affinity_is_a_negative_binomial_against_a_poisson():
+def test_the_evidence_between_communities_is_a_negative_binomial_against_a_poisson():
     multigraph, labels = (
         multigraph_of(nx.ring_of_cliques(12, 5)),
         np.arange(60, dtype=np.int32) // 3,
@@ -105,7 +105,7 @@ def test_affinity_is_a_negative_binomial_against_a_poisson():
     )
     expected = best - stats.poisson.logpmf(counts, mean).sum() - math.log(12)
     assert expected > 10
-    assert log_affinity(multigraph, labels, 20) == pytest.approx(expected)
+    assert between_evidence(multigraph, labels) == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("size", [1, 3], ids=["nodes", "groups"])

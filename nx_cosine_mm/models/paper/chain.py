@@ -1,15 +1,16 @@
 """A Markov chain for the paper's model, with simulated annealing as its burn-in."""
 
 from copy import deepcopy
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
-from ..._arrays import Array
+from ..._arrays import Array, Arrays
 from ..._runtime.kernels import helper, kernel
 from ..._runtime.workers import blocks
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
-from .moves import PaperState, new_state, recompute, sweep
+from .hamiltonian import LEAPS, Path, new_path, sweep_paths
+from .moves import PaperState, new_state, recompute, sweep, sweep_redraws
 
 # The burn-in anneals several times over, in about this many sweeps each, and goes on from the best.
 _CYCLE = 500
@@ -20,14 +21,19 @@ _SCORED_PARTS = 7  # A cycle is scored on its last seventh, once it has settled.
 # In pairs: a tenth of a second, so Ctrl-C is seen.
 _BLOCK_WORK = 200_000_000
 _NODE_WORK = 200
+# With Hamiltonian moves.
+_TUNING_PARTS = 10  # The last tenth of the burn-in tunes the step sizes.
+_GAIN_DELAY = 10  # Tuning starts as if this many sweeps were done, so that it starts gently.
+_JUMPS = 2  # Sweeps of Algorithm 1, since no path can pass a node that it has no edge to.
 
 
 class PaperProblem(NamedTuple):
-    """The data, the prior and, if the user gave one, the start."""
+    """The data, the prior, the moves and, if the user gave one, the start."""
 
     absent: Array
     alpha: Array
     as_printed: bool
+    is_hamiltonian: bool = False
     memberships: Array | None = None
 
 
@@ -39,7 +45,10 @@ class Kept(NamedTuple):
 
 
 class PaperChain:
-    """Algorithm 1."""
+    """Algorithm 1, alone or with Hamiltonian moves.
+
+    With those, each sweep is two of Algorithm 1's, one of redraws, and one of paths.
+    """
 
     def __init__(self, problem: PaperProblem, rng: np.random.Generator) -> None:
         _, n, padded = problem.absent.shape
@@ -49,17 +58,28 @@ class PaperChain:
             start = rng.dirichlet(np.ones(h), n)
         self.state = new_state(start, problem.alpha, padded)
         self.block = max(1, _BLOCK_WORK // (h * (problem.absent.size + _NODE_WORK * n)))
+        self.path = new_path(n, h) if problem.is_hamiltonian else None
+        if self.path:
+            self.block = max(1, self.block // (4 * LEAPS))
         self._problem = problem
         self._rng = rng
         self._sums = np.zeros((n, h, len(STATISTICS)))
         self._draws = 0
-        self.dominant = np.empty((0, n), np.int32)
+        self.dominant = np.empty((0, n), np.int32)  # For each draw of the last `sample`.
 
     def burn_in(self, sweeps: int) -> None:
+        """Find a mode by Algorithm 1 alone; then tune any step sizes."""
+        tuning = sweeps // _TUNING_PARTS if self.path else 0
+        self._find_mode(sweeps - tuning)
+        for start, length in blocks(tuning, self.block):
+            gains = (_GAIN_DELAY + start + np.arange(length)) ** -0.5
+            self._advance(np.empty(length), self.path, gains=gains)
+
+    def _find_mode(self, sweeps: int) -> None:
         """Anneal into a good mode; or, from the user's start, only settle in its mode."""
         if self._problem.memberships is not None or sweeps < _SHORTEST_CYCLE:
             for _, length in blocks(sweeps, self.block):
-                self._advance(np.ones(length), np.empty(length), keep=False)
+                self._advance(np.empty(length), None)
             return
         best = self.state
         best_score = -np.inf
@@ -79,14 +99,14 @@ class PaperChain:
         for start, length in blocks(sweeps, self.block):
             done = start + np.arange(length)
             trace = np.empty(length)
-            self._advance(hottest ** np.maximum(1 - done / cooling, 0), trace, keep=False)
+            self._advance(trace, None, hottest ** np.maximum(1 - done / cooling, 0))
             score += trace[done >= sweeps - sweeps // _SCORED_PARTS].sum()
         return score / (sweeps // _SCORED_PARTS)
 
     def sample(self, trace: Array) -> tuple[int, int]:
         """Tally a draw for each log-likelihood put in ``trace``; count accepted and all moves."""
         self._draws += len(trace)
-        return self._advance(np.ones(len(trace)), trace, keep=True), len(trace) * self.state.n
+        return self._advance(trace, self.path, keep=True), len(trace) * self.state.n
 
     def take_moments(self) -> Moments:
         """Return the means of the tallied draws, and start a new tally."""
@@ -98,21 +118,19 @@ class PaperChain:
         parameters = np.stack([np.ones(h), np.zeros(h), np.full(h, 1 / h)])
         return Moments(rows, columns, means, parameters)
 
-    def _advance(self, temperatures: Array, trace: Array, keep: bool) -> int:
-        absent, alpha, as_printed, _ = self._problem
-        kept = self._room(trace, keep)
-        return _advance(absent, self.state, alpha, as_printed, temperatures, kept, trace, self._rng)
-
-    def _room(self, trace: Array, keep: bool) -> Kept:
-        """Return where a block's draws go: arrays with room for no node, unless ``keep``."""
-        n = self.state.n if keep else 0
+    def _advance(
+        self, trace: Array, path: Path | None, heat: Any = 1.0, gains: Any = 0.0, keep: bool = False
+    ) -> int:
+        """Make a sweep for each place in ``trace``, at these temperatures or gains."""
+        n, ones = self.state.n if keep else 0, np.ones(len(trace))
         del self.dominant  # First, so that two blocks are never held at once.
         self.dominant = np.empty((len(trace), n), np.int32)
-        return Kept(self._sums[:n], self.dominant)
+        kept, plan = Kept(self._sums[:n], self.dominant), (heat * ones, gains * ones)
+        return _advance(self._problem[:3], self.state, path, plan, kept, trace, self._rng)
 
 
 @helper
-def record(units: Array, kept: Kept, draw: int) -> None:
+def _tally(units: Array, kept: Kept, draw: int) -> None:
     """Add the current draw to ``kept``, unless that is empty."""
     sums = kept.sums
     h = len(units)
@@ -137,19 +155,24 @@ def record(units: Array, kept: Kept, draw: int) -> None:
 
 @kernel
 def _advance(
-    absent: Array,
+    problem: tuple[Array, Array, bool],
     state: PaperState,
-    alpha: Array,
-    as_printed: bool,
-    temperatures: Array,
+    path: Path | None,
+    plan: Arrays,
     kept: Kept,
     trace: Array,
     rng: np.random.Generator,
 ) -> int:
+    absent, alpha, as_printed = problem
+    temperatures, gains = plan
     recompute(absent, state)  # Once a block, so that rounding cannot build up.
     accepted = 0
     for at in range(len(trace)):
-        trace[at], taken = sweep(absent, state, alpha, as_printed, temperatures[at], rng)
+        for _ in range(1 if path is None else _JUMPS):
+            trace[at], taken = sweep(absent, state, alpha, as_printed, temperatures[at], rng)
+        if path is not None:
+            sweep_redraws(absent, state, alpha, path.position, rng)
+            trace[at], taken = sweep_paths(absent, state, alpha, path, gains[at], rng)
         accepted += taken
-        record(state.units, kept, at)
+        _tally(state.units, kept, at)
     return accepted

@@ -12,30 +12,15 @@ from typing import NamedTuple
 import numpy as np
 
 from ..._arrays import Array
-from ..._runtime.kernels import as_int64, helper, kernel
-from ..._runtime.workers import blocks
-from .chain import Kept, PaperChain, PaperProblem, record
+from ..._runtime.kernels import as_int64, helper
 from .likelihood import FLOOR, fill_cosines, node_log_likelihood
-from .moves import (
-    PaperState,
-    accept,
-    draw_gammas,
-    recompute,
-    scale_to_unit,
-    settle,
-    sweep,
-    sweep_redraws,
-)
+from .moves import PaperState, accept, draw_gammas, scale_to_unit, settle
 
 LEAPS = 4  # Between redraws, short paths gain more in a second than long ones.
 # The density falls off a cliff about 1 wide.
 _FIRST_STEP = 0.3
 _LONGEST_STEP = 3.0
 _GOOD_ACCEPTANCE = 0.65  # The most efficient rate (Beskos et al., 2013).
-
-_TUNING_PARTS = 10  # The last tenth of the burn-in tunes the step sizes.
-_GAIN_DELAY = 10  # Tuning starts as if this many sweeps were done, so that it starts gently.
-_JUMPS = 2  # Sweeps of Algorithm 1, since no path can pass a node that it has no edge to.
 
 
 class Path(NamedTuple):
@@ -141,53 +126,3 @@ def sweep_paths(
             change = math.exp(gain * (is_taken - _GOOD_ACCEPTANCE))
             path.steps[i] = min(path.steps[i] * change, _LONGEST_STEP)
     return settle(state), accepted
-
-
-class HamiltonianChain(PaperChain):
-    """Each of its sweeps is two of Algorithm 1's, one of redraws, and one of Hamiltonian paths."""
-
-    def __init__(self, problem: PaperProblem, rng: np.random.Generator) -> None:
-        super().__init__(problem, rng)
-        self.path = new_path(self.state.n, self.state.h)
-        self.block = max(1, self.block // (4 * LEAPS))
-
-    def burn_in(self, sweeps: int) -> None:
-        """Find a mode as Algorithm 1 does; then tune the step sizes."""
-        tuning = sweeps // _TUNING_PARTS
-        super().burn_in(sweeps - tuning)
-        for start, length in blocks(tuning, self.block):
-            gains = (_GAIN_DELAY + start + np.arange(length)) ** -0.5
-            self._follow(gains, np.empty(length), keep=False)
-
-    def sample(self, trace: Array) -> tuple[int, int]:
-        """Tally a draw for each log-likelihood put in ``trace``; count accepted and all paths."""
-        self._draws += len(trace)
-        return self._follow(np.zeros(len(trace)), trace, keep=True), len(trace) * self.state.n
-
-    def _follow(self, gains: Array, trace: Array, keep: bool) -> int:
-        absent, alpha, *_ = self._problem
-        kept = self._room(trace, keep)
-        return _follow(absent, self.state, alpha, self.path, gains, kept, trace, self._rng)
-
-
-@kernel
-def _follow(
-    absent: Array,
-    state: PaperState,
-    alpha: Array,
-    path: Path,
-    gains: Array,
-    kept: Kept,
-    trace: Array,
-    rng: np.random.Generator,
-) -> int:
-    recompute(absent, state)
-    accepted = 0
-    for at in range(len(trace)):
-        for _ in range(_JUMPS):
-            sweep(absent, state, alpha, False, 1.0, rng)
-        sweep_redraws(absent, state, alpha, path.position, rng)
-        trace[at], taken = sweep_paths(absent, state, alpha, path, gains[at], rng)
-        accepted += taken
-        record(state.units, kept, at)
-    return accepted

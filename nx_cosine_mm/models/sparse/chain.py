@@ -120,7 +120,7 @@ class SparseChain:
         self._rng = rng
         self._scratch = new_statistics(state)[:], new_workspace(problem.graph, problem.h)[:]
         self._tally = new_tally(problem.graph.n, problem.h)
-        self.dominant = np.empty((0, state.n), np.int32)
+        self.dominant = np.empty((0, state.n), np.int32)  # For each draw of the last `sample`.
 
     def burn_in(self, sweeps: int) -> None:
         """Move towards the posterior, and keep nothing."""
