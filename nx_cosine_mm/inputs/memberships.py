@@ -185,8 +185,9 @@ def _from_result(earlier: Any, network: Network, keeps_h: bool) -> sparse.csr_ar
             f"{network.listed[0]!r}. Give both graphs the same labels, or leave init out."
         )
     if not keeps_h:
-        if hasattr(fuzzy, "sparse"):  # Where an isolated node was listed says nothing about it.
-            is_placed = (before >= 0) & fuzzy._record.is_placed[before]
+        if hasattr(fuzzy, "sparse"):  # A node that was isolated or stood alone was not fitted.
+            record = fuzzy._record
+            is_placed = (before >= 0) & (record.is_placed & ~record.stands_alone)[before]
             before = np.where(is_placed, before, -1) if is_placed.any() else before
         labels = largest_columns(table)
         gone = np.setdiff1d(labels, labels[before[before >= 0]])

@@ -1,10 +1,12 @@
 """Find the new nodes that form groups of their own, while the old nodes are held."""
 
+from functools import partial
+
 import numpy as np
 
 from .._arrays import Array, renumber
 from .._runtime.workers import tick
-from ..models.multigraph import IN, INNER, OUT, Multigraph, block_totals
+from ..models.multigraph import INNER, Multigraph, block_totals
 from ..options import graph_rng
 from .coarsening import contract, louvain
 from .evidence import log_evidence
@@ -12,43 +14,50 @@ from .moves import Assignment
 from .score import DECISIVE
 
 
-def find_founders(graph: Multigraph, labels: Array, is_new: Array) -> Array:
-    """Return the new nodes that belong in no community of ``labels``, where they have a start.
+def with_founders(graph: Multigraph, labels: Array, new: Array) -> tuple[Array, int]:
+    """Return ``labels`` with the groups that ``new`` nodes found, and the first number of those.
 
-    A group of them must keep most of its edges to itself, and be decisively better apart.
+    A group must be linked more to itself than to any one community, and be decisively better apart.
     """
-    new, rng = np.flatnonzero(is_new), graph_rng(1)
+    is_new, rng = np.isin(np.arange(graph.n), new), graph_rng(1)
+    labels, h = renumber(labels)
     among = graph.among(new)  # With their whole degrees, or one group would be cut into several.
     if not among.edges:
-        return new[:0]
+        return labels, h
 
     def settled(labels: Array) -> Array:
-        known = np.where(is_new, -1, labels)
-        partition = Assignment(graph, labels, rng, known=known)
+        used, labels = np.unique(labels, return_inverse=True)
+        partition = Assignment(graph, labels, rng, known=np.where(is_new, -1, labels))
         partition.greedy_sweeps()
-        return partition.labels
+        return np.asarray(used[partition.labels])
 
-    labels = settled(renumber(labels)[0])
-    h = int(labels.max()) + 1
-    groups = np.full(graph.n, -1)
-    groups[new] = louvain(among, rng)
-    totals = block_totals(graph, groups + 1)[1:]
-    ends = (totals[:, OUT] + totals[:, IN]) * graph.stats[:, OUT].sum()
-    # A cell is the nodes that have one community and one group.
-    keys, cells = np.unique((groups + 1) * h + labels, return_inverse=True)
-    coarse = contract(graph, cells)
-    cell_groups, cell_labels = keys // h - 1, keys % h
-    before, born = _evidence(coarse, cell_labels), []
-    for group in np.flatnonzero(4 * totals[:, INNER] > ends).tolist():
+    labels = settled(labels)
+    groups = labels.copy()
+    groups[new] = h + louvain(among, rng)
+    for passing in (_close_knit, partial(_decisive, labels)):
+        is_kept = np.isin(groups, passing(graph, groups, h))
+        if not is_kept.any():
+            return labels, h
+        groups = settled(np.where(is_kept, groups, labels))
+    return renumber(groups)[0], h
+
+
+def _close_knit(graph: Multigraph, labels: Array, h: int) -> Array:
+    """Return the labels from h on that are linked more to themselves than to any one below."""
+    groups = contract(graph, labels)
+    most = groups.matrix()[h:, :h].max(axis=1).toarray().ravel()
+    return h + np.flatnonzero(2 * groups.stats[h:, INNER] > most)
+
+
+def _decisive(before: Array, graph: Multigraph, labels: Array, h: int) -> list[int]:
+    """Return those of the `_close_knit` that are decisively better apart than as ``before``."""
+    # A cell is the nodes that have one label now and had one before.
+    keys, cells = np.unique(labels.astype(np.int64) * h + before, return_inverse=True)
+    coarse, (now, then) = contract(graph, cells), np.divmod(keys, h)
+
+    def evidence(apart: int) -> float:
         tick()
-        if _evidence(coarse, np.where(cell_groups == group, h, cell_labels)) > before + DECISIVE:
-            born.append(group)
-    if not born:
-        return new[:0]
-    is_born = np.isin(groups, born)
-    old, labels = labels, settled(renumber(np.where(is_born, h + groups, labels))[0])
-    return np.flatnonzero(labels >= len(np.unique(old[~is_born])))
+        return log_evidence(block_totals(coarse, np.where(now == apart, h, then)))
 
-
-def _evidence(graph: Multigraph, labels: Array) -> float:
-    return log_evidence(block_totals(graph, *renumber(labels)))
+    bar = evidence(-1) + DECISIVE
+    return [k for k in _close_knit(graph, labels, h).tolist() if evidence(k) > bar]

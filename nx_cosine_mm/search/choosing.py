@@ -11,7 +11,6 @@ from statistics import geometric_mean
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import entr
 
 from .._arrays import Array
 from .._runtime.workers import run_task
@@ -22,7 +21,7 @@ from .curve import Curve, Merit
 from .dendrogram import densest_first, distinct_cuts, most_evident
 from .evidence import log_evidence
 from .mending import connected, unfused
-from .score import between_evidence
+from .score import between_evidence, entropy
 
 # The penalty weights of a nat of entropy, in units of the misfit. The range was chosen by trial:
 # higher ones merge the classes of a school, and a narrower range makes h change with nodes' names.
@@ -151,7 +150,12 @@ def penalties_in_nats(graph: Multigraph, labels: Array) -> Array:
     totals = block_totals(graph, labels)
     score = max(log_evidence(totals) - log_evidence(block_totals(graph, 0 * labels, 1)), 1)
     penalties = _PENALTIES * (between_evidence(graph, labels) + graph.n**0.5) / score
-    return np.asarray(score * penalties / (1 + penalties * entr(totals[:, NODES] / graph.n).sum()))
+    return np.asarray(score * penalties / (1 + penalties * entropy(totals[:, NODES])))
+
+
+def penalised(totals: Array, penalty: float) -> float:
+    """Return a partition's evidence, less one of the `penalties_in_nats` for its detail."""
+    return log_evidence(totals) - penalty * entropy(totals[:, NODES])
 
 
 def with_levels(curve: Curve, h: int, reason: str, fewest: int) -> Choice:

@@ -1,6 +1,6 @@
 """Start from the user's memberships, and follow what has changed in the graph since.
 
-New nodes may found communities, and old communities split and merge where the graph has changed.
+Old communities split and merge where the graph has changed.
 Most real communities could be split for some more evidence. So a split must pay at the highest
 penalty for detail by which h is chosen, and a merger at the lowest. And neither is made if it would
 have paid on the earlier graph too: the earlier fit then passed it over, perhaps as h was given.
@@ -40,14 +40,12 @@ from ..models.multigraph import (
     outside,
 )
 from ..options import Earlier, Options, graph_rng
-from .choosing import penalties_in_nats
+from .choosing import penalised, penalties_in_nats
 from .coarsening import contract
-from .curve import Curve
 from .dendrogram import after_merges, densest_first
 from .descent import Search, fine_groups
-from .evidence import log_evidence
 from .mending import connected
-from .score import DECISIVE, entropy
+from .score import DECISIVE
 from .start import Start
 
 _EFFORT = Effort(gibbs_sweeps=2)  # A split that is clear enough to be made is easy to find.
@@ -62,13 +60,6 @@ def at_init(start: Start, init: sparse.csr_array, options: Options) -> Start:
         # The communities of the nodes that are not fitted go with them.
         gone = np.setdiff1d(largest_columns(init), largest_columns(table))
         table = table[:, np.setdiff1d(np.arange(table.shape[1]), gone)]
-    is_new = np.isin(start.rows, () if options.newcomers is None else options.newcomers)
-    if is_new.any():
-        curve = Curve(start.core, options)
-        free = curve.labels(curve.settle(lambda: curve.best().h))
-        births = run_task(_find_births, start.graph, largest_columns(table), free, is_new)
-        born = np.flatnonzero(births >= 0)
-        table = with_labels(table, born, table.shape[1] + births[born])
     if options.earlier is not None:
         table = run_task(followed, _at(start, table), options.earlier)
     if start.standalone is not None:  # And any other component needs a community of its own.
@@ -86,23 +77,6 @@ def _at(start: Start, table: sparse.csr_array) -> Start:
     return start._replace(h=int(table.shape[1]), labels=largest_columns(table), memberships=table)
 
 
-def _find_births(graph: Multigraph, labels: Array, free: Array, is_new: Array) -> Array:
-    """Return for each node the number of the new community that it is in, or -1.
-
-    Those are the ``free`` communities that are mostly new nodes, if they raise the score.
-    """
-    births = np.full(graph.n, -1)
-    born = is_new & (2 * np.bincount(free, is_new) > np.bincount(free))[free]
-    if not born.any():
-        return births
-    births[born] = renumber(free[born])[0]
-    # Greedy sweeps alone, so that each score is that of its own start.
-    search = Search(graph.with_features(None), Effort(gibbs_sweeps=0), graph_rng(1))
-    grown = np.where(born, labels.max() + 1 + births, labels)
-    pays = search.refine(grown).score > search.refine(labels).score + DECISIVE
-    return births if pays else np.full(graph.n, -1)
-
-
 class _Penalised:
     """A partition of one graph, which weighs changes by their evidence and their detail."""
 
@@ -116,14 +90,14 @@ class _Penalised:
         """Take up these labels, and keep the penalties."""
         self.labels = labels.astype(np.int32)
         self.groups = contract(self._graph, self.labels)
-        self._evidence = log_evidence(self.groups.stats)
+        self._totals = self.groups.stats
 
     def inside(self, k: int) -> tuple[Array, sparse.csr_array]:
         """Return the members of a community, and the edges among them."""
         members = np.flatnonzero(self.labels == k)
         return members, self._links[members][:, members]
 
-    def closest_pairs(self) -> list[tuple[int, int]]:
+    def closest_pairs(self) -> Array:
         """Pair each community with the one it is most densely linked to; most promising first."""
         indptr, columns, counts, stats = self.groups.arrays
         rows = row_of_entries(indptr)
@@ -134,7 +108,8 @@ class _Penalised:
         merged = stats[pairs].sum(axis=0)
         merged[:, INNER] += counts[best]
         gains = self._worth(merged) - self._worth(stats)[pairs].sum(axis=0)
-        return list(dict.fromkeys(zip(*pairs[:, np.argsort(-gains)].tolist(), strict=True)))
+        pairs, firsts = np.unique(pairs.T, axis=0, return_index=True)
+        return np.asarray(pairs[np.argsort(-gains[firsts])])
 
     def loosest(self) -> list[int]:
         """Return the communities by the promise of the top split in a dendrogram of each."""
@@ -156,17 +131,24 @@ class _Penalised:
         gains = kl_div(np.maximum(totals[:, INNER], expected), expected)
         return np.asarray(gains - entr(totals[:, NODES]))
 
-    def merger_pays(self, first: int, second: int) -> bool:
-        """Tell whether two communities are decisively better as one."""
-        if max(first, second) >= self.groups.n:
-            return False
-        indptr, indices, counts, totals = self.groups.arrays
-        near = slice(indptr[first], indptr[first + 1])
-        totals = totals.copy()
+    def merger_pays(self, pair: Array, owners: Array) -> bool:
+        """Tell whether the two ``owners`` of a pair of communities are decisively better as one."""
+        return self._pays(self._merged(pair, owners), self._penalties[0])
+
+    def merge(self, pair: Array, owners: Array) -> None:
+        """Let further tests count on that merger. The edges that it adds are those of the pair."""
+        self._totals = self._merged(pair, owners)
+
+    def _merged(self, pair: Array, owners: Array) -> Array:
+        if pair.max() >= self.groups.n:
+            return self._totals
+        indptr, indices, counts, _ = self.groups.arrays
+        (first, second), near = owners, slice(*indptr[pair[0] : pair[0] + 2])
+        totals = self._totals.copy()
         totals[first] += totals[second]
-        totals[first, INNER] += counts[near][indices[near] == second].sum()
+        totals[first, INNER] += counts[near][indices[near] == pair[1]].sum()
         totals[second] = 0
-        return self._pays(totals, self._penalties[0])
+        return totals
 
     def split_pays(self, k: int, halves: Array) -> bool:
         """Tell whether a community is decisively better with its members in these two halves."""
@@ -178,8 +160,7 @@ class _Penalised:
         return self._pays(np.vstack([others, parts]), self._penalties[-1])
 
     def _pays(self, totals: Array, penalty: float) -> bool:
-        detail = entropy(totals[:, NODES]) - entropy(self.groups.stats[:, NODES])
-        return bool(log_evidence(totals) - self._evidence - penalty * detail > DECISIVE)
+        return penalised(totals, penalty) > penalised(self._totals, penalty) + DECISIVE
 
 
 class _Change:
@@ -211,12 +192,29 @@ class _Change:
         if "_then" in vars(self):
             self._then.relabel(self._earlier_labels())
 
-    def merger_paid(self, first: int, second: int) -> bool:
-        """Tell whether merging two communities would have paid on the earlier graph."""
-        return self._then.merger_pays(first + 1, second + 1)
+    def mergers(self, is_open: Array, named: int) -> Array:
+        """Return the community that each joins, in one round of those that pay only now.
+
+        One of a pair must be open to a merger, and neither may be among the first ``named``.
+        """
+        owners, failures = np.arange(len(is_open)), 0
+        pairs = self.now.closest_pairs()
+        for pair in pairs[is_open[pairs].any(axis=1) & (pairs[:, 0] >= named)]:
+            tick()
+            own = np.sort(owners[pair])
+            if own[0] == own[1]:
+                continue
+            if not self.now.merger_pays(pair, own):
+                if (failures := failures + 1) == _MOST_FAILURES:
+                    break
+            elif not self._then.merger_pays(pair + 1, own + 1):
+                self.now.merge(pair, own)
+                self._then.merge(pair + 1, own + 1)
+                owners[owners == own[1]] = own[0]
+        return owners
 
     def split_paid(self, k: int, members: Array, halves: Array) -> bool:
-        """Tell the same of a split."""
+        """Tell whether a split would have paid on the earlier graph."""
         then, inner = self._then.inside(k + 1)
         if not len(then):
             return False
@@ -231,10 +229,10 @@ def followed(start: Start, earlier: Earlier) -> sparse.csr_array:
     """
     assert start.memberships is not None
     table, change = start.memberships, _Change(start, earlier)
-    while pair := _merger(change, start.named):
-        numbers = np.arange(table.shape[1]) - (np.arange(table.shape[1]) > pair[1])
-        numbers[pair[1]] = pair[0]
-        table = table @ one_hot(numbers, table.shape[1] - 1)
+    is_open = np.ones(table.shape[1], np.bool_)
+    while is_open.any():  # A further round is for the communities that the last one made.
+        numbers, h = renumber(change.mergers(is_open, start.named))
+        table, is_open = table @ one_hot(numbers, h), np.bincount(numbers) > 1
         change.relabel(numbers[change.now.labels])
     # Nodes that have moved would pass for a part. Before mergers, this would hollow out one of two.
     change.relabel(start._replace(labels=change.now.labels).polished(graph_rng(2)).labels)
@@ -253,19 +251,6 @@ def followed(start: Start, earlier: Earlier) -> sparse.csr_array:
             change.relabel(labels)
             waiting += [k, new]
     return table.sorted_indices()
-
-
-def _merger(change: _Change, named: int) -> tuple[int, int] | None:
-    """Return a pair of communities that should be merged, the lower number first."""
-    failures = 0
-    for first, second in (pair for pair in change.now.closest_pairs() if pair[0] >= named):
-        tick()
-        if not change.now.merger_pays(first, second):
-            if (failures := failures + 1) == _MOST_FAILURES:
-                break
-        elif not change.merger_paid(first, second):
-            return first, second
-    return None
 
 
 def _halves(inner: sparse.csr_array) -> Array | None:

@@ -7,15 +7,19 @@ search does not see those nodes. They are taken off what is asked, and added to 
 from dataclasses import replace
 
 import numpy as np
+from scipy import sparse
 
-from .._arrays import Array
+from .._arrays import Array, largest_columns
 from .._runtime.workers import run_task
 from ..budgets import Effort, search_budget
+from ..inputs.memberships import with_labels
 from ..inputs.network import Network
 from ..models.features import make_features
+from ..models.multigraph import block_totals, make_multigraph
 from ..options import Guide, Options, Stream
 from .attribute_strengths import learn_concentrations
-from .choosing import Count
+from .births import with_founders
+from .choosing import Count, penalised, penalties_in_nats
 from .core import Part
 from .from_init import at_init
 from .settling import by_edges, unsearched, with_attributes
@@ -36,6 +40,35 @@ def find_start(
     seed = seed or options.stream(Stream.SEARCH)
     start = _of_placed_nodes(network, options, seed)
     return with_isolates(start, network.n) if options.counts_isolates else start
+
+
+def find_births(network: Network, labels: Array, new: Array, power: float) -> Array:
+    """Return for each row the number of the new community that it founds, or -1.
+
+    Only the ``new`` rows can. Modularity may join small groups of them, so a free choice of h
+    divides the founders anew. That holds if its detail pays in the whole graph.
+    """
+    graph = make_multigraph(network.adjacency, network.directed, power)
+    labels, h = run_task(with_founders, graph, labels, new)
+    rows = np.flatnonzero(labels >= h)
+    if (inside := network.among(rows)).adjacency.nnz:
+        start = find_start(inside, Options(method="map", weight_power=power))
+        own, finer = start._replace(labels=start.connect(start.labels)), labels.copy()
+        finer[rows] = h + own.all_labels(inside.n).clip(0)
+        penalty = np.median(penalties_in_nats(graph, labels))
+        labels = max(finer, labels, key=lambda each: penalised(block_totals(graph, each), penalty))
+    return np.maximum(labels - h, -1)
+
+
+def _with_births(
+    network: Network, start: Start, init: sparse.csr_array, options: Options
+) -> sparse.csr_array:
+    """Add to ``init`` the communities that the nodes which it lacked have founded."""
+    if options.newcomers is None or not len(new := np.intersect1d(options.newcomers, start.rows)):
+        return init
+    births = find_births(network, largest_columns(init), new, start.weight_power)
+    born = np.flatnonzero(births >= 0)
+    return with_labels(init, born, init.shape[1] + births[born])
 
 
 def _guided(network: Network, options: Options, guide: Guide) -> Start:
@@ -74,10 +107,10 @@ def _of_placed_nodes(network: Network, options: Options, seed: np.random.SeedSeq
     start = by_edges(plain, part, network.n, options)._replace(weight_power=power)
     wants_labels = options.method == "map"
     if not (attributes := options.counts):
-        return _with_partition(start, options, seed if wants_labels else None)
+        return _with_partition(network, start, options, seed if wants_labels else None)
     # With h unknown its choice gives labels anyway, and those do not depend on the seed.
     is_given = options.h is not None and options.h_interval is None
-    start = judge = _with_partition(start, options, seed if is_given else None)
+    start = judge = _with_partition(network, start, options, seed if is_given else None)
     if options.h_interval is not None:  # To repeat a free choice, judge them as that did.
         judge = by_edges(plain, part, network.n, replace(options, h=None, h_interval=None))
     labels = judge.all_labels(network.n)[linked]
@@ -85,7 +118,7 @@ def _of_placed_nodes(network: Network, options: Options, seed: np.random.SeedSeq
     related = tuple(np.flatnonzero(np.isfinite(learnt)).tolist())
     if not related:
         is_done = is_given or not wants_labels
-        return start if is_done else _with_partition(start, options, seed)
+        return start if is_done else _with_partition(network, start, options, seed)
     blocks = [attributes[at] for at in related]
     rows = np.flatnonzero(placed | (sum(np.diff(block.indptr) for block in blocks) > 0))
     features = make_features([block[rows] for block in attributes], learnt)
@@ -95,13 +128,15 @@ def _of_placed_nodes(network: Network, options: Options, seed: np.random.SeedSeq
     core = start.core._replace(terms=whole.among(rows).term_graphs() if terms else ())
     start = with_attributes(start._replace(core=core), options)
     start = start._replace(weight_power=power, related=related)
-    return _with_partition(start, options, seed if wants_labels else None)
+    return _with_partition(network, start, options, seed if wants_labels else None)
 
 
-def _with_partition(start: Start, options: Options, seed: np.random.SeedSequence | None) -> Start:
+def _with_partition(
+    network: Network, start: Start, options: Options, seed: np.random.SeedSequence | None
+) -> Start:
     """Return the start with the labels of ``init``, or of a search if there is a ``seed``."""
     if options.init is not None:
-        return at_init(start, options.init, options)
+        return at_init(start, _with_births(network, start, options.init, options), options)
     if seed is None:
         return start
     effort = search_budget(start.graph.work).fit

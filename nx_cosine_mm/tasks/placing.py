@@ -17,7 +17,7 @@ from scipy.special import comb
 
 from .. import budgets
 from .._arrays import Array, largest_columns
-from .._runtime.workers import map_tasks, run_task
+from .._runtime.workers import map_tasks
 from ..budgets import Schedule
 from ..inputs.memberships import with_labels
 from ..inputs.network import Network, nearest_labels
@@ -42,8 +42,7 @@ from ..sampling.alignment import hardened, matching, renamed
 from ..sampling.pooling import Pool, Pooled
 from ..sampling.runs import Run, run_chain
 from ..search.attribute_strengths import learn_concentrations
-from ..search.births import find_founders
-from ..search.pipeline import find_start
+from ..search.pipeline import find_births
 
 # The new nodes' degrees are multiplied by this, and the communities' volumes divided. Each product
 # stays, but the volumes no longer feel where the new nodes go: they are held too.
@@ -112,16 +111,14 @@ class Founded(NamedTuple):
 def with_births(network: Network, held: Held, labels: Array, options: Options) -> Founded:
     """Give a community to each group of new rows, which have no ``held.means`` and the label -1."""
     network = network.oriented()
-    graph = make_multigraph(network.adjacency, network.directed, options.weight_power or 0.0)
-    is_new, h = np.diff(held.means.indptr) == 0, held.parameters.shape[1]
-    start = nearest_labels(network.adjacency, labels).clip(0)
-    rows = run_task(find_founders, graph, start, is_new)
-    if not (inside := network.among(rows)).adjacency.nnz:
+    new, h = np.flatnonzero(np.diff(held.means.indptr) == 0), held.parameters.shape[1]
+    power = options.weight_power or 0.0
+    births = find_births(network, nearest_labels(network.adjacency, labels).clip(0), new, power)
+    if not (more := int(births.max()) + 1):
         return Founded(held, labels)
-    own = _founded_groups(inside, options)
-    labels, more = labels.copy(), int(own.max()) + 1
-    labels[rows] = np.where(own < 0, -1, h + own)
-    totals = block_totals(graph, (labels - h + 1).clip(0))
+    labels = np.where(births < 0, labels, h + births)
+    graph = make_multigraph(network.adjacency, network.directed, power)
+    totals = block_totals(graph, births + 1)
     volumes, shares = (totals[:, each] / totals[:, each].sum(axis=0) for each in ([OUT, IN], NODES))
     growth = float(1 / max(volumes[0].mean(), 1 / graph.n))
     rho, eps, proportions = held.parameters * [[growth], [growth], [shares[0]]]
@@ -131,13 +128,6 @@ def with_births(network: Network, held: Held, labels: Array, options: Options) -
     means.resize((graph.n, h + more))
     volumes = np.hstack([held.volumes * volumes[0][:, None], volumes[1:].T])
     return Founded(Held(means, parameters, volumes), labels, growth)
-
-
-def _founded_groups(network: Network, options: Options) -> Array:
-    """Return the communities that a free choice of h finds among the founders, or -1."""
-    free = Options(method="map", seed=options.seed, weight_power=options.weight_power)
-    start = find_start(network, free)
-    return start._replace(labels=start.connect(start.labels)).all_labels(network.n)
 
 
 def place(

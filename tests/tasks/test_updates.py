@@ -9,7 +9,7 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import SIDES, as_sets, barbell
+from helpers import SIDES, ami, as_sets, barbell
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import planted
@@ -186,3 +186,44 @@ def test_match_takes_any_partition():
 def test_what_match_refuses(earlier, message):
     with pytest.raises((TypeError, ValueError), match=message):
         found(A, B).match(earlier)
+
+
+@pytest.mark.filterwarnings("ignore::nx_cosine_mm.exceptions.IsolatedNodesWarning")
+@pytest.mark.parametrize(("n", "h", "degree", "mixing"), [(1000, 10, 30, 0.6), (2000, 50, 14, 0.3)])
+@pytest.mark.parametrize("born", [0, 2])
+def test_a_start_and_predict_find_the_same_new_groups(n, h, degree, mixing, born):
+    """The groups keep few of their edges inside, or are few among the other new nodes."""
+    matrix, groups = planted(n, h, degree, mixing, seed=0)
+    graph = nx.from_scipy_sparse_array(matrix)
+    new = set(range(0, n, 10)).union(*groups[:born])
+    earlier = cosine_mixed_membership(
+        graph.subgraph(set(graph) - new), h - born, method="map", seed=0
+    )
+    started = cosine_mixed_membership(graph, init=earlier, method="map", seed=0)
+    for later in (started, earlier.predict(graph)):
+        assert later.h == h
+        assert ami(later, groups) > 0.95
+
+
+def test_small_components_that_are_now_linked_are_judged_as_new_nodes():
+    graph = nx.disjoint_union_all([teams(A, B), nx.caveman_graph(30, 2), nx.complete_graph(10)])
+    earlier = cosine_mixed_membership(graph, method="map", seed=0)
+    graph.add_edges_from((38 + 2 * pair, pair % 24) for pair in range(31))
+    later = cosine_mixed_membership(graph, init=earlier, method="map", seed=0)
+    assert (earlier.h, later.h) == (33, 3)
+    assert ids_of(later, 0, 30, 100) == ids_of(earlier, 0, 30, 100)
+
+
+def test_many_mergers_take_few_passes_over_the_graph(monkeypatch):
+    whole, passes, contract = nx.ring_of_cliques(60, 16), [], from_init.contract
+    cut = whole.copy()
+    cut.remove_edges_from(
+        (i, j) for i, j in whole.edges if i // 8 != j // 8 and j - i > 1 and i // 16 == j // 16
+    )
+    earlier = cosine_mixed_membership(cut, method="map", seed=0)
+    monkeypatch.setattr(from_init, "contract", lambda *given: passes.append(1) or contract(*given))
+    assert (earlier.h, cosine_mixed_membership(whole, init=earlier, method="map", seed=0).h) == (
+        120,
+        60,
+    )
+    assert len(passes) < 20
