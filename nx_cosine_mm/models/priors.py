@@ -12,7 +12,7 @@ import numpy as np
 
 from .._arrays import Array
 from .._runtime.kernels import Struct, helper, kernel, subroutine
-from .special import log_gamma
+from .special import log_gamma, squared
 from .variates import gamma, uniform
 
 DEFAULT_ALPHA = 4.0  # Of the memberships. Above 1, so that a membership is seldom a token one.
@@ -25,7 +25,7 @@ CONCENTRATIONS = 4.0 ** np.arange(9)
 @helper
 def density_prior(rho: Any, h: int) -> Any:
     """Return the prior density of rho, or of an array of them, among h communities."""
-    return h / (h + rho) ** 2
+    return h / squared(h + rho)
 
 
 @helper

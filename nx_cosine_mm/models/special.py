@@ -1,6 +1,7 @@
-"""The logarithm, the exponential and the log-gamma function, for kernels."""
+"""The square, the logarithm, the exponential and the log-gamma function, for kernels."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -10,6 +11,12 @@ _SERIES_FROM = 6  # From here on, four terms of Stirling's series give ten digit
 _ROOT_HALF = int(np.float64(math.sqrt(0.5)).view(np.int64))  # Its bits.
 _LOG_2 = math.log(2)
 _LOG_ROOT_2_PI = math.log(2 * math.pi) / 2
+
+
+@subroutine
+def squared(x: Any) -> Any:
+    """Return x times x. numba's ``**`` would keep the options of the first kernel that used it."""
+    return x * x
 
 
 @helper

@@ -13,6 +13,7 @@ import numpy as np
 from .._arrays import Array, row_of_entries
 from .._runtime.kernels import kernel
 from ..models.multigraph import Multigraph
+from ..models.special import squared
 from ..options import graph_rng
 from .coarsening import louvain
 
@@ -101,10 +102,10 @@ def _cosines(
         product = squares_i = squares_j = 0.0
         for at in range(indptr[i], indptr[i + 1]):
             row[indices[at]] = counts[at]
-            squares_i += row[indices[at]] ** 2
+            squares_i += squared(row[indices[at]])
         for at in range(indptr[j], indptr[j + 1]):
             product += row[indices[at]] * counts[at]
-            squares_j += np.float64(counts[at]) ** 2
+            squares_j += squared(np.float64(counts[at]))
         for at in range(indptr[i], indptr[i + 1]):
             row[indices[at]] = 0
         total += product / math.sqrt(squares_i * squares_j)

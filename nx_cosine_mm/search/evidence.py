@@ -21,6 +21,7 @@ from ..models.priors import (
     density_prior,
     log_partition_prior,
 )
+from ..models.special import squared
 
 _TINY = 1e-30  # Added to what may be 0, as for a group of one node, before it divides.
 _MODE_STEPS = 2  # The mode is then within a few percent, which changes the integral far less.
@@ -108,7 +109,7 @@ def best_density(pairs: Pairs, eps: float, h: int) -> float:
         prior = (1 + rho * typical) * density_exposure(rho, h) / 2
         square = abs(exposure - edges * typical) + prior
         linear = edges + h * prior - eps * (exposure + prior)
-        rho = (linear + math.sqrt(linear**2 + 4 * square * eps * h * prior)) / (2 * square)
+        rho = (linear + math.sqrt(squared(linear) + 4 * square * eps * h * prior)) / (2 * square)
     return rho
 
 
@@ -122,7 +123,7 @@ def log_density_gain(pairs: Pairs, eps: float, h: int) -> float:
     rho = best_density(pairs, eps, h)
     odds = rho * typical
     curvature = rho * (
-        exposure / (1 + odds) ** 2 - edges * eps / (eps + rho) ** 2 + 2 * density_prior(rho, h)
+        exposure / squared(1 + odds) - edges * eps / squared(eps + rho) + 2 * density_prior(rho, h)
     )
     width = math.sqrt(2 * math.pi / max(curvature, _PRIOR_CURVATURE))
     likelihood = edges * math.log(1 + rho / eps) - exposure / typical * math.log1p(odds)

@@ -3,8 +3,6 @@
 The fit of the community's own edges takes its place. A node's chance of being in a part is its
 chance of being in the community, times its chance of that part if it is there. So nothing changes
 for the other communities.
-
-References are in docs/bibliography.md.
 """
 
 from collections.abc import Hashable
@@ -15,13 +13,13 @@ from typing import Any
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, dot, numbered_apart, row_of_entries
+from .._arrays import Array, numbered_apart, row_of_entries
 from ..arguments import checked_h
 from ..exceptions import ConvergenceWarning, NoEvidenceWarning, warn
 from ..inputs.network import Network
-from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, STATISTICS, UNIT, Moments, joined
-from ..models.multigraph import relative_weights
-from ..models.priors import BACKGROUND_EXPOSURE
+from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, STATISTICS, Moments, joined
+from ..models.multigraph import make_multigraph, relative_weights
+from ..models.sparse.optimiser import best_rates
 from ..options import Options, Stream
 from ..record import Diagnostics, Record
 from ..sampling.regrouping import evenly_spaced, label_type, redraw
@@ -30,9 +28,6 @@ from .fit import fit
 from .labelling import without_empty
 from .lineage import as_continuation
 from .refit import kept_options
-
-_STEPS = 30  # The rates then move by under a percent, unless one is on its way to 0.
-_TINY = 1e-12  # The least exposure, as of a community of one node.
 
 
 def with_split(record: Record, given: Any, h: Any) -> Record:
@@ -100,10 +95,9 @@ def _with_parts(record: Record, community: int, inner: Record) -> Record:
     if record.h + inner.h - 1 > record.network.n:  # No fit could have so many.
         whole = without_empty(whole, named=0)  # They come last, so no label changes.
     both = spliced(whole, community, inner)
-    rates = both.moments.parameters
-    assert record.degrees is not None
-    units = both.moments.matrix(UNIT)
-    rates[0], rates[1] = best_rates(record.network, record.weight_power, record.degrees, units)
+    arcs, table = record.network.oriented(), both.moments.parameters
+    graph = make_multigraph(arcs.adjacency, arcs.directed, record.weight_power)
+    table[0], table[1] = best_rates(graph, both.means)
     is_alone = record.stands_alone
     is_alone[record.labels == community] = inner.stands_alone
     both = replace(
@@ -200,21 +194,3 @@ def _worse(whole: Diagnostics, inner: Diagnostics) -> Diagnostics:
         if None not in (figures := [getattr(whole, name), getattr(inner, name)]):
             changes[name] = float(worse(figures))
     return replace(whole, **changes)
-
-
-def best_rates(
-    network: Network, power: float, degrees: Array, units: sparse.csr_array
-) -> tuple[Array, float]:
-    """Return rho and eps, by the EM algorithm of Ball, Karrer and Newman (2011)."""
-    adjacency = network.oriented().adjacency
-    out, into = degrees.T
-    counts = relative_weights(adjacency, power).astype(np.float64)
-    counts *= out.sum() * into.sum() / counts.sum()
-    shared = units[row_of_entries(adjacency.indptr)] * units[adjacency.indices]
-    exposures = np.maximum((out @ units) * (into @ units) - (out * into) @ units**2, _TINY)
-    background = abs(out.sum() * into.sum() - dot(out, into)) + BACKGROUND_EXPOSURE
-    rho, eps = (counts @ shared) / exposures, 1.0
-    for _ in range(_STEPS):
-        ratios = counts / (eps + shared @ rho)
-        rho, eps = rho * (ratios @ shared) / exposures, (1 + eps * ratios.sum()) / background
-    return rho, float(eps)

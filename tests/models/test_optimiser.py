@@ -6,13 +6,21 @@ import networkx as nx
 import numpy as np
 import pytest
 from scipy import sparse
+from scipy.optimize import minimize
 
 from nx_cosine_mm import budgets, cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import planted
-from nx_cosine_mm.models.multigraph import make_multigraph
+from nx_cosine_mm.models.multigraph import make_multigraph, scaled_degrees
 from nx_cosine_mm.models.sparse.chain import SparseProblem, initial_state
 from nx_cosine_mm.models.sparse.focus import new_workspace
-from nx_cosine_mm.models.sparse.optimiser import Sweep, ascend, log_width, new_screen, sweep_trials
+from nx_cosine_mm.models.sparse.optimiser import (
+    Sweep,
+    ascend,
+    best_rates,
+    log_width,
+    new_screen,
+    sweep_trials,
+)
 from nx_cosine_mm.models.sparse.posterior import LEARN, log_posterior
 from nx_cosine_mm.models.sparse.state import as_point
 
@@ -79,3 +87,23 @@ def test_the_trace_is_the_stated_posterior_with_laplaces_widths():
         stated = log_posterior(multigraph, problem.alpha, point)
         gaps.append(trace[-1] - stated - widths - jacobian)
     assert np.ptp(gaps) < 1e-3
+
+
+@pytest.mark.parametrize("directed", [False, True])
+def test_the_rates_are_the_most_likely_ones(directed):
+    rng = np.random.default_rng(0)
+    units = np.repeat(np.eye(2), 15, axis=0)
+    units[:6] = 0.5
+    matrix = rng.poisson(0.3 + 3 * units @ units.T) * (1 - np.eye(30))
+    matrix = matrix if directed else matrix + matrix.T
+    adjacency = sparse.csr_array(matrix)
+    counts = matrix / (1 if directed else 2)
+    degrees = scaled_degrees(adjacency, adjacency.data, directed)
+
+    def loss(logs):
+        eps, *rho = np.exp(logs)
+        means = np.outer(*degrees.T) * (eps + units * rho @ units.T)
+        return ((means - counts * np.log(means)) * (1 - np.eye(30))).sum()
+
+    rho, eps = best_rates(make_multigraph(adjacency, directed), sparse.csr_array(units))
+    assert [eps, *rho] == pytest.approx(np.exp(minimize(loss, np.zeros(3)).x), rel=0.03)

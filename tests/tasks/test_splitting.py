@@ -6,15 +6,10 @@ import networkx as nx
 import numpy as np
 import pytest
 from helpers import UNCONVERGED, as_sets, barbell, with_small_components
-from scipy import sparse
-from scipy.optimize import minimize
 
 from nx_cosine_mm import CommunityWarning, ConvergenceWarning, cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import planted
 from nx_cosine_mm.exceptions import NoEvidenceWarning
-from nx_cosine_mm.inputs.read import read_graph
-from nx_cosine_mm.models.multigraph import scaled_degrees
-from nx_cosine_mm.tasks.split import best_rates
 
 pytestmark = pytest.mark.filterwarnings(UNCONVERGED)
 CLIQUES = [set(range(k, k + 10)) for k in range(0, 50, 10)]
@@ -82,26 +77,6 @@ def test_edges_are_predicted_from_the_parts(before_and_after):
     assert inside == pytest.approx(across, abs=0.1)
     inside, across, far = after.link_probability(pairs)
     assert inside > 0.5 > 0.2 > max(across, far)
-
-
-@pytest.mark.parametrize("directed", [False, True])
-def test_the_rates_are_the_most_likely_ones(directed):
-    rng = np.random.default_rng(0)
-    units = np.repeat(np.eye(2), 15, axis=0)
-    units[:6] = 0.5
-    matrix = rng.poisson(0.3 + 3 * units @ units.T) * (1 - np.eye(30))
-    matrix = matrix if directed else matrix + matrix.T
-    network = read_graph(matrix)
-    counts = matrix / (1 if directed else 2)
-    degrees = scaled_degrees(network.adjacency, network.adjacency.data, directed)
-
-    def loss(logs):
-        eps, *rho = np.exp(logs)
-        means = np.outer(*degrees.T) * (eps + units * rho @ units.T)
-        return ((means - counts * np.log(means)) * (1 - np.eye(30))).sum()
-
-    rho, eps = best_rates(network, 1, degrees, sparse.csr_array(units))
-    assert [eps, *rho] == pytest.approx(np.exp(minimize(loss, np.zeros(3)).x), rel=0.03)
 
 
 @pytest.mark.parametrize("seed", range(3))

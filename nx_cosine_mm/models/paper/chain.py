@@ -9,6 +9,7 @@ from ..._arrays import Array, Arrays
 from ..._runtime.kernels import helper, kernel
 from ..._runtime.workers import blocks
 from ..moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, STATISTICS, UNIT, Moments
+from ..special import squared
 from .hamiltonian import LEAPS, Path, new_path, sweep_paths
 from .moves import PaperState, new_state, recompute, sweep, sweep_redraws
 
@@ -142,7 +143,7 @@ def _tally(units: Array, kept: Kept, draw: int) -> None:
         for k in range(h):
             weight = units[k, i] / total
             sums[i, k, MEAN] += weight
-            sums[i, k, SQUARE] += weight**2
+            sums[i, k, SQUARE] += squared(weight)
             # Every weight is positive in this model, so belonging needs a bar.
             belongs = weight * (h + 1) > 1
             sums[i, k, BELONGS] += belongs

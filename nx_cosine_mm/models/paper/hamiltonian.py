@@ -13,6 +13,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._runtime.kernels import as_int64, helper
+from ..special import squared
 from .likelihood import FLOOR, fill_cosines, node_log_likelihood
 from .moves import PaperState, accept, draw_gammas, scale_to_unit, settle
 
@@ -89,7 +90,7 @@ def _leapfrog(
             path.momentum[k] += (step if 0 < leap < LEAPS else step / 2) * path.gradient[k]
             path.position[k] += step * path.momentum[k]
             if path.position[k] > -math.inf:
-                last -= (path.momentum[k] if leap else before) ** 2 / 2
+                last -= squared(path.momentum[k] if leap else before) / 2
         first = first if leap else last
     return last - first
 

@@ -12,6 +12,7 @@ import numpy as np
 
 from ..._arrays import Array
 from ..._runtime.kernels import as_int64, helper
+from ..special import squared
 from .likelihood import FLOOR, fill_cosines, log_likelihood_at, node_log_likelihood
 
 # This many ratios of terms, each within 1 / FLOOR of 1, cannot overflow.
@@ -87,9 +88,9 @@ def _propose(alpha: Array, vector: Array, as_printed: bool, rng: np.random.Gener
         for k in range(len(alpha)):
             # The default for h = 2 has a much quicker form.
             half = alpha[k] == 0.5
-            vector[k] = rng.standard_normal() ** 2 / 2 if half else rng.standard_gamma(alpha[k])
+            vector[k] = squared(rng.standard_normal()) / 2 if half else rng.standard_gamma(alpha[k])
             total += vector[k]
-            square += vector[k] ** 2
+            square += squared(vector[k])
     log_prior = 0.0
     scale = 1 / math.sqrt(square)
     for k in range(len(alpha)):
@@ -165,7 +166,7 @@ def scale_to_unit(state: PaperState, gammas: Array) -> float:
     """Put the direction of ``gammas`` in ``state.vector``; return their length."""
     square = 0.0
     for k in range(state.h):
-        square += gammas[k] ** 2
+        square += squared(gammas[k])
     length = math.sqrt(square)
     for k in range(state.h):
         state.vector[k] = gammas[k] / length

@@ -15,16 +15,17 @@ from collections.abc import Sequence
 from typing import NamedTuple
 
 import numpy as np
+from scipy import sparse
 from scipy.special import comb
 
-from ..._arrays import Array, Arrays, row_of_entries
+from ..._arrays import Array, Arrays, largest_columns, row_of_entries
 from ..._runtime.kernels import Struct, as_int64, helper, kernel
 from ..._runtime.workers import tick
 from ..moments import Moments
-from ..multigraph import IN, OUT
+from ..multigraph import IN, OUT, Multigraph
 from ..priors import BACKGROUND_EXPOSURE, density_exposure
 from ..special import log
-from .chain import SparseProblem, parameter_table
+from .chain import SparseProblem, initial_state, parameter_table
 from .focus import forget, log_prior, new_workspace, read_mixed, read_pure, row_score
 from .posterior import LEARN, log_prior_of_parameters
 from .state import SparseState, add_to_totals, as_point, close, has, parameters_of, remove
@@ -44,6 +45,7 @@ _OPEN_PARTS = 3  # It is held there for the first third of the sweeps.
 
 _MODEST_SHARE = 3  # A community is screened as if the node had a third of a full member's rate.
 _NEW_SHARE = 0.8  # A new community starts a little below an equal share, so it is not dominant.
+_RATE_STEPS = 30  # With held memberships, the rates then move by under a percent.
 _PEAK_WIDTH = 1.25  # sqrt(2 pi / 4): the width of the posterior of a share, after one trial.
 
 
@@ -69,6 +71,17 @@ def ascend(problem: SparseProblem, state: SparseState, sweeps: Sequence[Sweep]) 
         trace.append(expect(graph, arrays, statistics[:]) + log_prior_of_logarithms(state))
         tick(1)
     return np.array(trace)
+
+
+def best_rates(graph: Multigraph, memberships: sparse.csr_array) -> tuple[Array, float]:
+    """Return rho and eps at the mode, with the memberships held."""
+    problem = SparseProblem(graph, np.ones(memberships.shape[1]), LEARN, memberships)
+    state = initial_state(problem, largest_columns(memberships))
+    statistics = new_statistics(state)
+    for _ in range(_RATE_STEPS):
+        expect(graph.arrays, state[:4], statistics[:])
+        maximise(state, statistics, LEARN)
+    return state.rates[:-1], float(state.rates[-1])
 
 
 def point_moments(state: SparseState) -> Moments:
