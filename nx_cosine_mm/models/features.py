@@ -95,6 +95,16 @@ def feature_evidence(described: Described | None) -> float:
     return float((terms * features.sign[columns]).sum())
 
 
+def table_evidence(counts: sparse.csr_array, concentrations: Array) -> list[float]:
+    """Return the log marginal likelihood of one block's totals, at each of these concentrations."""
+    sizes, shares = counts.sum(axis=1), counts.sum(axis=0)[counts.indices] / counts.sum()
+    return [
+        (gammaln(counts.data + beta * shares) - gammaln(beta * shares)).sum()
+        - (gammaln(sizes + beta) - gammaln(beta)).sum()
+        for beta in concentrations
+    ]
+
+
 def make_features(
     blocks: Sequence[sparse.csr_array], concentrations: Sequence[float]
 ) -> Features | None:

@@ -60,6 +60,27 @@ def _parameters(parameters: Array, shares: sparse.csr_array) -> Array:
     return np.stack([rates, np.full(len(new), eps[0]), new])
 
 
+def extended(
+    parameters: Array, degrees: Array, numbers: Array, edges: Array
+) -> tuple[Array, float]:
+    """Return the parameters with further pure communities, and the factor of the old rates.
+
+    ``numbers`` has each node's further community, or -1. Each gets the rate that gives it its
+    ``edges``. All rates are then against these ``degrees``, which count the further nodes' too.
+    """
+    out, into = degrees.T
+    is_counted = (numbers >= 0) | (out + into > 0)
+    sizes, outs, ins, own = (
+        np.bincount(numbers + 1, each) for each in (is_counted, out, into, out * into)
+    )
+    growth = float(1 / max((outs[0] + ins[0]) / degrees.sum(), 1 / len(numbers)))
+    old = parameters * [[growth], [growth], [sizes[0] / sizes.sum()]]
+    rates = edges / np.where(edges > 0, (outs * ins - own)[1:], 1)
+    return np.hstack(
+        [old, [rates, np.full(len(rates), old[1, 0]), sizes[1:] / sizes.sum()]]
+    ), growth
+
+
 def label_type(h: int) -> np.dtype:
     """Return the smallest type that holds the numbers of h communities."""
     return np.min_scalar_type(h - 1)

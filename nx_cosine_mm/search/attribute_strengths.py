@@ -8,12 +8,12 @@ import math
 
 import numpy as np
 from scipy import sparse
-from scipy.special import gammaln
+from scipy.special import xlogy
 
 from .._arrays import Array, dot, renumber, row_of_entries
-from ..models.features import community_counts
+from ..models.features import community_counts, table_evidence
 from ..models.multigraph import Multigraph, block_totals
-from .evidence import log_evidence
+from .evidence import edge_score
 from .score import CLEAR_Z, DECISIVE
 
 _CONCENTRATIONS = 2.0 ** np.arange(0, 25)  # From one pseudo-count to more than any data outweigh.
@@ -28,8 +28,7 @@ def learn_concentrations(
         return []
     labels, h = renumber(labels)
     learnt = [_best_concentration(block, labels, h) for block in blocks]
-    totals = block_totals(graph, labels, h)
-    if h > 1 and log_evidence(totals) > log_evidence(block_totals(graph, 0 * labels, 1)):
+    if edge_score(block_totals(graph, labels)) > 0:
         return learnt
     # The edges alone support no partition, which is when attributes are needed most. One that
     # neighbours share then gets a flat prior at least: a pseudo-count for each of its values.
@@ -44,16 +43,8 @@ def _best_concentration(block: sparse.csr_array, labels: Array, h: int) -> float
     if not block.nnz:
         return math.inf
     totals = community_counts(block, labels, h)
-    seen = totals.data
-    columns = totals.indices
-    sizes = totals.sum(axis=1)
-    share = totals.sum(axis=0)[columns] / totals.sum()
-    evidence = [
-        (gammaln(seen + beta * share) - gammaln(beta * share)).sum()
-        - (gammaln(sizes + beta) - gammaln(beta)).sum()
-        for beta in _CONCENTRATIONS
-    ]
-    related = max(evidence) - dot(seen, np.log(share)) > DECISIVE
+    evidence, whole = table_evidence(totals, _CONCENTRATIONS), totals.sum(axis=0)
+    related = max(evidence) - xlogy(whole, whole / whole.sum()).sum() > DECISIVE
     return float(_CONCENTRATIONS[np.argmax(evidence)]) if related else math.inf
 
 

@@ -19,7 +19,7 @@ from ..options import graph_rng
 from .coarsening import louvain
 from .curve import Curve, Merit
 from .dendrogram import densest_first, distinct_cuts, most_evident
-from .evidence import log_evidence
+from .evidence import edge_score, log_evidence
 from .mending import connected, unfused
 from .score import between_evidence, entropy
 
@@ -148,7 +148,7 @@ def _misfit(curve: Curve) -> float:
 def penalties_in_nats(graph: Multigraph, labels: Array) -> Array:
     """Return what a nat of entropy costs in score at each penalty, near one partition."""
     totals = block_totals(graph, labels)
-    score = max(log_evidence(totals) - log_evidence(block_totals(graph, 0 * labels, 1)), 1)
+    score = max(edge_score(totals), 1)
     penalties = _PENALTIES * (between_evidence(graph, labels) + graph.n**0.5) / score
     return np.asarray(score * penalties / (1 + penalties * entropy(totals[:, NODES])))
 

@@ -14,15 +14,14 @@ import numpy as np
 
 from .._arrays import Array
 from .._runtime.workers import map_tasks
-from ..models.multigraph import NODES, Multigraph, block_totals
-from ..models.priors import log_partition_prior
+from ..models.multigraph import Multigraph, block_totals
 from ..options import Options, graph_rng
 from .choosing import Count, default_count
 from .coarsening import contract, louvain
 from .continuum import is_continuum
 from .core import Part, find_core
 from .curve import Curve
-from .evidence import log_evidence, log_gain
+from .evidence import edge_score
 from .mending import components_of
 from .merges import merge_to
 
@@ -54,11 +53,7 @@ class Components(NamedTuple):
 
     def gain(self, graph: Multigraph, alone: int) -> float:
         """Return the log Bayes factor of so many alone, and one for the rest, against one."""
-        if not alone:
-            return 0.0
-        labels = np.minimum(self.numbers, alone)
-        apart, together = block_totals(graph, labels, alone + 1), block_totals(graph, 0 * labels, 1)
-        return log_evidence(apart) - log_evidence(together)
+        return edge_score(block_totals(graph, np.minimum(self.numbers, alone))) if alone else 0.0
 
 
 def find_components(part: Part, graph: Multigraph, known: Array | None) -> Components:
@@ -116,7 +111,7 @@ def _may_have_groups(graph: Multigraph) -> bool:
     labels = louvain(graph, rng)
     groups = contract(graph, labels)
     while groups.n > 1:
-        if log_gain(groups.stats) + log_partition_prior(groups.stats[:, NODES]) > -_NEARLY:
+        if edge_score(groups.stats) > -_NEARLY:
             return True
         _, groups = merge_to(groups, groups.n - 1, True, rng)
     return False

@@ -51,6 +51,11 @@ def log_gain(totals: Array) -> float:
     return log_marginal_likelihood(totals, whole) - log_marginal_likelihood(one, one)
 
 
+def edge_score(totals: Array) -> float:
+    """Return `log_gain` with the partition's prior: its score, if there are no attributes."""
+    return log_gain(totals) + log_partition_prior(totals[:, NODES]) if len(totals) > 1 else 0.0
+
+
 @kernel
 def log_marginal_likelihood(totals: Array, whole: Array) -> float:
     """Return the log-likelihood of the edges given a partition, up to a constant of the graph."""

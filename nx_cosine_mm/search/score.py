@@ -34,10 +34,9 @@ from ..models.multigraph import (
     exposure_between,
     exposures,
 )
-from ..models.priors import log_partition_prior
 from ..models.special import log_gamma
 from .coarsening import contract
-from .evidence import log_gain
+from .evidence import edge_score, log_gain
 from .moves import Assignment
 
 DECISIVE = 5.0  # A score above this is "very strong" evidence (Kass and Raftery, 1995).
@@ -84,12 +83,10 @@ def score(found: Assignment) -> float:
 
     That is one term of the evidence for its h, and where groups are clear it is nearly all of it.
     """
-    if found.h == 1:
-        return 0.0
-    gain = log_gain(found.totals)
-    gain += feature_evidence(found.described)
-    gain -= feature_evidence(described_by(found.graph.features, 0 * found.labels, 1))
-    return gain + log_partition_prior(found.totals[:, NODES])
+    together = described_by(found.graph.features, 0 * found.labels, 1)
+    return edge_score(found.totals) + (
+        feature_evidence(found.described) - feature_evidence(together)
+    )
 
 
 def between_evidence(graph: Multigraph, labels: Array) -> float:

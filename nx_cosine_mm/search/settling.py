@@ -53,7 +53,9 @@ def by_edges(whole: Start, part: Part, n: int, options: Options) -> Start:
         count, reason = _count(curve, components.needed, rest)
         needed = count.h
         if h is None:
-            choice = _free(curve, needed, reason, rest, part.power)
+            if reason == BY_SCORE and is_continuum(rest.graph, curve.labels(needed)):
+                reason = IN_A_CONTINUUM
+            choice = with_levels(curve, needed, reason, rest.named)
             choice = _counting_all(choice, components, whole.graph)
             if also := options.also_scored:
                 more = _among(curve, (also,), needed, components, whole, options).scores
@@ -143,16 +145,6 @@ def _count(curve: Curve, needed: Count | None, start: Start) -> tuple[Count, str
     if start.known is not None:
         return for_known_labels(curve, count, start.known), BY_LABELS
     return count, BY_COMPONENTS if needed else BY_SCORE
-
-
-def _free(curve: Curve, h: int, reason: str, rest: Start, power: float) -> Choice:
-    """Return the choice of the default h, which says so if it only cuts through a continuum."""
-    graph = rest.graph
-    if power > 1:  # The sign is in the light edges too.
-        graph = graph._replace(counts=graph.counts ** np.float32(1 / power))
-    if reason == BY_SCORE and is_continuum(graph, curve.labels(h)):
-        reason = IN_A_CONTINUUM
-    return with_levels(curve, h, reason, rest.named)
 
 
 def _among(

@@ -10,7 +10,7 @@ from ..budgets import cut_tries
 from ..models.moments import BELONGS, DOMINANT, MEAN, Mode, Moments, joined
 from ..options import Stream
 from ..record import Record
-from ..sampling.regrouping import folded, label_type, moved, redraw, renamed_samples
+from ..sampling.regrouping import extended, folded, label_type, moved, redraw, renamed_samples
 from ..search.mending import components_of
 from ..search.start import Start
 
@@ -63,8 +63,9 @@ def with_all_nodes(record: Record, start: Start, degrees: Array) -> Record:
     if start.standalone is not None and not start.spans and not start.named:
         moments = _within_components(moments, record.labels, components_of(start.graph))
     moments = moments._replace(rows=rows.astype(np.int32)[moments.rows])
-    if start.standalone is not None:
-        moments = _with_components(moments, start.standalone, record.network.has_edges())
+    growth = 1.0
+    if start.standalone is not None and start.components:
+        moments, growth = _with_components(moments, start.standalone, degrees)
     moments = with_priors(moments, n)
     labels = moments.labels()
     labels[rows] = record.labels
@@ -74,10 +75,10 @@ def with_all_nodes(record: Record, start: Start, degrees: Array) -> Record:
     if len(rows) == n:
         return record
     modes = tuple(
-        mode._replace(units=_with_empty_rows(mode.units, rows, n)) for mode in record.modes
+        Mode(_with_empty_rows(units, rows, n), growth * rho, growth * eps)
+        for units, rho, eps in record.modes
     )
-    record = replace(record, modes=modes, samples=_all_samples(record, rows))
-    return _with_rates_of_components(record, start, degrees) if start.components else record
+    return replace(record, modes=modes, samples=_all_samples(record, rows))
 
 
 def _all_samples(record: Record, rows: Array) -> Array | None:
@@ -93,23 +94,6 @@ def _all_samples(record: Record, rows: Array) -> Array | None:
     return samples
 
 
-def _with_rates_of_components(record: Record, start: Start, degrees: Array) -> Record:
-    """State the rates against the ``degrees`` of the whole network, and not of the fitted part."""
-    assert start.standalone is not None
-    rows = np.flatnonzero(start.standalone >= 0)
-    table = record.moments.parameters.copy()
-    out, into = degrees.T
-    # Every edge lies inside its component, so its one rate must give them all.
-    sums = [np.bincount(start.standalone[rows], each[rows]) for each in (out, into, out * into)]
-    growth = out.sum() / out[start.rows].sum()
-    table[0] *= growth
-    table[1] *= growth
-    exposures = np.where(sums[0] > 0, sums[0] * sums[1] - sums[2], 1)
-    table[0, -len(sums[0]) :] = sums[0] * out.sum() / exposures
-    modes = tuple(Mode(units, growth * rho, growth * eps) for units, rho, eps in record.modes)
-    return replace(record, moments=record.moments._replace(parameters=table), modes=modes)
-
-
 def _within_components(moments: Moments, labels: Array, components: Array) -> Moments:
     """Drop each node's membership of the communities of other components, if it has any other."""
     rows, columns, values, _ = moments
@@ -123,20 +107,14 @@ def _within_components(moments: Moments, labels: Array, components: Array) -> Mo
     return Moments(rows, columns, np.minimum(values, 1), moments.parameters)
 
 
-def _with_components(moments: Moments, standalone: Array, has_edges: Array) -> Moments:
-    """Make each component that stands alone a community, whose members are pure and sure."""
-    rows = np.flatnonzero(standalone >= 0)
-    _, eps, proportions = moments.parameters
-    if not len(rows):
-        return moments
-    h = len(proportions)
-    fitted = len(np.unique(moments.rows))
-    sizes = np.bincount(standalone[rows])
-    table = np.hstack([moments.parameters, [0.0 * sizes, eps[0] + 0.0 * sizes, sizes / fitted]])
-    table[2] /= table[2].sum()
+def _with_components(moments: Moments, standalone: Array, degrees: Array) -> tuple[Moments, float]:
+    """Make each component that stands alone a sure community; return the old rates' factor too."""
+    rows, out = np.flatnonzero(standalone >= 0), degrees[:, 0]
+    edges = np.bincount(standalone[rows], out[rows]) * out.sum()  # All of theirs lie inside.
+    table, growth = extended(moments.parameters, degrees, standalone, edges)
     sure = np.tile([1.0, 1, 1, 1, 1, 0], (len(rows), 1))
-    sure[:, BELONGS] = has_edges[rows]  # An isolated node is in no cover.
-    return joined(moments, Moments(rows, h + standalone[rows], sure, table))
+    sure[:, BELONGS] = degrees[rows].any(axis=1)  # An isolated node is in no cover.
+    return joined(moments, Moments(rows, moments.shape[1] + standalone[rows], sure, table)), growth
 
 
 def with_priors(moments: Moments, n: int) -> Moments:

@@ -18,6 +18,11 @@ from .assemble import assembled
 from .parameters import digest
 
 
+def continues(shared: Array, sizes: Array, other_sizes: Array) -> Array:
+    """Tell whether two communities share half of the smaller, so that one continues the other."""
+    return np.asarray(2 * shared >= np.minimum(sizes, other_sizes))
+
+
 def continuing(record: Record, earlier: Record) -> Record:
     """Give the id and the name of each community of ``earlier`` to its closest heir.
 
@@ -89,7 +94,7 @@ def _shared(
     old_labels: Array,
     shape: tuple[int, int],
 ) -> sparse.csr_array:
-    """Return the nodes in each new and old community, where those are half of the smaller."""
+    """Return the nodes in each new and old community, where it `continues` that one."""
     position = {node: at for at, node in enumerate(old_nodes)}
     before = np.array([position.get(node, -1) for node in nodes], np.int64)
     stayed = np.flatnonzero(before >= 0)
@@ -105,9 +110,9 @@ def _shared(
 def major_overlaps(
     labels: Array, others: Array, sizes: Array, other_sizes: Array
 ) -> sparse.coo_array:
-    """Return the nodes with each pair of labels, where those are half of the smaller size."""
+    """Return the nodes with each pair of labels, where the one `continues` the other."""
     shared = cross_table(labels, others).tocoo()
-    shared.data[2 * shared.data < np.minimum(sizes[shared.row], other_sizes[shared.col])] = 0
+    shared.data *= continues(shared.data, sizes[shared.row], other_sizes[shared.col])
     shared.eliminate_zeros()
     return shared
 

@@ -25,14 +25,12 @@ from ..models.features import community_counts, make_features
 from ..models.multigraph import (
     IN,
     INNER,
-    NODES,
     OUT,
     Multigraph,
     block_totals,
-    exposures,
     make_multigraph,
 )
-from ..models.priors import DEFAULT_ALPHA, rough_density
+from ..models.priors import DEFAULT_ALPHA
 from ..models.sparse.chain import SparseChain, SparseProblem, grade, initial_state
 from ..models.sparse.posterior import size_prior
 from ..models.sparse.state import MAX_MEMBERSHIPS, SparseState
@@ -40,6 +38,7 @@ from ..models.sparse.sweeps import MEMBERSHIPS
 from ..options import Options, Stream
 from ..sampling.alignment import hardened, matching, renamed
 from ..sampling.pooling import Pool, Pooled
+from ..sampling.regrouping import extended
 from ..sampling.runs import Run, run_chain
 from ..search.attribute_strengths import learn_concentrations
 from ..search.pipeline import find_births
@@ -100,34 +99,26 @@ def _hold_parameters(state: SparseState, graph: Multigraph, held: Held, overlap:
     state.sizes["log_share"][1:] = np.log(np.maximum(shares, _LEAST_SHARE) / sets)
 
 
-class Founded(NamedTuple):
-    """What is held once there are the new communities, which come last."""
+def with_births(
+    network: Network, held: Held, labels: Array, power: float
+) -> tuple[Held, Array, float]:
+    """Give a community to each group of new rows, which have no ``held.means`` and the label -1.
 
-    held: Held
-    labels: Array
-    growth: float = 1.0  # The factor of the old rates, as they are now against more edges.
-
-
-def with_births(network: Network, held: Held, labels: Array, options: Options) -> Founded:
-    """Give a community to each group of new rows, which have no ``held.means`` and the label -1."""
+    Return what is then held, the labels, and the factor of the old rates.
+    """
     network = network.oriented()
     new, h = np.flatnonzero(np.diff(held.means.indptr) == 0), held.parameters.shape[1]
-    power = options.weight_power or 0.0
     births = find_births(network, nearest_labels(network.adjacency, labels).clip(0), new, power)
-    if not (more := int(births.max()) + 1):
-        return Founded(held, labels)
-    labels = np.where(births < 0, labels, h + births)
+    if births.max() < 0:
+        return held, labels, 1.0
     graph = make_multigraph(network.adjacency, network.directed, power)
     totals = block_totals(graph, births + 1)
-    volumes, shares = (totals[:, each] / totals[:, each].sum(axis=0) for each in ([OUT, IN], NODES))
-    growth = float(1 / max(volumes[0].mean(), 1 / graph.n))
-    rho, eps, proportions = held.parameters * [[growth], [growth], [shares[0]]]
-    rates = rough_density(totals[1:, INNER], exposures(totals[1:]), eps[0], h + more)
-    parameters = np.hstack([[rho, eps, proportions], [rates, np.full(more, eps[0]), shares[1:]]])
-    means = held.means.copy()
-    means.resize((graph.n, h + more))
-    volumes = np.hstack([held.volumes * volumes[0][:, None], volumes[1:].T])
-    return Founded(Held(means, parameters, volumes), labels, growth)
+    table, growth = extended(held.parameters, graph.stats[:, :2], births, totals[1:, INNER])
+    table[0, h:] = (table[0, h:] - table[1, h:]).clip(0)  # The background gives some of its edges.
+    means, shares = held.means.copy(), totals[:, :2].T / totals[:, :2].sum(axis=0)[:, None]
+    means.resize((graph.n, table.shape[1]))
+    volumes = np.hstack([held.volumes * shares[:, :1], shares[:, 1:]])
+    return Held(means, table, volumes), np.where(births < 0, labels, h + births), growth
 
 
 def place(

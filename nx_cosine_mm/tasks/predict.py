@@ -140,7 +140,7 @@ def predicted(record: Record, grown: Grown) -> Record:
     options = _held(record, grown)
     held = Held(means, record.moments.parameters, _volumes(record, grown))
     labels = np.where(is_old & record.is_placed[before], record.labels[before], -1)
-    held, labels, growth = with_births(network, held, labels, options)
+    held, labels, growth = with_births(network, held, labels, record.weight_power)
     moments = moments._replace(parameters=held.parameters)
     only_old = sparse.diags_array(is_old.astype(np.float32))
     modes = tuple(

@@ -6,10 +6,10 @@ References are in docs/bibliography.md.
 from typing import NamedTuple
 
 import numpy as np
-from scipy.special import gammaln
 
 from .._arrays import Array, cross_table, dot, largest_columns, renumber
 from ..inputs.network import nearest_labels
+from ..models.features import table_evidence
 from ..models.multigraph import Multigraph, block_totals
 from ..search.evidence import log_gain
 from ..search.propagation import is_faint
@@ -88,13 +88,4 @@ def _gain(graph: Multigraph, labels: Array) -> float:
 
 def _log_probability(own: Array, other: Array) -> float:
     """Return that of ``own``, if each ``other`` community has Dirichlet shares around the whole."""
-    shares = np.bincount(own) / len(own)
-    cells, counts = np.unique(other.astype(np.int64) * len(shares) + own, return_counts=True)
-    shares, sizes = shares[cells % len(shares)], np.bincount(other)
-    return max(
-        float(
-            (gammaln(counts + alpha * shares) - gammaln(alpha * shares)).sum()
-            - (gammaln(sizes + alpha) - gammaln(alpha)).sum()
-        )
-        for alpha in _CONCENTRATIONS
-    )
+    return max(table_evidence(cross_table(other, own), _CONCENTRATIONS))

@@ -14,6 +14,7 @@ from .._runtime.workers import tick
 from ..models.features import described_by
 from ..models.multigraph import Multigraph, block_totals
 from ..models.variates import new_streams
+from ..tasks.lineage import continues
 from .smoothing import BEFORE, CANDIDATE, ENTRY, POSTERIOR, PRIOR, ROWS, TIME, WIDTH, sweep
 
 ACTIVE = 0.25  # Where fewer of a community's nodes show, they do not speak for the others.
@@ -135,7 +136,7 @@ def _flows(
 ) -> tuple[sparse.csr_array, Array]:
     """Return where a community's nodes go if they follow it, and for each copy the largest part.
 
-    In its epoch they stay. In another they go to those with which it shares half of the smaller.
+    In its epoch they stay. In another they go to each one that `continues` it.
     """
     before = copies.table["beside"][:, BEFORE]
     epochs = copies.epochs[copies.table["time"]]
@@ -159,7 +160,7 @@ def _flows(
     sources, targets = np.divmod(pairs, size)
     own = crossings[firsts]
     mirrored = own[pairs.searchsorted(targets * size + sources)]
-    shared *= 2 * shared >= np.minimum(shown[own], shown[mirrored])
+    shared *= continues(shared, shown[own], shown[mirrored])
     parts = shared / np.maximum(np.bincount(own, shared), 1)[own]
     most = np.zeros(len(shown))
     np.maximum.at(most, own, parts)
