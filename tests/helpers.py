@@ -2,11 +2,14 @@
 
 import subprocess
 import sys
+import warnings
 
 import networkx as nx
 import numpy as np
+from matplotlib.figure import Figure
 from sklearn.metrics import adjusted_mutual_info_score
 
+from nx_cosine_mm import CommunityWarning, cosine_mixed_membership
 from nx_cosine_mm.sampling.traces import effective_sample_size
 
 # For a test whose graph or short run rightly gets a warning that the test is not about.
@@ -67,3 +70,16 @@ def run_python(*arguments, **options):
     )
     assert done.returncode == 0, done.stderr
     return done.stdout
+
+
+def fingerprint(graph, argument, value):
+    """The text by which a result's parameters tell apart the data of one argument."""
+    with warnings.catch_warnings(action="ignore", category=CommunityWarning):
+        result = cosine_mixed_membership(graph, 2, method="map", seed=0, **{argument: value})
+    return str(result.method_parameters[argument])
+
+
+def colours_of(result):
+    """Each community's red, green and blue, as its disc has them."""
+    ax = result.plot("communities", ax=Figure().subplots())
+    return [disc.get_facecolor()[:3] for disc in ax.patches]

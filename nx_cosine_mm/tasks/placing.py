@@ -22,14 +22,7 @@ from ..budgets import Schedule
 from ..inputs.memberships import with_labels
 from ..inputs.network import Network, nearest_labels
 from ..models.features import community_counts, make_features
-from ..models.multigraph import (
-    IN,
-    INNER,
-    OUT,
-    Multigraph,
-    block_totals,
-    make_multigraph,
-)
+from ..models.multigraph import IN, INNER, OUT, Multigraph, block_totals, make_multigraph
 from ..models.priors import DEFAULT_ALPHA
 from ..models.sparse.chain import SparseChain, SparseProblem, grade, initial_state
 from ..models.sparse.posterior import size_prior

@@ -74,11 +74,9 @@ def refitted(
     check_choices(arguments | {"layers": record.network.layers or None})
     _check_layers(record, changes)
     network = _network(record, changes)
-    if "strengths" in changes:
-        kept = replace(
-            kept, strengths=(given := read_strengths(changes["strengths"], network.layers))
-        )
-        network = at_strengths(network, network.layers, given)
+    if changes.get("strengths") is not None:
+        given = read_strengths(changes["strengths"], network.layers)
+        network, kept = at_strengths(network, network.layers, given), replace(kept, strengths=given)
     options = with_arguments(kept, arguments, network)
     if kept.counts_isolates and _is_level(record, options):
         options = replace(options, counts_isolates=True)

@@ -7,7 +7,6 @@ import warnings
 from functools import partial
 
 import igraph as ig
-import joblib
 import networkx as nx
 import numpy as np
 import pandas as pd
@@ -19,7 +18,6 @@ from scipy import sparse
 from scipy.cluster.hierarchy import dendrogram
 
 from nx_cosine_mm import cosine_mixed_membership, track
-from nx_cosine_mm._runtime.workers import available_cores
 from nx_cosine_mm.exceptions import WeightNameWarning
 
 pytestmark = pytest.mark.filterwarnings(UNCONVERGED)
@@ -173,13 +171,6 @@ def test_the_levels_always_hold_h():
     chosen, given = quick(RING), quick(RING, 2)
     assert (chosen.at(2).levels, given.at(3).levels) == ((2, 3), (3,))
     assert 3 in given.split(0).levels
-
-
-def test_a_quota_of_cores_is_kept(monkeypatch):
-    monkeypatch.setattr("os.cpu_count", lambda: 64)
-    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
-    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "3")  # joblib treats it as it does a cgroup's quota.
-    assert available_cores() == joblib.cpu_count() <= 3
 
 
 def test_what_is_printed_bears_on_the_verdict():

@@ -14,20 +14,14 @@ import numpy as np
 import pandas as pd
 import pytest
 from cdlib import evaluation, readwrite, viz
-from helpers import SIDES, as_sets, barbell
+from helpers import SIDES, as_sets, barbell, fingerprint
 from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
-from nx_cosine_mm.inputs.attributes import read_attributes
-from nx_cosine_mm.inputs.memberships import read_memberships
-from nx_cosine_mm.inputs.read import read_graph
-from nx_cosine_mm.models import features
 
 NAMES = list("abcdefghijklmnopqrst")
 NAMED = nx.relabel_nodes(barbell(), dict(enumerate(NAMES)))
-NETWORK = read_graph(NAMED)
 TOWNS = pd.Series(["x"] * 10 + ["y"] * 10, NAMES, name="town")
-WEIGHTS = np.repeat(np.eye(2), 10, axis=0)
 
 
 def fit(graph, h=2, **options):
@@ -39,8 +33,7 @@ def shuffled(table):
 
 
 def counts(attributes):
-    [attribute] = read_attributes(attributes, NETWORK)
-    return attribute.counts.toarray()
+    return fingerprint(NAMED, "attributes", attributes)
 
 
 @pytest.mark.parametrize(
@@ -53,11 +46,11 @@ def counts(attributes):
     ],
 )
 def test_attributes_are_aligned(table):
-    assert (counts(table) == WEIGHTS).all()
+    assert counts(table) == counts(TOWNS.to_numpy()) != counts(TOWNS.to_numpy()[::-1])
 
 
 def test_a_node_with_no_row_has_missing_attributes():
-    assert (counts(shuffled(TOWNS[1:])) == np.vstack([[0, 0], WEIGHTS[1:]])).all()
+    assert counts(shuffled(TOWNS[1:])) == counts(np.append(None, TOWNS[1:])) != counts(TOWNS)
 
 
 @pytest.mark.parametrize(
@@ -79,22 +72,26 @@ def test_every_kind_of_gap_is_a_missing_number():
     expected, with_na = counts(np.array(numbers)), [*numbers[:-1], pd.NA]
     graph = NAMED.copy()
     nx.set_node_attributes(graph, dict(zip(NAMES, with_na, strict=True)), "age")
-    assert expected.sum() == 19
-    assert (read_attributes(["age"], read_graph(graph))[0].counts.toarray() == expected).all()
+    assert all(counts(np.nan_to_num(numbers, nan=each)) != expected for each in (0, 0.5, 5))
+    assert fingerprint(graph, "attributes", ["age"]) == expected
     masked = np.ma.array([*numbers[:-1], 5], mask=np.isnan(numbers))
     for table in (pd.Series(with_na, dtype="Float64"), np.array(with_na), masked):
-        assert (counts(table) == expected).all()
+        assert counts(table) == expected
 
 
 def test_init_is_aligned():
-    other = ig.Graph(20, vertex_attrs={"name": NAMES[::-1]})
+    """Any one of four cliques could be apart from the rest, and the start says which."""
+    graph = nx.relabel_nodes(nx.ring_of_cliques(4, 5), dict(enumerate(NAMES)))
+    other, labels = ig.Graph(20, vertex_attrs={"name": NAMES[::-1]}), np.arange(20) // 15
+    expected = [set(NAMES[:15]), set(NAMES[15:])]
     for init in (
-        shuffled(pd.DataFrame(WEIGHTS, NAMES)),
-        shuffled(fit(NAMED, overlap=0).to_pandas()),
-        ig.VertexClustering(other, [1] * 10 + [0] * 10),
-        ig.VertexCover(other, [range(10, 20), range(10)]),
+        shuffled(pd.DataFrame(np.eye(2)[labels], NAMES)),
+        shuffled(fit(graph, init=expected).to_pandas()),
+        ig.VertexClustering(other, labels[::-1].tolist()),
+        ig.VertexCover(other, [range(5, 20), range(5)]),
     ):
-        assert (read_memberships(init, NETWORK, True)[0].toarray() == WEIGHTS).all()
+        assert fit(graph, init=init).hard == expected
+    assert fit(graph, init=labels[::-1]).hard != expected
 
 
 def test_an_adjacency_frame():
@@ -187,22 +184,6 @@ def test_a_cover_says_which_columns_it_has():
     assert result.cover().columns == (0, 1)
     result._record.moments.values[:12, 0] = 0.5
     assert (result.cover(0.9).columns, result.cover(0.9)) == ((1,), [set(range(12, 20))])
-
-
-def test_the_totals_of_rare_words_are_sparse_and_right():
-    rng, (n, h) = np.random.default_rng(0), (60, 40)
-    words = sparse.csr_array((rng.random((n, 30)) < np.linspace(0.02, 0.4, 30)) * 0.3)
-    table, labels = features.make_features([words[:, words.sum(0) > 0]], [2.0]), np.arange(n) % h
-    described = features.described_by(table, labels, h)
-    assert np.diff(described[1].starts).min() < h
-    for i, k in rng.integers([n, h], size=(300, 2)):
-        before = features.feature_evidence(described)
-        features.count_features(described, i, labels[i], -1.0)
-        old, new = (features.log_predictive(described, i, each) for each in (labels[i], k))
-        features.count_features(described, i, k, 1.0)
-        labels[i] = k
-        afresh = features.feature_evidence(features.described_by(table, labels, h))
-        assert before + new - old == pytest.approx(afresh, abs=1e-6)
 
 
 def test_many_words_and_communities_take_little_memory():

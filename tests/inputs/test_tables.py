@@ -6,14 +6,10 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import SIDES, barbell
+from helpers import SIDES, barbell, fingerprint
 from scipy import sparse
 
 from nx_cosine_mm import cosine_mixed_membership
-from nx_cosine_mm.inputs.attributes import read_attributes
-from nx_cosine_mm.inputs.labels import read_known
-from nx_cosine_mm.inputs.memberships import read_memberships
-from nx_cosine_mm.inputs.read import read_graph
 
 KARATE = nx.karate_club_graph()
 DENSE = nx.to_numpy_array(KARATE)
@@ -32,19 +28,12 @@ def with_nodes(nodes, names=None):
     return nx.relabel_nodes(graph, names or {})
 
 
-def read_as(argument, graph, series):
-    """Return the value, 0 or 1, that each node is given; -1 for none."""
-    network = read_graph(graph)
-    if argument == "fixed":
-        values = read_known(series, network)[0]
-    else:
-        if argument == "init":
-            table = read_memberships(series, network, True)[0].toarray()
-        else:
-            table = read_attributes(series, network)[0].counts.toarray()
-        values = np.where(table.any(axis=1), table.argmax(axis=1), -1)
-    by_row = dict(zip(network.nodes, values.tolist(), strict=True))
-    return {node: by_row[node] for node in network.listed}
+def check_read_as(argument, graph, series, values):
+    """Check that the nodes get these values, in their order, and not each the other one."""
+    expected = pd.Series(list(values), pd.Index(fit(graph, 2).nodes, dtype=object), float)
+    found = fingerprint(graph, argument, series)
+    assert found == fingerprint(graph, argument, expected)
+    assert found != fingerprint(graph, argument, 1 - expected)
 
 
 def advice(pattern, call):
@@ -61,14 +50,14 @@ BOTH_WAYS = r"by label, pass (\S+)\. To go by position.* pass (\S+)\.$"
 @pytest.mark.parametrize("index", INDEXES, ids=["range", "named", "integers"])
 def test_a_range_of_ids_is_labels(argument, index):
     graph = with_nodes(range(19, -1, -1))
-    assert read_as(argument, graph, BY_ID.set_axis(index)) == BY_ID.to_dict()
+    check_read_as(argument, graph, BY_ID.set_axis(index), BY_ID[::-1])
 
 
 @pytest.mark.parametrize("argument", ["attributes", "fixed"])
 @pytest.mark.parametrize("dropped", [0, 7, 19])
 def test_a_row_may_be_dropped(argument, dropped):
-    found = read_as(argument, with_nodes(range(19, -1, -1)), BY_ID[BY_ID.index != dropped])
-    assert found == BY_ID.to_dict() | {dropped: -1}
+    graph, is_kept = with_nodes(range(19, -1, -1)), BY_ID.index != dropped
+    check_read_as(argument, graph, BY_ID[is_kept], BY_ID.where(is_kept)[::-1])
 
 
 @ARGUMENTS
@@ -78,11 +67,10 @@ def test_an_index_that_may_be_either_is_refused_with_both_ways_out(argument, ind
     graph, series = with_nodes(range(19, -1, -1), names), BY_ID.set_axis(index)
     by_label, by_position = advice(BOTH_WAYS, lambda: fit(graph, 2, **{argument: series}))
     known = {argument: series, "nodes": list(graph)}
-    assert list(read_as(argument, graph, eval(by_position, known)).values()) == series.tolist()
+    check_read_as(argument, graph, eval(by_position, known), series)
     if argument != "init" or names is str:  # A start must place every node.
         sides = series.rename(index=str) if names is str else series
-        expected = {node: sides.to_dict().get(node, -1) for node in graph}
-        assert read_as(argument, graph, eval(by_label, known)) == expected
+        check_read_as(argument, graph, eval(by_label, known), map(sides.to_dict().get, graph))
 
 
 @ARGUMENTS
@@ -97,7 +85,7 @@ def test_an_index_that_may_be_either_is_refused_with_both_ways_out(argument, ind
     ids=["agrees", "agrees as text", "names", "matrix"],
 )
 def test_rows_go_by_position_where_no_label_differs(argument, graph, index):
-    assert list(read_as(argument, graph, BY_ID.set_axis(index)).values()) == BY_ID.tolist()
+    check_read_as(argument, graph, BY_ID.set_axis(index), BY_ID)
 
 
 def test_an_id_is_not_given_to_another_node():
@@ -142,21 +130,21 @@ def test_a_dict_of_attributes_is_told_how():
 @pytest.mark.parametrize(("weight", "name"), [(1, None), (0.5, None), (3, "id")])
 def test_three_columns_can_be_one_side(weight, name):
     frame = pd.DataFrame(weight * np.eye(3).repeat(4, axis=0), columns=list("abc"))
-    network = read_graph(frame.rename_axis(name), bipartite=True)
-    assert (network.nodes, network.adjacency.nnz) == ((*range(12), *"abc"), 24)
+    graph = fit(frame.rename_axis(name), 1, bipartite=True).graph
+    assert (list(graph), graph.size()) == ([*range(12), *"abc"], 12)
 
 
 def test_a_frame_that_may_list_edges_is_refused():
     frame = pd.DataFrame({"a": [1, 2, 0], "b": [7, 8, 9]})
     [way] = advice(r"list of edges.* pass (G\.\S+)\.$", lambda: fit(frame, bipartite=True))
-    assert read_graph(eval(way, {"G": frame}), bipartite=True).adjacency.nnz == 10
+    assert fit(eval(way, {"G": frame}), 1, bipartite=True).graph.size() == 5
     with pytest.raises(ValueError, match="list of edges"):
         fit(nx.to_pandas_edgelist(KARATE).rename_axis("edge")[5:], bipartite=True)
 
 
 def is_karate(matrix, weight):
     expected = DENSE if weight else DENSE > 0
-    return np.array_equal(read_graph(matrix, weight).adjacency.toarray(), expected)
+    return np.array_equal(nx.to_numpy_array(fit(matrix, 1, weight=weight).graph), expected)
 
 
 WEIGHTED_OR_NOT = pytest.mark.parametrize("weight", ["weight", None])
@@ -200,17 +188,15 @@ def test_what_is_no_edge(weight):
 
 
 def test_masks_hold_in_every_argument():
-    network, sides = read_graph(barbell()), np.eye(2).repeat(10, axis=0)
+    graph, sides = barbell(), np.eye(2).repeat(10, axis=0)
     masked = np.ma.masked_equal(np.where(sides, 1.0, 9), 9)
-    assert (read_memberships(masked, network, True)[0].toarray() == sides).all()
-    assert read_graph(masked, bipartite=True).adjacency.nnz == 40
-    graph = barbell()
+    assert fingerprint(graph, "init", masked) == fingerprint(graph, "init", sides)
+    assert fit(masked, 1, bipartite=True).graph.size() == 20
     nx.set_node_attributes(graph, dict(enumerate(masked)), "vector")
+    expected = fingerprint(graph, "attributes", masked.filled(np.nan))
+    assert expected != fingerprint(graph, "attributes", masked.data)
     for attributes in (masked, list(masked), ["vector"]):
-        assert [each.counts.nnz for each in read_attributes(attributes, read_graph(graph))] == [
-            10,
-            10,
-        ]
+        assert fingerprint(graph, "attributes", attributes) == expected
 
 
 @pytest.mark.parametrize("form", [np.array, sparse.csr_matrix, pd.DataFrame])

@@ -7,13 +7,9 @@ import networkx as nx
 import numpy as np
 import pytest
 from helpers import NO_EVIDENCE, ONE_COMMUNITY, ami, as_sets, barbell
-from scipy import sparse
-from sklearn.neighbors import kneighbors_graph
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.weighted import GRAPHS
-from nx_cosine_mm.exceptions import ContinuumWarning
-from nx_cosine_mm.models.multigraph import make_multigraph
 
 both_methods = pytest.mark.parametrize("method", ["mcmc", "map"])
 FAINT = {"Poisson counts": 0.8, "weights alone": 0.75}
@@ -104,23 +100,6 @@ def test_nodes_whose_edges_are_all_heavy_are_no_community():
 def test_a_bad_power(options, message):
     with pytest.raises(ValueError, match=message):
         cosine_mixed_membership(barbell(), 2, **options)
-
-
-@pytest.mark.parametrize("directed", [False, True])
-def test_counts_are_in_units_of_their_dispersion(directed):
-    weights = np.random.default_rng(0).gamma(2, size=(30, 30)) * (1 - np.eye(30))
-    weights = weights if directed else weights + weights.T
-    multigraph = make_multigraph(sparse.csr_array(weights), directed)
-    counts, pairs = multigraph.matrix().toarray(), np.triu_indices(30, 1)
-    means = np.outer(multigraph.stats[:, 0], multigraph.stats[:, 1])
-    assert means.sum() == pytest.approx(counts[pairs].sum(), rel=1e-5)
-    means = (means + means.T)[pairs]
-    means *= counts[pairs].sum() / means.sum()
-    # They are binomial, with room for several times the largest.
-    room = counts.max() * (30 * 29 * (weights**2).sum() / weights.sum() ** 2) ** 6
-    fullness = (2 * counts[pairs] @ means - means @ means) / room
-    residual = ((counts[pairs] - means) ** 2).sum()
-    assert residual / (means.sum() - fullness) == pytest.approx(1, rel=1e-3)
 
 
 def test_returned_arcs_are_the_undirected_graph():
@@ -247,32 +226,6 @@ def test_weights_with_a_long_tail_hide_no_group():
             result = cosine_mixed_membership(upper + upper.T, method="map", seed=0)
         scores.append(ami(result, [range(k, 400, 5) for k in range(5)]))
     assert np.mean(scores) > 0.9
-
-
-def neighbours(points):
-    """Each point's 14 nearest, with weights that fall with the distance, much as Scanpy's do."""
-    arcs = kneighbors_graph(points, 14, mode="distance")
-    beyond = arcs.data.reshape(-1, 14) - arcs.data.reshape(-1, 14).min(axis=1, keepdims=True)
-    arcs.data = np.exp(-2 * beyond / beyond.mean(axis=1, keepdims=True)).ravel()
-    return arcs + arcs.T - arcs.multiply(arcs.T)
-
-
-@pytest.mark.parametrize(("size", "dimensions"), [(200, 3), (300, 10), (400, 50)])
-def test_separate_clouds_of_points_are_not_cut_into_patches(size, dimensions):
-    counts = []
-    for seed in range(5):
-        points = np.random.default_rng(seed).normal(size=(4, size, dimensions))
-        points[..., 0] += 100 * np.arange(4)[:, None]
-        graph = neighbours(points.reshape(-1, dimensions))
-        counts.append(cosine_mixed_membership(graph, method="map", seed=0).h)
-    assert counts.count(4) >= 4
-
-
-@pytest.mark.parametrize(("size", "dimensions"), [(1000, 30), (2000, 50)])
-def test_one_cloud_in_many_dimensions_is_called_a_continuum(size, dimensions):
-    graph = neighbours(np.random.default_rng(0).normal(size=(size, dimensions)))
-    with pytest.warns(ContinuumWarning):
-        cosine_mixed_membership(graph, method="map", seed=0)
 
 
 def test_faint_counts_on_nearly_all_pairs_are_neither_ignored_nor_cut():

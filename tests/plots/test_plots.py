@@ -9,11 +9,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import ISOLATES, barbell, sharing_cliques, with_small_components
+from helpers import ISOLATES, barbell, colours_of, sharing_cliques, with_small_components
+from matplotlib.colors import to_hex
 from matplotlib.figure import Figure
 
 from nx_cosine_mm import cosine_mixed_membership
-from nx_cosine_mm.plots.colours import DISTINCT, GREY, PALETTE, colour, rgb
 
 KINDS = ["graph", "cover", "communities", "bars", "matrix", "traces", "h"]
 
@@ -53,7 +53,7 @@ def test_every_plot_draws_something(graph, method):
 
 
 def test_pies_and_bars_show_the_memberships_in_the_same_colours(bridged):
-    pos = nx.circular_layout(sharing_cliques())
+    pos, colours = nx.circular_layout(sharing_cliques()), colours_of(bridged)
     for shapes in (
         drawn(bridged, "graph", pos=pos).collections[-1],
         drawn(bridged, "bars").collections[0],
@@ -61,12 +61,11 @@ def test_pies_and_bars_show_the_memberships_in_the_same_colours(bridged):
         areas = np.zeros(2)
         for path, face in zip(shapes.get_paths(), shapes.get_facecolors(), strict=True):
             x, y = path.vertices.T
-            k = [tuple(rgb(k)) for k in range(2)].index(tuple(face[:3]))
+            k = colours.index(tuple(face[:3]))
             areas[k] += abs(x @ np.roll(y, 1) - y @ np.roll(x, 1))
         assert areas / areas.sum() == pytest.approx(bridged.fuzzy.matrix.mean(axis=0), abs=0.005)
-    assert np.allclose(drawn(bridged, "matrix").images[0].get_array()[0, 1], rgb(0))
-    assert colour(0) in bridged._repr_html_()
-    assert len({colour(k) for k in range(40)}) == 40
+    assert np.allclose(drawn(bridged, "matrix").images[0].get_array()[0, 1], colours[0])
+    assert to_hex(colours[0]) in bridged._repr_html_()
 
 
 @pytest.mark.parametrize(
@@ -129,10 +128,10 @@ def test_the_matrix_plot_is_the_adjacency_matrix_by_community(directed):
 def test_each_bar_stands_over_its_nodes_name(bridged):
     ax = drawn(bridged, "bars")
     order, bars = [int(text.get_text()) for text in ax.get_xticklabels()], ax.collections[0]
-    shown = np.zeros((23, 2))
+    shown, colours = np.zeros((23, 2)), colours_of(bridged)
     for path, face in zip(bars.get_paths(), bars.get_facecolors(), strict=True):
         x, y = path.vertices.T
-        shown[order[int(x.min())], int(tuple(face[:3]) == tuple(rgb(1)))] = np.ptp(y)
+        shown[order[int(x.min())], colours.index(tuple(face[:3]))] = np.ptp(y)
     assert np.allclose(shown, bridged.fuzzy.matrix, atol=0.01)
 
 
@@ -141,7 +140,7 @@ def test_the_layout_keeps_each_community_together():
     for size in (8, 40):  # One for each way of laying out.
         graph = nx.planted_partition_graph(12, size, 7 / size, 0.05 / size, seed=0)
         result = cosine_mixed_membership(graph, 12, method="map", seed=0)
-        ax, labels = drawn(result, "graph", node_color="red"), result._record.labels
+        ax, labels = drawn(result, "graph", node_color="red"), result.hard.membership
         points = np.asarray(ax.collections[-1].get_offsets())
         distances = np.linalg.norm(points[:, None] - points, axis=2) + 99 * np.eye(len(points))
         assert np.mean(labels[distances.argmin(axis=1)] == labels) > 0.95
@@ -182,7 +181,7 @@ def test_the_uncertainty_plot_shows_what_stays_and_where_the_rest_goes(torn):
     k = torn.hard.labels["?"]
     [piece] = next(bar for bar in leaving if bar[0].get_center()[1] == k)
     assert piece.get_width() == pytest.approx(rest[k].get_width())
-    assert piece.get_facecolor()[:3] == tuple(rgb(1 - k))
+    assert piece.get_facecolor()[:3] == colours_of(torn)[1 - k]
 
 
 def test_names_among_many_nodes_and_names_that_are_given():
@@ -236,8 +235,10 @@ def test_a_bad_style_is_named(bridged, options):
         drawn(bridged, "graph", **options)
 
 
-def test_no_further_colour_is_pale_or_grey():
-    further = PALETTE[DISTINCT:]
+def test_forty_colours_differ_and_none_beyond_the_first_ten_is_pale_or_grey():
+    colours = colours_of(cosine_mixed_membership(nx.ring_of_cliques(40, 6), method="map", seed=0))
+    further = np.array(colours[10:])
+    assert len(set(colours)) == 40
     assert (further @ [0.299, 0.587, 0.114]).max() < 0.68
     assert np.ptp(further, axis=1).min() >= 0.2
 
@@ -250,7 +251,7 @@ def test_small_components_are_gathered():
     assert len(ax.patches) == 3
     assert all(text.get_text().startswith("node ") for text in ax.texts)
     pies = ax.collections[-1]
-    is_grey, heights = (pies.get_facecolors()[:, :3] == GREY).all(axis=1), pies.get_offsets()[:, 1]
+    is_grey, heights = (pies.get_facecolors()[:, :3] == 0.5).all(axis=1), pies.get_offsets()[:, 1]
     assert is_grey.sum() == 40
     assert heights[is_grey].max() < heights[~is_grey].min()
     ax = drawn(result, "uncertainty")

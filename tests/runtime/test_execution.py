@@ -12,6 +12,7 @@ import time
 from concurrent.futures import ProcessPoolExecutor, ThreadPoolExecutor
 from pathlib import Path
 
+import joblib
 import networkx as nx
 import pytest
 from helpers import barbell, run_python
@@ -284,3 +285,10 @@ def test_the_threads_of_blas_make_no_difference():
             found.append(cosine_mixed_membership(graph, method="map", weight_power=1, seed=0))
     assert found[0].h_scores == found[1].h_scores
     assert found[0].fuzzy == found[1].fuzzy
+
+
+def test_a_quota_of_cores_is_kept(monkeypatch):
+    monkeypatch.setattr("os.cpu_count", lambda: 64)
+    monkeypatch.setattr("os.sched_getaffinity", lambda _: range(64), raising=False)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "3")  # joblib treats it as it does a cgroup's quota.
+    assert workers.available_cores() == joblib.cpu_count() <= 3

@@ -12,6 +12,7 @@ from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.folders import read_dataset
 from nx_cosine_mm.benchmark.suites.real import plain_graph
 from nx_cosine_mm.benchmark.synthetic import nested, planted
+from nx_cosine_mm.exceptions import ContinuumWarning
 
 
 def correlations(rng):
@@ -19,8 +20,8 @@ def correlations(rng):
 
 
 def one_blob(rng, dimensions=2):
-    neighbours = kneighbors_graph(rng.normal(size=(500, dimensions)), 10)
-    return neighbours.maximum(neighbours.T)
+    arcs = kneighbors_graph(rng.normal(size=(500, dimensions)), 10)
+    return arcs.maximum(arcs.T)
 
 
 @pytest.mark.parametrize("draw", [correlations, one_blob, lambda rng: one_blob(rng, 10)])
@@ -52,3 +53,29 @@ def test_planted_groups_get_no_such_warning(graph):
 def test_nor_do_teams_and_classes(shared, name):
     graph = plain_graph(read_dataset(shared / "data" / name))
     assert cosine_mixed_membership(graph, method="map", seed=0).h >= 8
+
+
+def neighbours(points):
+    """Each point's 14 nearest, with weights that fall with the distance, much as Scanpy's do."""
+    arcs = kneighbors_graph(points, 14, mode="distance")
+    beyond = arcs.data.reshape(-1, 14) - arcs.data.reshape(-1, 14).min(axis=1, keepdims=True)
+    arcs.data = np.exp(-2 * beyond / beyond.mean(axis=1, keepdims=True)).ravel()
+    return arcs + arcs.T - arcs.multiply(arcs.T)
+
+
+@pytest.mark.parametrize(("size", "dimensions"), [(200, 3), (300, 10), (400, 50)])
+def test_separate_clouds_of_points_are_not_cut_into_patches(size, dimensions):
+    counts = []
+    for seed in range(5):
+        points = np.random.default_rng(seed).normal(size=(4, size, dimensions))
+        points[..., 0] += 100 * np.arange(4)[:, None]
+        graph = neighbours(points.reshape(-1, dimensions))
+        counts.append(cosine_mixed_membership(graph, method="map", seed=0).h)
+    assert counts.count(4) >= 4
+
+
+@pytest.mark.parametrize(("size", "dimensions"), [(1000, 30), (2000, 50)])
+def test_one_cloud_in_many_dimensions_is_called_a_continuum(size, dimensions):
+    graph = neighbours(np.random.default_rng(0).normal(size=(size, dimensions)))
+    with pytest.warns(ContinuumWarning):
+        cosine_mixed_membership(graph, method="map", seed=0)

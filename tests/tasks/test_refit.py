@@ -11,11 +11,9 @@ from helpers import FEWER_SETS, NO_EVIDENCE, UNCONVERGED, with_small_components
 
 from nx_cosine_mm import ConvergenceWarning, Diagnostics, cosine_mixed_membership
 from nx_cosine_mm.tasks.cautions import convergence_advice
-from nx_cosine_mm.tasks.refit import check_keywords
 
 pytestmark = pytest.mark.filterwarnings(UNCONVERGED, NO_EVIDENCE, FEWER_SETS)
 SHORT = {"chains": 2, "burn_in": 4, "draws": 4}
-RUNNING = ("n_jobs", "executor", "progress")
 
 
 def ring():
@@ -53,11 +51,12 @@ def test_a_refit_is_the_call_with_those_options_changed(result, options):
         assert again.method_parameters == outright.method_parameters
 
 
-def test_it_takes_every_argument_but_the_graph():
-    arguments = set(inspect.signature(cosine_mixed_membership).parameters)
-    check_keywords(dict.fromkeys(arguments - {"G", "unknown", *RUNNING}), "refit")
+def test_it_takes_every_argument_but_the_graph(result):
+    _, *arguments, _ = inspect.signature(cosine_mixed_membership).parameters.values()
+    defaults = {each.name: each.default for each in arguments} | {"seed": 0}
+    assert result.refit(**defaults).fuzzy == cosine_mixed_membership(ring(), seed=0).fuzzy
     with pytest.raises(TypeError, match=r"refit\(\) got an unexpected keyword argument 'G'"):
-        check_keywords({"G": None}, "refit")
+        result.refit(G=None)
 
 
 def test_attributes_and_known_labels_are_kept_until_they_are_taken_away():

@@ -9,12 +9,11 @@ import networkx as nx
 import numpy as np
 import pandas as pd
 import pytest
-from helpers import SIDES, ami, as_sets, barbell
+from helpers import SIDES, ami, as_sets, barbell, colours_of
 
 from nx_cosine_mm import cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import planted
 from nx_cosine_mm.exceptions import NoEvidenceWarning
-from nx_cosine_mm.plots.colours import usual_colours
 from nx_cosine_mm.search import from_init
 
 
@@ -64,7 +63,7 @@ def test_ids_last_and_none_is_used_twice(sparse_fit):
     assert third.to_pandas().id[[0, 30, 70]].tolist() == [0, 1, 3]
     assert third.to_pandas(long=True).query("node == 70 and community == 0").id.tolist() == [3]
     assert third.annotate(teams(A, B, born)).nodes[70]["community_id"] == 3
-    assert (usual_colours(third._record)[1:] == usual_colours(second._record)).all()
+    assert colours_of(third)[1:] == colours_of(second)
     assert third.refit().ids == third.ids
 
 
@@ -222,8 +221,6 @@ def test_many_mergers_take_few_passes_over_the_graph(monkeypatch):
     )
     earlier = cosine_mixed_membership(cut, method="map", seed=0)
     monkeypatch.setattr(from_init, "contract", lambda *given: passes.append(1) or contract(*given))
-    assert (earlier.h, cosine_mixed_membership(whole, init=earlier, method="map", seed=0).h) == (
-        120,
-        60,
-    )
+    later = cosine_mixed_membership(whole, init=earlier, method="map", seed=0)
+    assert (earlier.h, later.h) == (120, 60)
     assert len(passes) < 20

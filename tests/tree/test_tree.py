@@ -5,7 +5,15 @@ import pickle
 import networkx as nx
 import numpy as np
 import pytest
-from helpers import FEWER_SETS, ISOLATES, UNCONVERGED, as_sets, barbell, with_small_components
+from helpers import (
+    FEWER_SETS,
+    ISOLATES,
+    UNCONVERGED,
+    as_sets,
+    barbell,
+    colours_of,
+    with_small_components,
+)
 from matplotlib.figure import Figure
 from scipy.cluster import hierarchy
 from scipy.stats import entropy
@@ -14,7 +22,6 @@ from sklearn.metrics import adjusted_mutual_info_score
 from nx_cosine_mm import Tree, cosine_mixed_membership
 from nx_cosine_mm import tree as tree_task
 from nx_cosine_mm.benchmark.synthetic import planted, three_levels
-from nx_cosine_mm.plots.colours import rgb
 from nx_cosine_mm.tree.growing import Hierarchy
 from nx_cosine_mm.tree.support import best_matches
 
@@ -251,7 +258,7 @@ def test_the_picture_shows_sizes_names_support_and_levels():
     ax = result.plot("tree", ax=Figure(figsize=(9, 7)).subplots())
     [branches, bands], [above] = ax.collections, ax.child_axes
     assert [band.get_extents().height for band in bands.get_paths()] == list(map(len, result.hard))
-    assert np.allclose(bands.get_facecolor()[:, :3], rgb(np.arange(result.h)))
+    assert np.allclose(bands.get_facecolor()[:, :3], colours_of(result))
     label = f"0: law ({len(result.hard[0])}; {result.tree.support(result.h)[0]:.2f})"
     assert label in [text.get_text() for text in ax.texts]
     assert [text.get_text() for text in above.get_xticklabels()] == list(map(str, result.levels))
