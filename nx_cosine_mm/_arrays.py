@@ -55,6 +55,12 @@ def cross_table(first: Array, second: Array, shape: Any = None) -> sparse.csr_ar
     return sparse.csr_array((np.ones(len(first)), (first, second)), shape)
 
 
+def row_entries(table: sparse.csr_array, row: int) -> dict[int, float]:
+    """Return what one row stores, by column."""
+    entries = slice(*table.indptr[row : row + 2])
+    return dict(zip(table.indices[entries].tolist(), table.data[entries].tolist(), strict=True))
+
+
 def grouped(items: Array, labels: Array) -> list[Array]:
     """Return the items that have each label that is in use, in order."""
     order = np.argsort(labels, kind="stable")

@@ -7,7 +7,7 @@ from collections.abc import Iterable
 from concurrent.futures import Executor
 from dataclasses import replace
 from itertools import islice
-from numbers import Rational, Real
+from numbers import Integral, Rational, Real
 from typing import Any
 
 import numpy as np
@@ -250,6 +250,13 @@ def whole_number(name: str, value: Any, least: int, otherwise: str = "") -> int:
             f"{name} must be a whole number, {least} or more{otherwise}, not {value!r}."
         )
     return int(value)
+
+
+def is_in_range(value: Any, least: int, most: int) -> bool:
+    """Tell whether ``value`` is an integer within these bounds, and no truth value."""
+    return (
+        isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most
+    )
 
 
 def checked_h(h: Any, n: int, whole: str = "G") -> int | tuple[int, ...] | None:

@@ -9,7 +9,7 @@ import numpy as np
 from scipy import sparse
 
 from . import storing
-from ._arrays import Array, frozen
+from ._arrays import Array, frozen, row_entries
 from .exceptions import NotAvailableError
 from .inputs.network import Network
 from .models.moments import BELONGS, DOMINANT, MEAN, MIXED, SQUARE, Mode, Moments
@@ -187,10 +187,7 @@ class Record:
 
     def memberships(self, row: int) -> dict[int, float]:
         """Return those of one node, without the zeros."""
-        means = self.means
-        entries = slice(*means.indptr[row : row + 2])
-        pairs = zip(means.indices[entries].tolist(), means.data[entries].tolist(), strict=True)
-        return {k: membership for k, membership in pairs if membership}
+        return {k: share for k, share in row_entries(self.means, row).items() if share}
 
     @cached_property
     def probability(self) -> Array:

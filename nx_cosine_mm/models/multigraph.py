@@ -100,8 +100,8 @@ def make_multigraph(adjacency: sparse.csr_array, directed: bool, power: float = 
     less than they seem to, and a smooth dense matrix for more. Their unit makes no difference.
     """
     n = adjacency.shape[0]
-    weights = relative_weights(adjacency, power)
-    matrix = sparse.csr_array((weights, adjacency.indices, adjacency.indptr), shape=(n, n))
+    matrix = relative_matrix(adjacency, power)
+    weights = matrix.data
     matrix = matrix + matrix.T if directed else matrix
     matrix.sort_indices()
     stats = np.zeros((n, len(COLUMNS)))
@@ -151,6 +151,12 @@ def relative_weights(adjacency: sparse.csr_array, power: float = 1.0) -> Array:
     relative = (np.minimum(weights, largest) / largest).astype(np.float32)
     relative **= np.float32(power)
     return np.maximum(relative, _LEAST_WEIGHT, out=relative)
+
+
+def relative_matrix(adjacency: sparse.csr_array, power: float = 1.0) -> sparse.csr_array:
+    """Return the matrix of the `relative_weights`."""
+    arrays = relative_weights(adjacency, power), adjacency.indices, adjacency.indptr
+    return sparse.csr_array(arrays, adjacency.shape)
 
 
 def scaled_degrees(adjacency: sparse.csr_array, weights: Array, directed: bool) -> Array:

@@ -10,6 +10,7 @@ import networkx as nx
 import numpy as np
 
 from .._arrays import Array, frozen
+from ..arguments import is_in_range
 from ..exceptions import require
 from ..inputs.hosts import is_anndata
 from ..plots.colours import as_hex, usual_colours
@@ -23,14 +24,7 @@ from ..tables.pairs import link_probability, together
 from ..tasks.bounded import within_bounds
 from ..tasks.lineage import continuations, with_names
 from ..tasks.predict import predicted, read_grown
-from ..tasks.refit import (
-    check_keywords,
-    check_level,
-    kept_running,
-    kept_workers,
-    refitted,
-    scores_of,
-)
+from ..tasks.refit import check_keywords, kept_running, kept_workers, refitted, scores_of
 from ..tasks.split import with_split
 from .annotating import annotate, annotate_cells
 from .communities import Cover, Partition, Partitions
@@ -549,7 +543,8 @@ class Result(View):
         (4, 2)
         """
         record = self._record
-        check_level(record, k)
+        if not is_in_range(k, 1, len(self.nodes)):
+            raise ValueError(f"k must be a whole number from 1 to {len(self.nodes)}, not {k!r}.")
         if "h" in options:
             raise TypeError("at() takes the number of communities as k, so leave h out.")
         check_keywords(options, "at")

@@ -1,12 +1,12 @@
 """The nested divisions of a result."""
 
 from collections.abc import Hashable
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 
 from .._arrays import Array
+from ..arguments import is_in_range
 from ..exceptions import require
 from ..record import Record
 from ..tables.nodes import node_index
@@ -155,8 +155,7 @@ class Tree(Immutable):
     def _branches(self, k: Any) -> tuple[Array, Array]:
         """Return the branches of a cut in order, and each node's place among them."""
         tree = self._hierarchy
-        is_whole = isinstance(k, Integral) and not isinstance(k, bool)
-        if not is_whole or not tree.roots <= k <= tree.size:
+        if not is_in_range(k, tree.roots, tree.size):
             raise ValueError(
                 f"k must be a whole number from {tree.roots} to {tree.size}, not {k!r}: the tree "
                 "runs from the parts that no edge joins to its leaves. result.at(k) fits any k."

@@ -6,7 +6,7 @@ from typing import Any, NoReturn
 import networkx as nx
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, grouped
 from ..exceptions import require
 from ..record import Record
 from ..tables.graphs import fitted_networkx, plain
@@ -43,9 +43,8 @@ NAMES = """
 def split_nodes(record: Record, rows: Array, columns: Array) -> list[list[Hashable]]:
     """Return the nodes in each community that has any, from pairs of a row and a community."""
     nodes = np.fromiter(record.nodes, dtype=object, count=len(record.nodes))
-    ordered = nodes[rows[np.lexsort((record.network.places[rows], columns))]]  # As in G.
-    groups = np.split(ordered, np.cumsum(np.bincount(columns))[:-1])
-    return [group.tolist() for group in groups if len(group)]
+    order = record.network.places[rows].argsort()  # As in G.
+    return [group.tolist() for group in grouped(nodes[rows[order]], columns[order]) if len(group)]
 
 
 def checked_index(index: Any, count: int, things: str) -> Any:

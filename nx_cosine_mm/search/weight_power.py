@@ -22,6 +22,7 @@ from ..models.multigraph import (
     block_totals,
     exposures,
     make_multigraph,
+    relative_matrix,
     relative_weights,
 )
 from ..options import Options, graph_rng
@@ -89,9 +90,7 @@ def learn_power(adjacency: sparse.csr_array, directed: bool, options: Options) -
 
 
 def _edges(adjacency: sparse.csr_array, directed: bool) -> _Weights:
-    matrix = sparse.csr_array(
-        (relative_weights(adjacency), adjacency.indices, adjacency.indptr), shape=adjacency.shape
-    )
+    matrix = relative_matrix(adjacency)
     matrix = matrix + matrix.T if directed else matrix
     tails = row_of_entries(matrix.indptr)
     once = tails < matrix.indices

@@ -5,15 +5,14 @@ References are in docs/bibliography.md.
 
 import heapq
 from collections import defaultdict
-from collections.abc import Hashable, Iterator
+from collections.abc import Hashable
 from itertools import chain
 from typing import Any, NamedTuple
 
 import numpy as np
-from scipy import sparse
 from scipy.sparse.csgraph import connected_components, reverse_cuthill_mckee
 
-from .._arrays import Array, grouped
+from .._arrays import Array, grouped, row_entries
 from ..arguments import whole_number
 from ..exceptions import BoundsWarning, warn
 from ..inputs.network import Network
@@ -59,12 +58,9 @@ def checked_limits(min_size: Any, max_size: Any, n: int) -> Limits:
 
 def within_bounds(record: Record, min_size: Any, max_size: Any) -> list[frozenset[Hashable]]:
     """Divide the large communities and then absorb the small ones; warn of any arbitrary step."""
-    network = record.network
-    limits = checked_limits(min_size, max_size, network.n)
-    labels = record.labels
-    communities = grouped(np.arange(network.n), labels)
-    parts, blind_cuts = divided(record, communities, limits)
-    sets = Sets(network, parts, labels, record.means, limits)
+    limits = checked_limits(min_size, max_size, record.network.n)
+    parts, blind_cuts = divided(record, limits)
+    sets = Sets(record, parts, limits)
     sets.absorb_small()
     if cuts := blind_cuts + sets.blind_cuts:
         warn(
@@ -82,10 +78,10 @@ def within_bounds(record: Record, min_size: Any, max_size: Any) -> list[frozense
     return [frozenset(record.nodes[row] for row in rows) for rows in ordered]
 
 
-def divided(record: Record, communities: list[Array], limits: Limits) -> tuple[list[Array], int]:
+def divided(record: Record, limits: Limits) -> tuple[list[Array], int]:
     """Return parts that are not too large, and how many divisions had no evidence."""
     components = connected_components(record.network.adjacency, directed=False)[1]
-    waiting = communities[::-1]
+    waiting = grouped(np.arange(record.network.n), record.labels)[::-1]
     parts = []
     blind_cuts = 0
     while waiting:
@@ -127,31 +123,19 @@ def _fitted(record: Record, rows: Array, h: int) -> tuple[Array, bool]:
     return inner.labels, bool(inner.stands_alone.any()) or (inner.score or 0) > 0
 
 
-def _entries(table: sparse.csr_array, row: int) -> Iterator[tuple[int, float]]:
-    entries = slice(table.indptr[row], table.indptr[row + 1])
-    return zip(table.indices[entries].tolist(), table.data[entries].tolist(), strict=True)
-
-
 class Sets:
     """A partition whose nodes move. No move makes a set too large."""
 
-    def __init__(
-        self,
-        network: Network,
-        parts: list[Array],
-        communities: Array,
-        means: sparse.csr_array,
-        limits: Limits,
-    ) -> None:
+    def __init__(self, record: Record, parts: list[Array], limits: Limits) -> None:
         self.members: dict[int, set[int]] = {}
         self.blind_cuts = 0
         self.has_joined_components = False
-        self._network = network
-        self._means = means
+        self._network = network = record.network
+        self._means = record.means
         self._limits = limits
         adjacency = network.adjacency
         self._links = adjacency + adjacency.T if network.directed else adjacency
-        self._communities = communities
+        self._communities = record.labels
         components = connected_components(adjacency, directed=False)[1]
         self._is_detached = np.bincount(components)[components] < limits.least
         self._labels = np.empty(network.n, np.int64)
@@ -190,7 +174,7 @@ class Sets:
         smaller wins, or one would swallow a whole row of them. Sizes are as they were before the
         first move, so that ties all go one way and do not tear a clique.
         """
-        memberships = {row: dict(_entries(self._means, row)) for row in self.members[k]}
+        memberships = {row: row_entries(self._means, row) for row in self.members[k]}
         pull = defaultdict[tuple[int, int], float](float)
         sizes: dict[int, int] = {}
         moves: list[tuple[float, float, int, int, int]] = []
@@ -202,7 +186,7 @@ class Sets:
             heapq.heappush(moves, (-membership, -pull[row, target], size, target, row))
 
         for row in self.members[k]:
-            for other, weight in _entries(self._links, row):
+            for other, weight in row_entries(self._links, row).items():
                 if self._labels[other] != k:
                     offer(row, int(self._labels[other]), weight)
         while moves:
@@ -211,7 +195,7 @@ class Sets:
                 self.members[k].remove(row)
                 self.members[target].add(row)
                 self._labels[row] = target
-                for other, weight in _entries(self._links, row):
+                for other, weight in row_entries(self._links, row).items():
                     if self._labels[other] == k:
                         offer(other, target, weight)
         if not self.members[k]:
@@ -226,7 +210,7 @@ class Sets:
             pull.pop(k, None)
             for row in sorted(self.members.pop(k)):
                 rows.append(row)
-                for other, weight in _entries(self._links, row):
+                for other, weight in row_entries(self._links, row).items():
                     if (neighbour := int(self._labels[other])) in self.members:
                         pull[neighbour] += weight
             if self._limits.can_hold(len(rows)):

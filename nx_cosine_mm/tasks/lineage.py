@@ -3,13 +3,13 @@
 from collections.abc import Hashable, Sequence
 from dataclasses import replace
 from itertools import compress, count
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, cross_table, largest_columns, one_hot
+from ..arguments import is_in_range
 from ..inputs.hosts import is_missing
 from ..inputs.labels import read_partition
 from ..inputs.network import canonical_numbers
@@ -133,7 +133,7 @@ def with_names(record: Record, given: Any) -> Record:
         )
     names = list(record.names)
     for k, name in given.items():
-        if not isinstance(k, Integral) or isinstance(k, bool) or not 0 <= int(k) < record.h:
+        if not is_in_range(k, 0, record.h - 1):
             raise ValueError(
                 f"names has the key {k!r}, which is no community. Use their numbers, from 0 to "
                 f"{record.h - 1}: result.hard.labels[node] is that of a node."

@@ -2,7 +2,6 @@
 
 from collections.abc import Hashable, Iterable
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 from .._runtime.workers import Workers
@@ -106,13 +105,6 @@ def _is_level(record: Record, options: Options) -> bool:
     """Tell whether a new h is among the record's levels or beyond, and so counts as those do."""
     is_own = options.model == "sparse" and (options.init is None or options.h == record.h)
     return is_own and isinstance(options.h, int) and options.h >= min(record.levels)
-
-
-def check_level(record: Record, k: Any) -> None:
-    """Refuse a number of communities that the graph cannot have."""
-    n = len(record.nodes)
-    if not isinstance(k, Integral) or isinstance(k, bool) or not 1 <= int(k) <= n:
-        raise ValueError(f"k must be a whole number from 1 to {n}, not {k!r}.")
 
 
 def _kept_h(record: Record, arguments: dict[str, Any]) -> dict[str, Any]:

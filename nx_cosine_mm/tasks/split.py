@@ -7,18 +7,17 @@ for the other communities.
 
 from collections.abc import Hashable
 from dataclasses import replace
-from numbers import Integral
 from typing import Any
 
 import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, numbered_apart, row_of_entries
-from ..arguments import checked_h
+from ..arguments import checked_h, is_in_range
 from ..exceptions import ConvergenceWarning, NoEvidenceWarning, warn
 from ..inputs.network import Network
 from ..models.moments import BELONGS, DOMINANT, MEAN, MIXED, STATISTICS, Moments, joined
-from ..models.multigraph import make_multigraph, relative_weights
+from ..models.multigraph import make_multigraph, relative_matrix
 from ..models.sparse.optimiser import best_rates
 from ..options import Options, Stream
 from ..record import Diagnostics, Record
@@ -64,7 +63,7 @@ def _number_of(record: Record, given: Any) -> int:
     """Return the community that has this number or name."""
     is_name = isinstance(given, Hashable) and given is not None and given in record.names
     found = {record.names.index(given)} if is_name else set()
-    if isinstance(given, Integral) and not isinstance(given, bool) and 0 <= int(given) < record.h:
+    if is_in_range(given, 0, record.h - 1):
         found.add(int(given))
     if len(found) > 1:
         raise ValueError(
@@ -150,9 +149,7 @@ def _given(inner: Moments, members: Array, near: Array, network: Network, power:
 
     A node from outside is in one part, as its neighbours inside are; with none, as any member is.
     """
-    adjacency = network.adjacency
-    weights = relative_weights(adjacency, power)
-    edges = sparse.csr_array((weights, adjacency.indices, adjacency.indptr), adjacency.shape)
+    edges = relative_matrix(network.adjacency, power)
     others = np.setdiff1d(near, members)
     means = inner.matrix(MEAN)
     links = (edges[others][:, members] + edges[members][:, others].T).tocsr() @ means

@@ -14,7 +14,7 @@ import numpy as np
 from scipy import sparse
 from scipy.special import betaln, expit
 
-from .._arrays import Array, cross_table, largest_columns, one_hot
+from .._arrays import Array, cross_table, largest_columns, one_hot, row_entries
 from ..record import Record
 
 
@@ -41,9 +41,7 @@ class _Side:
 
     def partners(self, k: int) -> dict[int, float]:
         """Return the nodes that it shares with each id at the other end, most first."""
-        row = slice(*self._shared.indptr[k : k + 2])
-        pairs = zip(self._shared.indices[row].tolist(), self._shared.data[row], strict=True)
-        return dict(sorted(pairs, key=lambda pair: -pair[1]))
+        return dict(sorted(row_entries(self._shared, k).items(), key=lambda pair: -pair[1]))
 
     def majority(self, k: int) -> list[int]:
         """Return its fewest partners that have half of the nodes which it shares with any."""
