@@ -41,6 +41,12 @@ def rows_of_nodes(index: Any, network: Network, argument: str) -> Array:
     raise _mismatch(index, rows, network, argument)
 
 
+def values_of_nodes(series: Any, rows: Array) -> list[Any]:
+    """Return the entries of a Series at the `rows_of_nodes`, with None for a node that has none."""
+    values = [*series.tolist(), None]
+    return [values[row] for row in rows.tolist()]
+
+
 def check_order(network: Network, **tables: Any) -> None:
     """Refuse a table that would be read by position, where that is likely to be wrong."""
     graph = network.source

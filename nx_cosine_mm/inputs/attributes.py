@@ -11,7 +11,7 @@ import numpy as np
 from scipy import sparse
 
 from .._arrays import Array, taken
-from .aligning import check_rows, rows_of_nodes
+from .aligning import check_rows, rows_of_nodes, values_of_nodes
 from .hosts import is_missing, is_pandas, node_values
 from .network import Network, canonical_numbers
 from .stand_ins import ByNode
@@ -75,14 +75,14 @@ def _without_unique_values(attribute: Attribute) -> Attribute:
 
 def _from_frame(frame: Any, network: Network) -> list[Attribute]:
     """Read a DataFrame or a Series by its index. A node with no row has missing values."""
-    rows = rows_of_nodes(frame.index, network, "attributes").tolist()
-    found = []
+    rows = rows_of_nodes(frame.index, network, "attributes")
     if frame.ndim == 1:
         frame = frame.to_frame().set_axis(["column" if frame.name is None else frame.name], axis=1)
-    for name, column in frame.items():
-        values = [*column.tolist(), None]
-        found += _encode(name, [values[row] for row in rows])
-    return found
+    return [
+        each
+        for name, column in frame.items()
+        for each in _encode(name, values_of_nodes(column, rows))
+    ]
 
 
 def _from_matrix(matrix: Any, n: int, name: Hashable) -> list[Attribute]:

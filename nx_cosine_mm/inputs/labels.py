@@ -7,7 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from .._arrays import Array, row_of_entries
-from .aligning import check_rows, rows_of_nodes
+from .aligning import check_rows, rows_of_nodes, values_of_nodes
 from .hosts import (
     by_attribute,
     graphs_of,
@@ -105,9 +105,8 @@ def read_known(fixed: Any, network: Network) -> tuple[Array | None, tuple[Any, .
 def _from_series(series: Any, network: Network) -> list[tuple[Hashable, Any]]:
     if set(series.index) <= set(network.listed):  # A node may then be listed twice.
         return list(series.items())
-    rows = rows_of_nodes(series.index, network, "fixed").tolist()
-    labels = series.tolist()
-    return [(node, labels[row]) for node, row in zip(network.listed, rows, strict=True) if row >= 0]
+    labels = values_of_nodes(series, rows_of_nodes(series.index, network, "fixed"))
+    return list(zip(network.listed, labels, strict=True))
 
 
 def read_sides(bipartite: Any, network: Network) -> Array:
@@ -128,7 +127,7 @@ def read_sides(bipartite: Any, network: Network) -> Array:
     if is_sides or (given and all(isinstance(each, bool | np.bool_) for each in given)):
         if is_pandas(bipartite):
             rows = rows_of_nodes(bipartite.index, network, "bipartite")  # type: ignore[attr-defined]
-            given = [given[row] if row >= 0 else None for row in rows]
+            given = values_of_nodes(bipartite, rows)
         if len(given) == network.n:
             return _two_kinds(given, network)
     return np.isin(np.arange(network.n), network.positions(given, "bipartite"))

@@ -9,7 +9,7 @@ from scipy import sparse
 from scipy.optimize import linear_sum_assignment
 
 from .._arrays import Array, largest_columns, one_hot, taken
-from .aligning import check_rows, gist, rows_of_nodes
+from .aligning import check_rows, gist, rows_of_nodes, values_of_nodes
 from .hosts import by_attribute, is_missing, is_pandas, warn_of_unknown
 from .labels import read_labelling
 from .network import Network, canonical_numbers, nearest_labels
@@ -92,8 +92,7 @@ def _is_table(init: Any, n: int) -> bool:
 def _from_pandas(table: Any, network: Network) -> sparse.csr_array:
     rows = rows_of_nodes(table.index, network, "init")
     if table.ndim == 1:
-        labels = [*table.tolist(), None]
-        return _from_labels([labels[row] for row in rows], network)
+        return _from_labels(values_of_nodes(table, rows), network)
     # The table of `Result.to_pandas` has other columns beside the memberships.
     weights = [name for name in table if re.fullmatch(r"membership_\d+", str(name))]
     table = (table[weights] if weights else table).iloc[np.where(rows < 0, rows.max(), rows)]

@@ -1,9 +1,9 @@
 """Start from the user's memberships, and follow what has changed in the graph since.
 
-Old communities split and merge where the graph has changed.
-Most real communities could be split for some more evidence. So a split must pay at the highest
-penalty for detail by which h is chosen, and a merger at the lowest. And neither is made if it would
-have paid on the earlier graph too: the earlier fit then passed it over, perhaps as h was given.
+Communities split and merge where it has. Most real ones could be split for some more evidence. So a
+split must pay at the highest penalty for detail by which h is chosen, and a merger at the lowest.
+And neither is made if it would have paid on the earlier graph too: the earlier fit then passed it
+over, perhaps as h was given.
 
 Each test costs as much as there are communities. So a rough gain puts the changes in order, and the
 tests end once many have failed.
@@ -153,10 +153,8 @@ class _Penalised:
     def split_pays(self, k: int, halves: Array) -> bool:
         """Tell whether a community is decisively better with its members in these two halves."""
         members, inner = self.inside(k)
-        parts = block_totals(
-            Multigraph(*kernel_arrays(inner), self._graph.stats[members]), halves, 2
-        )
-        others = np.delete(self.groups.stats, k, 0)
+        graph = Multigraph(*kernel_arrays(inner), self._graph.stats[members])
+        others, parts = np.delete(self.groups.stats, k, 0), block_totals(graph, halves, 2)
         return self._pays(np.vstack([others, parts]), self._penalties[-1])
 
     def _pays(self, totals: Array, penalty: float) -> bool:

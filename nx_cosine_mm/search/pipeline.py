@@ -20,7 +20,7 @@ from ..options import Guide, Options, Stream
 from .attribute_strengths import learn_concentrations
 from .births import with_founders
 from .choosing import Count, penalised, penalties_in_nats
-from .core import Part
+from .core import Part, all_of
 from .from_init import at_init
 from .settling import by_edges, unsearched, with_attributes
 from .start import Start
@@ -74,7 +74,7 @@ def _with_births(
 def _guided(network: Network, options: Options, guide: Guide) -> Start:
     rows, power = guide.rows, options.weight_power
     assert power is not None  # The timeline has learnt it.
-    graph = Part(network.adjacency, network.directed, power).among(rows).multigraph()
+    graph = _whole(network, power).among(rows).multigraph()
     blocks = [each[rows] for each in options.counts]
     graph = graph.with_features(make_features(blocks, guide.concentrations))
     counts = [each.leanings.shape[1] for each in guide.versions]
@@ -92,43 +92,56 @@ def _guided(network: Network, options: Options, guide: Guide) -> Start:
 
 def _of_placed_nodes(network: Network, options: Options, seed: np.random.SeedSequence) -> Start:
     """Search by the edges alone; then again, with those attributes that are related to them."""
-    placed = network.has_edges() | (options.known is not None and options.known >= 0)
-    linked = np.flatnonzero(placed)
-    terms = tuple(Part(term.adjacency, term.directed) for term in network.terms)
-    whole = Part(network.adjacency, network.directed, terms=terms)
-    part = whole.among(linked)
+    rows = np.flatnonzero(network.has_edges() | (options.known is not None and options.known >= 0))
+    part = _whole(network, 1.0).among(rows)
     power = 0.0 if options.model == "paper" else options.weight_power
     if power is None:
         power = learn_power(part.adjacency, part.directed, options)
-    whole, part = whole._replace(power=power), part._replace(power=power)
-    graph = part.multigraph()
-    asked, options = options, without_isolates(options, network.n - len(linked))
-    plain = unsearched(graph, linked, options)
-    start = by_edges(plain, part, network.n, options)._replace(weight_power=power)
-    wants_labels = options.method == "map"
-    if not (attributes := options.counts):
-        return _with_partition(network, start, options, seed if wants_labels else None)
+    part = part._replace(power=power)
+    own = without_isolates(options, network.n - len(rows))
+    plain = unsearched(part.multigraph(), rows, own)._replace(weight_power=power)
+    start = by_edges(plain, part, network.n, own)._replace(weight_power=power)
+    search = seed if options.method == "map" else None  # A chain searches for itself.
+    if not options.attributes:
+        return _with_partition(network, start, own, search)
+
     # With h unknown its choice gives labels anyway, and those do not depend on the seed.
     is_given = options.h is not None and options.h_interval is None
-    start = judge = _with_partition(network, start, options, seed if is_given else None)
+    start = judge = _with_partition(network, start, own, seed if is_given else None)
     if options.h_interval is not None:  # To repeat a free choice, judge them as that did.
-        judge = by_edges(plain, part, network.n, replace(options, h=None, h_interval=None))
-    labels = judge.all_labels(network.n)[linked]
-    learnt = learn_concentrations([block[linked] for block in attributes], graph, labels)
-    related = tuple(np.flatnonzero(np.isfinite(learnt)).tolist())
-    if not related:
-        is_done = is_given or not wants_labels
-        return start if is_done else _with_partition(network, start, options, seed)
-    blocks = [attributes[at] for at in related]
-    rows = np.flatnonzero(placed | (sum(np.diff(block.indptr) for block in blocks) > 0))
-    features = make_features([block[rows] for block in attributes], learnt)
-    graph = graph if len(rows) == len(linked) else whole.among(rows).multigraph()
-    options = without_isolates(asked, network.n - len(rows))
-    start = unsearched(graph.with_features(features), rows, options)
-    core = start.core._replace(terms=whole.among(rows).term_graphs() if terms else ())
-    start = with_attributes(start._replace(core=core), options)
-    start = start._replace(weight_power=power, related=related)
-    return _with_partition(network, start, options, seed if wants_labels else None)
+        judge = by_edges(plain, part, network.n, replace(own, h=None, h_interval=None))
+    blocks = [block[rows] for block in options.counts]
+    learnt = learn_concentrations(blocks, plain.graph, judge.all_labels(network.n)[rows])
+    if np.isfinite(learnt).any():
+        return _with_related(network, plain, learnt, options, search)
+    return start if is_given or search is None else _with_partition(network, start, own, search)
+
+
+def _with_related(
+    network: Network,
+    plain: Start,
+    concentrations: list[float],
+    options: Options,
+    seed: np.random.SeedSequence | None,
+) -> Start:
+    """Start anew with the attributes of finite concentration, and every node that has one."""
+    related = np.flatnonzero(np.isfinite(concentrations)).tolist()
+    holders = sum(np.diff(options.counts[at].indptr) for at in related)
+    rows = np.union1d(plain.rows, np.flatnonzero(holders))
+    part = _whole(network, plain.weight_power).among(rows)
+    graph = plain.graph if len(rows) == len(plain.rows) else part.multigraph()
+    graph = graph.with_features(
+        make_features([each[rows] for each in options.counts], concentrations)
+    )
+    options = without_isolates(options, network.n - len(rows))
+    start = unsearched(graph, rows, options)._replace(core=all_of(graph, part.term_graphs()))
+    start = start._replace(weight_power=plain.weight_power, related=tuple(related))
+    return _with_partition(network, with_attributes(start, options), options, seed)
+
+
+def _whole(network: Network, power: float) -> Part:
+    terms = tuple(Part(term.adjacency, term.directed) for term in network.terms)
+    return Part(network.adjacency, network.directed, power, terms)
 
 
 def _with_partition(
