@@ -6,7 +6,7 @@ And neither is made if it would have paid on the earlier graph too: the earlier 
 over, perhaps as h was given.
 
 Each test costs as much as there are communities. So a rough gain puts the changes in order, and the
-tests end once many have failed.
+tests end once many have failed. New labels cost a pass over the graph, so changes come in rounds.
 """
 
 import math
@@ -211,8 +211,21 @@ class _Change:
                 owners[owners == own[1]] = own[0]
         return owners
 
-    def split_paid(self, k: int, members: Array, halves: Array) -> bool:
-        """Tell whether a split would have paid on the earlier graph."""
+    def splits(self, waiting: list[int], h: int, most_failures: int) -> tuple[Array, list[int]]:
+        """Return the labels after one round of the splits that pay only now, and their parts."""
+        labels, parts, failures = self.now.labels.copy(), list[int](), 0
+        for k in waiting:
+            members, inner = self.now.inside(k)
+            halves = _halves(inner)
+            if halves is None or not self.now.split_pays(k, halves):
+                if (failures := failures + 1) == most_failures:
+                    break
+            elif not self._split_paid(k, members, halves):
+                parts += [k, h + len(parts) // 2]
+                labels[members[halves == 1]] = parts[-1]
+        return labels, parts
+
+    def _split_paid(self, k: int, members: Array, halves: Array) -> bool:
         then, inner = self._then.inside(k + 1)
         if not len(then):
             return False
@@ -234,20 +247,13 @@ def followed(start: Start, earlier: Earlier) -> sparse.csr_array:
         change.relabel(numbers[change.now.labels])
     # Nodes that have moved would pass for a part. Before mergers, this would hollow out one of two.
     change.relabel(start._replace(labels=change.now.labels).polished(graph_rng(2)).labels)
-    before = table.shape[1]  # The parts of a split are tried at once, and mostly fail.
-    waiting, failures = [k for k in change.now.loosest()[::-1] if k >= start.named], 0
-    while waiting and failures < _MOST_FAILURES + 2 * (table.shape[1] - before):
-        k, new = waiting.pop(), table.shape[1]
-        members, inner = change.now.inside(k)
-        halves = _halves(inner)
-        if halves is None or not change.now.split_pays(k, halves):
-            failures += 1
-        elif not change.split_paid(k, members, halves):
-            labels = change.now.labels.copy()
-            labels[members[halves == 1]] = new
-            table = with_labels(table, members, labels[members])
-            change.relabel(labels)
-            waiting += [k, new]
+    loosest = [k for k in change.now.loosest() if k >= start.named]
+    labels, parts = change.splits(loosest, table.shape[1], _MOST_FAILURES)
+    while parts:  # Each is tried, as nothing has put them in order.
+        members = np.flatnonzero(np.isin(labels, parts))
+        table = with_labels(table, members, labels[members])
+        change.relabel(labels)
+        labels, parts = change.splits(parts, table.shape[1], len(parts))
     return table.sorted_indices()
 
 

@@ -213,14 +213,15 @@ def test_small_components_that_are_now_linked_are_judged_as_new_nodes():
     assert ids_of(later, 0, 30, 100) == ids_of(earlier, 0, 30, 100)
 
 
-def test_many_mergers_take_few_passes_over_the_graph(monkeypatch):
-    whole, passes, contract = nx.ring_of_cliques(60, 16), [], from_init.contract
-    cut = whole.copy()
-    cut.remove_edges_from(
-        (i, j) for i, j in whole.edges if i // 8 != j // 8 and j - i > 1 and i // 16 == j // 16
-    )
-    earlier = cosine_mixed_membership(cut, method="map", seed=0)
+@pytest.mark.parametrize(("before", "after"), [(120, 60), (60, 120)], ids=["mergers", "splits"])
+def test_many_changes_take_few_passes_over_the_graph(monkeypatch, before, after):
+    graphs = {60: nx.ring_of_cliques(60, 16), 120: nx.ring_of_cliques(60, 16)}
+    for first in range(0, 960, 16):  # Each clique falls in two, with one edge between.
+        pairs = [(first + i, first + j) for i in range(8) for j in range(8, 16)]
+        graphs[120].remove_edges_from(pairs[1:])
+    earlier = cosine_mixed_membership(graphs[before], method="map", seed=0)
+    passes, contract = [], from_init.contract
     monkeypatch.setattr(from_init, "contract", lambda *given: passes.append(1) or contract(*given))
-    later = cosine_mixed_membership(whole, init=earlier, method="map", seed=0)
-    assert (earlier.h, later.h) == (120, 60)
+    later = cosine_mixed_membership(graphs[after], init=earlier, method="map", seed=0)
+    assert (earlier.h, later.h) == (before, after)
     assert len(passes) < 20
