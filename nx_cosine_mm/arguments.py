@@ -254,9 +254,8 @@ def whole_number(name: str, value: Any, least: int, otherwise: str = "") -> int:
 
 def is_in_range(value: Any, least: int, most: int) -> bool:
     """Tell whether ``value`` is an integer within these bounds, and no truth value."""
-    return (
-        isinstance(value, Integral) and not isinstance(value, bool) and least <= int(value) <= most
-    )
+    is_integer = isinstance(value, Integral) and not isinstance(value, bool)
+    return is_integer and least <= int(value) <= most
 
 
 def checked_h(h: Any, n: int, whole: str = "G") -> int | tuple[int, ...] | None:

@@ -6,7 +6,6 @@ frequencies that are Dirichlet around those of the whole graph and are integrate
 
 import math
 from collections.abc import Sequence
-from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -112,9 +111,8 @@ def make_features(
     columns = []
     pseudo = []
     sign = []
-    for block, beta in compress(
-        zip(blocks, concentrations, strict=True), np.isfinite(concentrations)
-    ):
+    for at in np.flatnonzero(np.isfinite(concentrations)).tolist():
+        block, beta = blocks[at], concentrations[at]
         columns += [block, sparse.csr_array(block.sum(axis=1)[:, None])]
         pseudo += [beta * block.sum(axis=0) / block.sum(), np.array([beta])]
         sign += [np.ones(block.shape[1]), -np.ones(1)]

@@ -74,9 +74,8 @@ class Moments(NamedTuple):
 
     def only(self, entries: Array) -> "Moments":
         """Return these entries, in this order."""
-        return Moments(
-            self.rows[entries], self.columns[entries], self.values[entries], self.parameters
-        )
+        rows, columns, values, parameters = self
+        return Moments(rows[entries], columns[entries], values[entries], parameters)
 
     def in_order(self) -> "Moments":
         """Return these moments with their entries sorted by row, and then by column."""

@@ -55,11 +55,10 @@ def fit_paper(network: Network, options: Options) -> Record:
     lengths = HMC_SCHEDULE if problem.is_hamiltonian else PAPER_SCHEDULE
     chains, burn_in, draws = schedule = options.schedule(lengths)
     seeds = [options.stream(Stream.CHAIN, chain) for chain in range(chains)]
-    runs = map_tasks(
-        partial(_run, problem, schedule), seeds, stage="Sampling", steps=burn_in + draws
-    )
+    run = partial(_run, problem, schedule)
+    runs = map_tasks(run, seeds, stage="Sampling", steps=burn_in + draws)
     pooled = pool_best_mode(runs)
-    diagnostics = diagnose([run.history for run in runs], pooled, schedule)
+    diagnostics = diagnose([each.history for each in runs], pooled, schedule)
     return as_record(network, options, pooled, diagnostics, schedule).with_choice(choice)
 
 

@@ -76,9 +76,8 @@ def extended(
     growth = float(1 / max((outs[0] + ins[0]) / degrees.sum(), 1 / len(numbers)))
     old = parameters * [[growth], [growth], [sizes[0] / sizes.sum()]]
     rates = edges / np.where(edges > 0, (outs * ins - own)[1:], 1)
-    return np.hstack(
-        [old, [rates, np.full(len(rates), old[1, 0]), sizes[1:] / sizes.sum()]]
-    ), growth
+    new = [rates, np.full(len(rates), old[1, 0]), sizes[1:] / sizes.sum()]
+    return np.hstack([old, new]), growth
 
 
 def label_type(h: int) -> np.dtype:

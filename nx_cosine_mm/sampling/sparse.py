@@ -234,6 +234,5 @@ def _open_overlap(problem: SparseProblem, state: SparseState, rng: np.random.Gen
     """
     overlap = OPEN_OVERLAP * (1 - state.nodes["anchored"].mean())
     if overlap > np.mean(state.nodes["length"] > 1):
-        SparseChain(problem._replace(overlap=float(overlap)), state, rng).half_sweep(
-            PARAMETERS | MEMBERSHIPS
-        )
+        chain = SparseChain(problem._replace(overlap=float(overlap)), state, rng)
+        chain.half_sweep(PARAMETERS | MEMBERSHIPS)  # Both halves; `burn_in` would move the bar.

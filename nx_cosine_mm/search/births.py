@@ -18,6 +18,7 @@ def with_founders(graph: Multigraph, labels: Array, new: Array) -> tuple[Array, 
     """Return ``labels`` with the groups that ``new`` nodes found, and the first number of those.
 
     A group must be linked more to itself than to any one community, and be decisively better apart.
+    Each community must hold a node that is not new.
     """
     is_new, rng = np.isin(np.arange(graph.n), new), graph_rng(1)
     labels, h = renumber(labels)
@@ -34,6 +35,7 @@ def with_founders(graph: Multigraph, labels: Array, new: Array) -> tuple[Array, 
     labels = settled(labels)
     groups = labels.copy()
     groups[new] = h + louvain(among, rng)
+    # Modularity gives a group strays, which would count against it. They leave between the tests.
     for passing in (_close_knit, partial(_decisive, labels)):
         is_kept = np.isin(groups, passing(graph, groups, h))
         if not is_kept.any():

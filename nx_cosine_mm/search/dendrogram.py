@@ -135,9 +135,8 @@ def _nearest(
     best, edges, top = k, 0.0, 0.0
     for at in range(near):
         other = as_int64(listed[at])
-        density = (
-            links[other] / exposure_between(held, k, other) * (_ROUNDING if other == before else 1)
-        )
+        exposure = exposure_between(held, k, other)
+        density = links[other] / exposure * (_ROUNDING if other == before else 1)
         if density > top:
             best, edges, top = other, links[other], density
         links[other] = 0

@@ -9,7 +9,7 @@ from dataclasses import replace
 import numpy as np
 from scipy import sparse
 
-from .._arrays import Array, largest_columns
+from .._arrays import Array, largest_columns, renumber
 from .._runtime.workers import run_task
 from ..budgets import Effort, search_budget
 from ..inputs.memberships import with_labels
@@ -56,7 +56,11 @@ def find_births(network: Network, labels: Array, new: Array, power: float) -> Ar
         own, finer = start._replace(labels=start.connect(start.labels)), labels.copy()
         finer[rows] = h + own.all_labels(inside.n).clip(0)
         penalty = np.median(penalties_in_nats(graph, labels))
-        labels = max(finer, labels, key=lambda each: penalised(block_totals(graph, each), penalty))
+        labels = max(
+            renumber(finer)[0],
+            labels,
+            key=lambda each: penalised(block_totals(graph, each), penalty),
+        )
     return np.maximum(labels - h, -1)
 
 

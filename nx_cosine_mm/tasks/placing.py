@@ -101,7 +101,9 @@ def with_births(
     """
     network = network.oriented()
     new, h = np.flatnonzero(np.diff(held.means.indptr) == 0), held.parameters.shape[1]
-    births = find_births(network, nearest_labels(network.adjacency, labels).clip(0), new, power)
+    start = nearest_labels(network.adjacency, labels)
+    start[start < 0] = max(start.max(), 0)  # Any community that still has old nodes will do.
+    births = find_births(network, start, new, power)
     if births.max() < 0:
         return held, labels, 1.0
     graph = make_multigraph(network.adjacency, network.directed, power)

@@ -249,3 +249,12 @@ def test_vertices_that_were_renumbered_are_refused():
             result.predict(later)
         with pytest.raises(ValueError, match=message):
             cosine_mixed_membership(later, init=result)
+
+
+@pytest.mark.parametrize("gone", [0, 1, 2])
+def test_a_separate_new_group_is_born_whichever_old_one_has_gone(gone):
+    graph = nx.ring_of_cliques(3, 10)
+    result = cosine_mixed_membership(graph, method="map", seed=0)
+    graph.remove_nodes_from(result.hard[gone])
+    later = result.predict(nx.union(graph, nx.complete_graph(range(30, 42))))
+    assert {id_of(later, node) for node in range(30, 42)} == {3}

@@ -122,7 +122,7 @@ class PaperChain:
     def _advance(
         self, trace: Array, path: Path | None, heat: Any = 1.0, gains: Any = 0.0, keep: bool = False
     ) -> int:
-        """Make a sweep for each place in ``trace``, at these temperatures or gains."""
+        """Make a sweep for each place in ``trace``. With a ``path``, ``gains`` tune its steps."""
         n, ones = self.state.n if keep else 0, np.ones(len(trace))
         del self.dominant  # First, so that two blocks are never held at once.
         self.dominant = np.empty((len(trace), n), np.int32)

@@ -94,9 +94,8 @@ def parameter_table(rates: Array, proportions: Array) -> Array:
 
 def block_length(graph: Multigraph) -> int:
     """Return how many sweeps a kernel may do before it returns to Python."""
-    return max(
-        1, _BLOCK_WORK // (graph.work + (len(graph.features.indices) if graph.features else 0))
-    )
+    counts = len(graph.features.indices) if graph.features else 0
+    return max(1, _BLOCK_WORK // (graph.work + counts))
 
 
 class SparseChain:
