@@ -101,7 +101,7 @@ def _divisions(record: Record) -> Iterator[tuple[Array, Array]]:
 
 def _matches(labels: Array, other: Array, used: int) -> Array:
     """Return each label's best match among the ``other`` ones, or 1 if it has no node here."""
-    shared = cross_table(labels, other).tocoo()
+    shared = cross_table(labels, other, (used, other.max(initial=0) + 1)).tocoo()
     sizes = np.bincount(labels, minlength=used)
     unions = sizes[shared.row] + np.bincount(other)[shared.col] - shared.data
     best = 1.0 * (sizes == 0)

@@ -258,3 +258,9 @@ def test_a_separate_new_group_is_born_whichever_old_one_has_gone(gone):
     graph.remove_nodes_from(result.hard[gone])
     later = result.predict(nx.union(graph, nx.complete_graph(range(30, 42))))
     assert {id_of(later, node) for node in range(30, 42)} == {3}
+
+
+def test_a_summary_needs_none_of_the_nodes_that_the_chains_fitted():
+    graph = nx.disjoint_union(barbell(), nx.complete_graph(4))
+    later = cosine_mixed_membership(graph, seed=0).predict(graph.subgraph(range(20, 24)))
+    assert later.summary()[["size", "support"]].to_numpy().tolist() == [[4, 1]]
