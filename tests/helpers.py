@@ -72,10 +72,15 @@ def run_python(*arguments, **options):
     return done.stdout
 
 
+def quickly(*arguments, **options):
+    """The best partition alone, without sampling."""
+    return cosine_mixed_membership(*arguments, **{"method": "map", "seed": 0} | options)
+
+
 def fingerprint(graph, argument, value):
     """The text by which a result's parameters tell apart the data of one argument."""
     with warnings.catch_warnings(action="ignore", category=CommunityWarning):
-        result = cosine_mixed_membership(graph, 2, method="map", seed=0, **{argument: value})
+        result = quickly(graph, 2, **{argument: value})
     return str(result.method_parameters[argument])
 
 

@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
-from .._arrays import Array
+from .._arrays import Array, grouped
 from ..inputs.hosts import by_attribute, is_missing
 from ..inputs.labels import read_labelling
 from ..inputs.layers import added_up
@@ -115,8 +115,7 @@ def layered_task(graphs: Sequence[Any], h: int | None) -> Task:
 
 def groups_of(labels: Array) -> Groups:
     """Return the rows that have each label."""
-    order = np.argsort(labels, kind="stable")
-    return [part.tolist() for part in np.split(order, np.flatnonzero(np.diff(labels[order])) + 1)]
+    return [rows.tolist() for rows in grouped(np.arange(len(labels)), labels)]
 
 
 def overlaps(groups: Groups) -> bool:

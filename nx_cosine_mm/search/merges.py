@@ -60,7 +60,7 @@ def _merge_round(
     _best_partners(groups.arrays, volumes.argsort(), by_density, rng.gumbel(size=size), found)
     merged = np.arange(size, dtype=np.int32)
     _pair_up((-gains).argsort()[: 2 * most], partners, volumes, most, np.zeros(size, bool), merged)
-    merged, size = renumber(merged)
+    merged = renumber(merged)[0]
     return merged, contract(groups, merged)
 
 

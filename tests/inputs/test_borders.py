@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 import yaml
 from cdlib import readwrite
-from helpers import UNCONVERGED, as_sets
+from helpers import UNCONVERGED, as_sets, quickly
 from scipy import sparse
 from scipy.cluster.hierarchy import dendrogram
 
@@ -28,25 +28,21 @@ DENSE = nx.to_numpy_array(RING, range(24))
 KINDS = np.repeat(np.eye(3), 8, axis=0)
 
 
-def quick(G, h="auto", **options):
-    return cosine_mixed_membership(G, h, **{"method": "map", "seed": 0} | options)
-
-
 @pytest.mark.parametrize("family", ["array", "matrix"])
 @pytest.mark.parametrize("form", ["bsr", "coo", "csc", "csr", "dia", "dok", "lil"])
 def test_every_sparse_format_is_read_wherever_a_matrix_is(form, family):
     make = getattr(sparse, f"{form}_{family}")
-    result = quick(make(DENSE), init=make(KINDS), attributes=make(KINDS))
-    assert result.fuzzy == quick(DENSE, init=KINDS, attributes=KINDS).fuzzy
-    assert as_sets(quick([make(DENSE)] * 2, strengths=[1, 1])) == CLIQUES
+    result = quickly(make(DENSE), init=make(KINDS), attributes=make(KINDS))
+    assert result.fuzzy == quickly(DENSE, init=KINDS, attributes=KINDS).fuzzy
+    assert as_sets(quickly([make(DENSE)] * 2, strengths=[1, 1])) == CLIQUES
     assert as_sets(track([make(DENSE)], method="map", seed=0)[0]) == CLIQUES
-    assert as_sets(quick(DENSE).predict(make(DENSE))) == CLIQUES
+    assert as_sets(quickly(DENSE).predict(make(DENSE))) == CLIQUES
 
 
 @pytest.mark.parametrize("make", [np.array, list, np.random.SeedSequence, np.random.PCG64])
 def test_every_seed_of_numpy_is_a_seed(make):
-    seeds = [quick(RING, seed=make(each)).method_parameters["seed"] for each in ([1, 2], [1, 2])]
-    assert seeds[0] == seeds[1] != quick(RING, seed=make([1, 3])).method_parameters["seed"]
+    seeds = [quickly(RING, seed=make(each)).method_parameters["seed"] for each in ([1, 2], [1, 2])]
+    assert seeds[0] == seeds[1] != quickly(RING, seed=make([1, 3])).method_parameters["seed"]
 
 
 @pytest.mark.parametrize("name", list(inspect.signature(cosine_mixed_membership).parameters)[1:-1])
@@ -63,7 +59,7 @@ def test_a_result_hands_out_a_plain_dict_and_never_reads_it(name):
     assert given is getattr(result.hard, name)
     given.clear()
     assert result.to_pandas().equals(table)
-    assert as_sets(result) == as_sets(quick(RING, init=result.hard)) == CLIQUES
+    assert as_sets(result) == as_sets(quickly(RING, init=result.hard)) == CLIQUES
     assert len(getattr(pickle.loads(pickle.dumps(result)).hard, name)) == 24
 
 
@@ -104,13 +100,13 @@ def test_method_parameters_repeat_the_fit_and_suit_cdlib(graph, options, h, tmp_
 
 
 def test_method_parameters_go_by_label_and_say_when_their_data_are_lost():
-    result = quick(RING, attributes=KINDS, init=KINDS)
+    result = quickly(RING, attributes=KINDS, init=KINDS)
     backwards = nx.Graph()
     backwards.add_nodes_from(reversed(list(RING)))
     backwards.add_edges_from(RING.edges)
     assert cosine_mixed_membership(backwards, **result.method_parameters).fuzzy == result.fuzzy
     as_text = json.loads(json.dumps(result.method_parameters))
-    for parameters in (as_text, quick(RING, init=result).method_parameters):
+    for parameters in (as_text, quickly(RING, init=result).method_parameters):
         with pytest.raises(ValueError, match=r"only stands for data.* Pass init as you first did"):
             cosine_mixed_membership(RING, **parameters)
 
@@ -119,7 +115,7 @@ def test_reading_the_graph_leaves_the_filters_of_warnings_alone(monkeypatch):
     graph = RING.copy()
     nx.set_edge_attributes(graph, 2, "Weight")
     with pytest.warns(WeightNameWarning):
-        result = quick(graph)
+        result = quickly(graph)
     monkeypatch.delattr(warnings, "catch_warnings")  # It is not safe in threads.
     kept = result.graph
     monkeypatch.undo()
@@ -136,14 +132,14 @@ def test_annotate_knows_its_columns_after_igraph_wrote_gml(prefix, read, tmp_pat
     graph, path = ig.Graph.Adjacency(DENSE.tolist(), mode="undirected"), str(tmp_path / "ring.gml")
     graph.vs["membership9"] = 0.5
     graph.write_gml(path)
-    later = quick(graph, 2)
+    later = quickly(graph, 2)
     expected = names(later.annotate(read(path), prefix=prefix))
     cosine_mixed_membership(graph, seed=0).annotate(graph, prefix=prefix).write_gml(path)
     assert names(later.annotate(read(path), prefix=prefix)) == expected
 
 
 def test_scipy_draws_the_tree_of_many_components():
-    tree = quick(nx.caveman_graph(1200, 3)).tree
+    tree = quickly(nx.caveman_graph(1200, 3)).tree
     assert len(dendrogram(tree.linkage, no_plot=True)["leaves"]) == len(tree.leaves) >= 1200
 
 
@@ -161,14 +157,14 @@ def test_any_start_may_lack_new_nodes(form):
     grown = nx.ring_of_cliques(4, 8)
     grown.add_edges_from((32, node) for node in (10, 11, 12))
     grown = nx.compose(nx.empty_graph(33), grown)
-    init = form(quick(RING))
-    assert as_sets(quick(grown, init=init)) == as_sets(quick(grown, init=quick(RING)))
-    assert [len(each) for each in quick(grown, init=init)] == [9, 8, 8, 8]
-    assert quick(grown, 3, init=init).h == 3
+    init = form(quickly(RING))
+    assert as_sets(quickly(grown, init=init)) == as_sets(quickly(grown, init=quickly(RING)))
+    assert [len(each) for each in quickly(grown, init=init)] == [9, 8, 8, 8]
+    assert quickly(grown, 3, init=init).h == 3
 
 
 def test_the_levels_always_hold_h():
-    chosen, given = quick(RING), quick(RING, 2)
+    chosen, given = quickly(RING), quickly(RING, 2)
     assert (chosen.at(2).levels, given.at(3).levels) == ((2, 3), (3,))
     assert 3 in given.split(0).levels
 

@@ -13,6 +13,7 @@ from helpers import (
     ami,
     as_sets,
     barbell,
+    quickly,
     with_small_components,
 )
 from matplotlib.figure import Figure
@@ -22,10 +23,6 @@ from nx_cosine_mm import budgets, cosine_mixed_membership
 from nx_cosine_mm.benchmark.synthetic import digits, nested, planted
 from nx_cosine_mm.search import curve
 from nx_cosine_mm.tasks import refit
-
-
-def quickly(*arguments, **options):
-    return cosine_mixed_membership(*arguments, **{"method": "map", "seed": 0} | options)
 
 
 @pytest.fixture(scope="module")

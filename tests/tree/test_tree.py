@@ -12,6 +12,7 @@ from helpers import (
     as_sets,
     barbell,
     colours_of,
+    quickly,
     with_small_components,
 )
 from matplotlib.figure import Figure
@@ -24,10 +25,6 @@ from nx_cosine_mm import tree as tree_task
 from nx_cosine_mm.benchmark.synthetic import planted, three_levels
 from nx_cosine_mm.tree.growing import Hierarchy
 from nx_cosine_mm.tree.support import best_matches
-
-
-def quickly(*arguments, **options):
-    return cosine_mixed_membership(*arguments, **{"method": "map", "seed": 0} | options)
 
 
 def labels_of(sets):
